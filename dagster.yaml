@@ -1,0 +1,12 @@
+# Copied into <home>/dagster when a home is first used; edit that copy to change an instance.
+telemetry:
+  enabled: false
+
+nux:
+  enabled: false
+
+# Runs on one home take turns through an operating-system lock, which a kill releases.
+# A queue slot would stay taken.
+run_coordinator:
+  module: dagster.core.run_coordinator
+  class: DefaultRunCoordinator
