@@ -1,0 +1,1 @@
+"""Numerics: arrays and frames in, results out."""
