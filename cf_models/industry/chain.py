@@ -1,0 +1,102 @@
+"""One chain: its state, and a sweep through the blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cf_models.components.priors import centre_and_spread
+from cf_models.industry.hamiltonian import Tuning, transition
+from cf_models.industry.mean import MeanBlock
+from cf_models.industry.own_position import OwnPositions
+from cf_models.industry.priors import Priors
+from cf_models.industry.proposal import Proposal
+from cf_models.industry.spec import OWN, Model, Panel, Parameters
+from cf_models.industry.volatility import History, Pass, VolatilityBlock
+
+_FIRST_GUESSES = {
+    "mu_h": (-0.5, 0.5),
+    "phi_h": (0.2, 0.9),
+    "sigma_h": (0.4, 1.0),
+    "sigma_xi": (1.0, 2.5),
+    "sigma_xi_h": (0.3, 0.8),
+    "lambda_1": (-2.2, -1.4),
+}
+
+
+@dataclass
+class Moves:
+    """How the chains propose. They share it."""
+
+    volatilities: list[Proposal]  # none yet while the chains climb
+    mean: Tuning
+    is_coarse: bool = False  # whether the mean steers by runs of days, which suits settled chains only
+
+
+class Chain:
+    """Its state is `own` and `shared`, the positions of the series' blocks and of the mean's, and the paths `mu`."""
+
+    def __init__(self, panel: Panel, model: Model, priors: Priors, rng: np.random.Generator, doublings: int) -> None:
+        self.panel, self.priors, self.rng = panel, priors, rng
+        self._positions, passes = OwnPositions(model, priors), (Pass(len(panel.rate)), Pass(len(panel.rate)))
+        self.mean = MeanBlock(panel, model, priors, doublings)
+        self.volatilities = [VolatilityBlock(panel, i, self._positions, passes) for i in range(len(panel.names))]
+        self._growth = np.nan_to_num(panel.growth)
+        self._unseen = np.where(np.isnan(panel.growth), np.inf, 0.0)
+        self.histories: list[History] = []
+
+    def start_at(self, p: Parameters, mu: np.ndarray) -> None:
+        """Start from the first draw."""
+        self.shared = self.mean.position_of(p.mu_d[0], p.beta_mu[0], p.phi[0], p.covariance[0])
+        self.own = self._positions.of(p.own[0])
+        self.mu = mu
+
+    def start_near_the_data(self) -> None:
+        """Each chain starts somewhere else, so that R-hat can tell when they have not met."""
+        k = len(self.volatilities)
+        centres, spreads = np.array([centre_and_spread(y) for y in self.panel.growth.T]).T
+        own = np.zeros((k, len(OWN)))
+        for name, (low, high) in _FIRST_GUESSES.items():
+            own[:, OWN.index(name)] = self.rng.uniform(low, high, k)
+        own[:, OWN.index("mu_h")] += 2 * np.log(spreads)
+        phi = np.eye(k) * min(self.priors.phi_mu.mean, 0.99)
+        covariance = np.diag(self.priors.covariance.scale * self.rng.uniform(0.3, 0.8, k)) ** 2
+        # An average of medians passes through no observation, whose volatility would then seem to be zero.
+        medians = pd.DataFrame(self.panel.growth).rolling(61, center=True, min_periods=10).median()
+        mu = medians.fillna(dict(enumerate(centres))).rolling(21, center=True, min_periods=1).mean().to_numpy()
+        first = Parameters(*(values[None] for values in (centres, np.zeros(k), phi, covariance, own)))
+        self.start_at(first, mu + 0.05 * spreads * self.rng.standard_normal(mu.shape))
+
+    def sweep(self, moves: Moves) -> float:
+        """Returns the probability with which the mean's move was accepted."""
+        self.histories = []
+        for i, block in enumerate(self.volatilities):
+            block.observe(self.panel.growth[:, i] - self.mu[:, i])
+            if moves.volatilities:
+                self.histories.append(block.move(self.own[i], moves.volatilities[i], self.rng))
+            else:
+                self.histories.append(block.climb(self.own[i], self.rng))
+        self.mean.observe(
+            self._growth - np.column_stack([history.jump_mean for history in self.histories]),
+            self._unseen + np.column_stack([history.variance + history.jump_variance for history in self.histories]),
+        )
+        force = self.mean.coarse_gradient if moves.is_coarse else self.mean.gradient
+        acceptance = transition(self.mean.density, force, self.shared, moves.mean, self.rng)
+        self.mu = self.mean.draw_paths(self.shared, self.rng)
+        self.mean.redraw_level(self.shared, self.mu, self.rng)
+        return acceptance
+
+    @property
+    def point(self) -> np.ndarray:
+        """Every position, in one row."""
+        return np.concatenate([self.own.ravel(), self.shared])
+
+    def split(self, points: np.ndarray) -> list[np.ndarray]:
+        """Rows of `point`, by block: each series' own, then the mean's."""
+        return np.split(points, self.own.shape[1] * np.arange(1, len(self.own) + 1), axis=1)
+
+    def parameters_at(self, points: np.ndarray) -> Parameters:
+        *own, shared = self.split(points)
+        natural = [self._positions.evaluate(part)[0] for part in own]
+        mu_d, beta_mu, phi, covariance = self.mean.parameters_at(shared)
+        return Parameters(mu_d, beta_mu, phi, covariance, np.stack(natural, axis=1))

@@ -1,0 +1,63 @@
+"""Hamiltonian Monte Carlo that steers by a cheap approximation, and accepts by the exact density."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+Density = Callable[[np.ndarray], float]
+# Near the log density's gradient. Any function of the position keeps the chain exact. None where the density is zero.
+Force = Callable[[np.ndarray], np.ndarray | None]
+
+_TARGET_ACCEPTANCE = 0.6  # the approximation costs some, however short the step
+_LENGTH = 1.9  # of a trajectory on average, in posterior standard deviations
+_MOST_STEPS = 12
+
+
+@dataclass
+class Tuning:
+    scale: np.ndarray  # (parameter, free direction): times its transpose, it is near the posterior covariance
+    step: float
+
+    def adapt_step(self, acceptance: float, gain: float) -> None:
+        wanted = self.step * math.exp(gain * (acceptance - _TARGET_ACCEPTANCE))
+        self.step = min(max(wanted, 0.05), _LENGTH / 3)
+
+
+def transition(density: Density, force: Force, position: np.ndarray, tuning: Tuning, rng: np.random.Generator) -> float:
+    """Move `position` in place, or leave it. Returns the probability with which the move was accepted."""
+    # A step that is now and then much shorter gets out of the corners where the usual one always fails.
+    step = tuning.step * (rng.uniform(0.8, 1.2) if rng.random() < 0.9 else rng.uniform(0.2, 0.6))
+    steps = math.ceil(min(_LENGTH / tuning.step, _MOST_STEPS) * rng.uniform(0.6, 1.3))
+    momentum: np.ndarray
+    moved, scale, momentum = position.copy(), step * tuning.scale, rng.standard_normal(tuning.scale.shape[1:])
+    gain = momentum @ momentum / 2
+    for index in range(steps + 1):
+        if (gradient := force(moved)) is None:
+            return 0.0
+        momentum += gradient @ scale * (1 if 0 < index < steps else 0.5)
+        if index < steps:
+            moved += scale @ momentum
+    gain += density(moved) - density(position) - momentum @ momentum / 2
+    acceptance = math.exp(min(float(gain), 0.0)) if math.isfinite(gain) else 0.0
+    if rng.random() < acceptance:
+        position[:] = moved
+    return acceptance
+
+
+def curvature(force: Force, position: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """Minus the Hessian along the columns of `directions`, by differences of the force."""
+    here, hessian = force(position), np.eye(directions.shape[1])
+    for index, direction in enumerate(directions.T):
+        if here is not None and (there := force(position + 1e-5 * direction)) is not None:
+            hessian[index] = (here - there) @ directions / 1e-5
+    return (hessian + hessian.T) / 2
+
+
+def reshaped(scale: np.ndarray, draws: np.ndarray) -> np.ndarray:
+    """`scale` moved toward the spread of `draws` (draw, parameter): part of the way, if they are few."""
+    whitened = np.linalg.lstsq(scale, (draws - draws.mean(axis=0)).T, rcond=None)[0]
+    weight = len(draws) / (len(draws) + 8 * scale.shape[1])
+    blend = weight * whitened @ whitened.T / len(draws) + (1 - weight) * np.eye(len(whitened))
+    return scale @ np.linalg.cholesky(blend)

@@ -1,0 +1,127 @@
+"""The block of the persistent means. Its parameters are drawn with the paths integrated out, then the paths."""
+
+import math
+
+import numpy as np
+
+from cf_models.industry import kalman
+from cf_models.industry.mean_position import FACTOR_UNITS, FOREVER, add_prior, lengthen_step, shorten_gradient, unpack
+from cf_models.industry.priors import InverseWishart, Priors
+from cf_models.industry.spec import Model, Panel
+
+_RECENT = 8
+
+
+class MeanBlock:
+    """One chain's view of the means. Call `observe` first."""
+
+    def __init__(self, panel: Panel, model: Model, priors: Priors, doublings: int) -> None:
+        """`coarse_gradient` takes days in runs of 2 to the power `doublings`."""
+        days, k = panel.growth.shape
+        self.series, self.rate, self._size = k, panel.rate, (0,) * k
+        self._is_inverse = isinstance(priors.covariance, InverseWishart)
+        self._unit = priors.covariance.scale / math.sqrt(k) / FACTOR_UNITS
+        phi_centre, phi_sd = priors.of_phi(k)
+        self._centre = np.r_[[priors.mu_d.mean] * k, [priors.beta_mu.mean] * k, phi_centre.ravel()]
+        self._sd = np.r_[[priors.mu_d.sd] * k, [priors.beta_mu.sd] * k, phi_sd.ravel()]
+        spreads = np.r_[self._sd, [FACTOR_UNITS] * (k * (k + 1) // 2)]
+        is_free = np.ones(len(spreads), dtype=bool)
+        is_free[k : 2 * k] = model.suspensions
+        self.prior_scale = np.ascontiguousarray(np.diag(spreads)[:, is_free])
+        self._work = kalman.Work.sized(days, k)
+        self._doublings = doublings
+        middles = np.arange(0, days, 2**doublings) + (2**doublings - 1) / 2
+        self._coarse_rate = np.diff(np.interp(middles, np.arange(days), np.cumsum(panel.rate)), prepend=0)
+
+    def observe(self, z: np.ndarray, variance: np.ndarray) -> None:
+        """Growth less its expected jump, and its variance about the mean: zero and infinite on a missing day."""
+        self._daily = self._coarse = kalman.Observations(z, variance, self.rate)
+        if self._doublings:
+            starts, weights = np.arange(0, len(z), 2**self._doublings), 1 / variance
+            totals = np.add.reduceat(weights, starts)
+            averages = np.add.reduceat(z * weights, starts) / (totals + 1e-300)
+            self._coarse = kalman.Observations(averages, 1 / (totals + 1e-30), self._coarse_rate)
+
+    def position_of(self, mu_d: np.ndarray, beta_mu: np.ndarray, phi: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+        factor = np.linalg.cholesky(covariance) / self._unit
+        np.fill_diagonal(factor, np.diag(factor) + np.log(-np.expm1(-np.diag(factor))))
+        return np.r_[mu_d, beta_mu, phi.ravel(), factor[np.tril_indices(self.series)]]
+
+    def parameters_at(self, positions: np.ndarray) -> tuple[np.ndarray, ...]:
+        """mu_d, beta_mu, Phi and Sigma, for each row."""
+        k = self.series
+        mu_d, beta_mu, phi, triangle = np.split(positions, [k, 2 * k, k * (k + 2)], axis=1)
+        factor = np.zeros((len(positions), k, k))
+        factor[:, *np.tril_indices(k)] = triangle
+        factor[:, range(k), range(k)] = np.logaddexp(0, factor[:, range(k), range(k)])
+        return mu_d, beta_mu, phi.reshape(-1, k, k), self._unit**2 * factor @ factor.mT
+
+    def density(self, position: np.ndarray) -> float:
+        return self._evaluate(position, self._daily, 0, kalman.HEIGHT, FOREVER)[0]
+
+    def gradient(self, position: np.ndarray) -> np.ndarray | None:
+        height, gradient = self._evaluate(position, self._daily, 0, kalman.GRADIENT, FOREVER)
+        return gradient if math.isfinite(height) else None
+
+    def coarse_gradient(self, position: np.ndarray) -> np.ndarray | None:
+        """As it would be if each run of days were one observation at its middle, and the mean had begun a year ago.
+
+        That start takes away the wall at a unit root, which would otherwise end many trajectories.
+        """
+        height, gradient = self._evaluate(position, self._coarse, self._doublings, kalman.GRADIENT, _RECENT)
+        return gradient if math.isfinite(height) else None
+
+    def draw_paths(self, position: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """Smooth the gap between the data and a simulated copy, and add it back (Durbin and Koopman 2002)."""
+        (z, variance, rate), (vectors, matrices, factor) = self._daily, self._system(position)
+        (mu_d, beta_mu), (phi, sigma, start) = vectors, matrices
+        shocks = rng.standard_normal(z.shape) @ (self._unit * factor.T)
+        shocks[0] = _draw_normal(start, rng)
+        copy = self._driven_by(shocks, phi) + np.sqrt(variance) * rng.standard_normal(z.shape)
+        kalman.likelihood(self._size, self._daily._replace(z=z - copy), vectors, matrices, self._work, kalman.PULLS)
+        shocks[0] += start @ self._work.pulls[0]
+        shocks[1:] += self._work.pulls[1:] @ sigma
+        return mu_d + self._driven_by(shocks + rate[:, None] * beta_mu, phi)
+
+    def redraw_level(self, position: np.ndarray, mu: np.ndarray, rng: np.random.Generator) -> None:
+        """Draw mu_d given the paths, in place. Near a unit root its posterior is far wider than any tuned step."""
+        k = self.series
+        (_, beta_mu), (phi, sigma, start), _ = self._system(position)
+        lasting, days = np.eye(k) - phi, len(mu) - 1
+        average = (mu[1:].sum(axis=0) - phi @ mu[:-1].sum(axis=0) - beta_mu * self.rate[1:].sum()) / days
+        # The prior's draw, corrected by a draw of the error in the first day and the later days' average.
+        loadings, noise = np.vstack([np.eye(k), lasting]), np.zeros((2 * k, 2 * k))
+        noise[:k, :k], noise[k:, k:] = start, sigma / days
+        guess, spread = rng.normal(self._centre[:k], self._sd[:k]), self._sd[:k, None] ** 2 * loadings.T
+        miss = np.r_[mu[0] - beta_mu * self.rate[0], average] - loadings @ guess - _draw_normal(noise, rng)
+        position[:k] = guess + spread @ np.linalg.solve(loadings @ spread + noise, miss)
+
+    def _system(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        k = self.series
+        vectors, matrices, factor = np.empty((2, k)), np.empty((3, k, k)), np.zeros((k, k))
+        unpack(position, self._unit, vectors, matrices, factor, FOREVER)
+        return vectors, matrices, factor
+
+    def _driven_by(self, shocks: np.ndarray, phi: np.ndarray) -> np.ndarray:
+        path = shocks.copy()
+        kalman.propagate(self._size, phi.T.copy(), path, np.empty(self.series))
+        return path
+
+    def _evaluate(
+        self, position: np.ndarray, seen: kalman.Observations, doublings: int, depth: int, past: int
+    ) -> tuple[float, np.ndarray]:
+        k, gradient = self.series, np.empty(len(position))
+        vectors, matrices, factor = np.empty((2, k)), np.empty((3, k, k)), np.zeros((k, k))
+        if not unpack(position, self._unit, vectors, matrices, factor, past):
+            return -math.inf, gradient
+        system, steps = matrices.copy(), np.empty((doublings, 2, k, k))
+        lengthen_step(matrices, steps)
+        height = kalman.likelihood(self._size, seen, vectors, matrices, self._work, depth)
+        shorten_gradient(matrices, steps)
+        prior = self._unit, self._centre, self._sd, self._is_inverse
+        return height + add_prior(position, *prior, system, factor, vectors, matrices, gradient, past), gradient
+
+
+def _draw_normal(covariance: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    values, axes = np.linalg.eigh(covariance)
+    return axes @ (np.sqrt(np.maximum(values, 0)) * rng.standard_normal(len(values)))

@@ -1,0 +1,57 @@
+"""Warm-up. The chains climb to the posterior, pool what they learn of its shape, and then share one set of moves."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+
+import numpy as np
+
+from cf_models.industry.chain import Chain, Moves
+from cf_models.industry.hamiltonian import Tuning, curvature, reshaped
+from cf_models.industry.proposal import Proposal
+
+_CLIMBS = 10
+_CURVATURE_AT = (1, 4, 7, _CLIMBS, 20)  # sweeps
+_REFIT_AT = (0.25, 0.45, 0.7, 1.0)  # shares of the sweeps after the climb
+
+
+def warm_up(chains: list[Chain], sweeps: int, pool: Executor, report: Callable[[int], None]) -> Moves:
+    prior_scale, sweeps = chains[0].mean.prior_scale, max(sweeps, _CLIMBS + 4)
+    moves = Moves([], Tuning(prior_scale / 30, step=0.25))
+    refits = {_CLIMBS + round(share * (sweeps - _CLIMBS)) for share in _REFIT_AT}
+    points: list[list[np.ndarray]] = []
+    hessians: list[np.ndarray] = []
+    for done in range(1, sweeps + 1):
+        acceptance = np.mean(list(pool.map(lambda chain: chain.sweep(moves), chains)))
+        moves.mean.adapt_step(float(acceptance), gain=1.5 / (2 + done) ** 0.5)
+        points.append([chain.point for chain in chains])
+        if done in _CURVATURE_AT:
+            hessians = [*hessians[-len(chains) :], *pool.map(_mean_curvature, chains)]
+            values, vectors = np.linalg.eigh(np.mean(hessians, axis=0))
+            moves.mean.scale = prior_scale @ vectors / np.sqrt(np.maximum(np.abs(values), 1))
+        if done == _CLIMBS:
+            moves.volatilities = [_normal_approximation(chains, series) for series in range(len(chains[0].own))]
+        moves.is_coarse = done >= _CURVATURE_AT[-1]
+        if done in refits:
+            refit(moves, chains, np.concatenate(points[max(_CLIMBS, done // 3) :]))
+        report(done)
+    return moves
+
+
+def refit(moves: Moves, chains: list[Chain], points: np.ndarray) -> None:
+    """Shape the moves like these rows of `Chain.point`, the latest of every chain."""
+    for series, proposal in enumerate(moves.volatilities):
+        recent = (list(chain.volatilities[series].visits)[-len(points) // len(chains) :] for chain in chains)
+        moves.volatilities[series] = proposal.refitted([visit for visits in recent for visit in visits])
+    moves.mean.scale = reshaped(moves.mean.scale, chains[0].split(points)[-1])
+
+
+def _normal_approximation(chains: list[Chain], series: int) -> Proposal:
+    """Wide enough to cover every chain's peak."""
+    peaks = np.array([chain.own[series] for chain in chains])
+    spread = np.mean([np.linalg.inv(chain.volatilities[series].information) for chain in chains], axis=0)
+    return Proposal.single(peaks.mean(axis=0), spread + np.cov(peaks.T, ddof=0))
+
+
+def _mean_curvature(chain: Chain) -> np.ndarray:
+    """The mean has too many parameters to learn their covariance from a few hundred draws alone."""
+    return curvature(chain.mean.coarse_gradient, chain.shared, chain.mean.prior_scale)

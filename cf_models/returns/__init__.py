@@ -1,0 +1,1 @@
+"""Daily stock returns given the components of dividend growth (PST section 5)."""
