@@ -1,0 +1,1 @@
+"""Time-series regressions, forecast comparisons, and the calendar work that they rest on."""
