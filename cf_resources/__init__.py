@@ -1,0 +1,1 @@
+"""The outside world: settings, storage, file readers and the demo market."""

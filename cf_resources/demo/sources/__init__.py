@@ -1,0 +1,1 @@
+"""A module for each source that the demo supplies, with a `write(market, folder)`."""

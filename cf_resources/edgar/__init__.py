@@ -1,0 +1,1 @@
+"""EDGAR's formats, and how its filers join the firms of other sources."""

@@ -1,0 +1,51 @@
+"""The index without Dagster or a home: raw tables in, every SQL table out."""
+
+from collections.abc import Mapping
+from datetime import date
+from functools import cache
+
+import pyarrow as pa
+
+from cf_resources import reference
+from cf_resources.industries import industry_codes
+from cf_resources.raw_tables import ANNOUNCEMENTS, DIVIDEND_TABLES
+from cf_resources.settings import Settings
+from cf_resources.sql import SqlTable, sql_tables
+from cf_resources.suspensions import SUSPENSION_INPUTS, SUSPENSION_RULES, suspension_rules
+
+INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions")
+_RAW_TABLES = (*DIVIDEND_TABLES, *SUSPENSION_INPUTS)
+
+
+@cache
+def index_tables(*marts: str) -> dict[str, SqlTable]:
+    """The SQL tables behind the marts named, or behind all of the index's, in the order of building."""
+    known = {spec.name: spec for spec in (*_RAW_TABLES, *reference.REFERENCE_TABLES, SUSPENSION_RULES)}
+    return sql_tables(known, marts or INDEX_MARTS)
+
+
+def build_index(
+    raw: Mapping[str, pa.Table], settings: Settings | None = None, as_of: date | None = None
+) -> dict[str, pa.Table]:
+    """Run the index's SQL in memory. A raw table that is not given is taken to be empty."""
+    tables = with_reference_tables(raw, settings, as_of)
+    for name, table in index_tables().items():
+        tables[name] = table.spec.conform(table.run(tables))
+    return tables
+
+
+def with_reference_tables(
+    raw: Mapping[str, pa.Table], settings: Settings | None = None, as_of: date | None = None
+) -> dict[str, pa.Table]:
+    """All that the index's SQL starts from."""
+    settings = settings or Settings()
+    tables = {spec.name: spec.arrow_schema.empty_table() for spec in _RAW_TABLES} | dict(raw)
+    for spec, rows in (
+        (reference.SAMPLE_RULES, reference.sample_rules(settings, as_of)),
+        (reference.SOURCE_RANKS, reference.source_ranks(settings.index.precedence)),
+        (reference.CALENDAR, reference.calendar_around(tables[ANNOUNCEMENTS.name])),
+        (reference.INDUSTRY_CODES, industry_codes()),
+        (SUSPENSION_RULES, suspension_rules(settings)),
+    ):
+        tables[spec.name] = spec.conform(rows)
+    return tables

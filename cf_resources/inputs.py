@@ -1,0 +1,199 @@
+"""From data paths to raw tables: find the files, read each once, and hide what came after `as_of`."""
+
+import json
+import shutil
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cf_resources.bundled import code_digest, digest
+from cf_resources.edgar.linking import link_filers
+from cf_resources.errors import InputError
+from cf_resources.files import checksum, replacing, write_atomically
+from cf_resources.home import Home
+from cf_resources.raw_tables import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
+from cf_resources.readers import Reading, raw_table_specs, read_file
+from cf_resources.schema import TableSpec, columns
+from cf_resources.settings import ReadingSettings
+from cf_resources.sql import select
+
+SOURCE_FILES = TableSpec(
+    "source_files",
+    "The files that were read, a row for each table that a file feeds.",
+    columns("""
+        file VARCHAR Path of the file; relative to the home if it lies inside
+        table_name VARCHAR The raw table that it feeds
+        source VARCHAR Its vendor layout
+        sha256 VARCHAR Checksum of its bytes
+        rows BIGINT Rows taken from it
+        first_date DATE Earliest event among them
+        last_date DATE Latest event among them
+        notes VARCHAR Anything in the file that was not read as data
+    """),
+    key=("file", "table_name"),
+)
+
+_READERS = ("cf_resources", "cf_models.filings")
+# In a folder, files with these endings are notes and scripts, not data.
+_NOT_DATA = {".md", ".rst", ".pdf", ".doc", ".docx", ".py", ".r", ".sas", ".do", ".log", ".toml", ".sha256"}
+_PARTIAL = {".tmp", ".part", ".partial", ".crdownload"}
+# A year, less some of the slack that matching allows around an anniversary.
+_SHORTEST_HISTORY_DAYS = 350
+
+# What `as_of` leaves visible, for tables in which that is not simply `date <= as_of`. Securities and splits are
+# reference data: an amount declared today can be stated on the basis of a split that is still to come.
+_VISIBLE = {
+    ANNOUNCEMENTS.name: "WHERE coalesce(declaration_date, ex_date, pay_date, {as_of}) <= {as_of}",
+    SECURITIES.name: "",
+    SPLITS.name: "",
+    # A security's first count is the last resort for all that precedes it.
+    SHARES.name: "QUALIFY date <= {as_of} "
+    "OR date = min(date) FILTER (shares > 0) OVER (PARTITION BY source, security_id, ticker)",
+}
+
+
+def find_files(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and the data files anywhere under the folders named."""
+    found: set[Path] = set()
+    for path in paths:
+        if not path.exists():
+            raise InputError(f"{path} does not exist. Check --data, or `data` in cashflow.toml.")
+        inside = [file for file in _files_under(path, set()) if _is_data(file, path)] if path.is_dir() else [path]
+        if not inside:
+            raise InputError(f"{path} holds no data files. Put them there, or give another folder.")
+        found.update(file.resolve() for file in inside)
+    return sorted(found)
+
+
+def _files_under(folder: Path, seen: set[Path]) -> Iterator[Path]:
+    """Unlike `rglob`, this enters linked folders, and fails on one that it may not list."""
+    seen.add(folder.resolve())
+    for entry in sorted(folder.iterdir()):
+        if not entry.is_dir():
+            yield entry
+        elif not entry.name.startswith(".") and entry.resolve() not in seen:
+            yield from _files_under(entry, seen)
+
+
+def _is_data(file: Path, folder: Path) -> bool:
+    hidden = any(part.startswith((".", "~$", "__MACOSX")) for part in file.relative_to(folder).parts)
+    is_note = file.stem.lower() in ("readme", "license") or file.suffix.lower() in _NOT_DATA | _PARTIAL
+    return not hidden and not is_note and (file.is_file() or file.is_symlink())  # a broken link is an error later
+
+
+def read_inputs(
+    home: Home,
+    files: Sequence[Path],
+    settings: ReadingSettings,
+    as_of: date | None = None,
+    log: Callable[[str], None] = lambda _: None,
+) -> dict[str, pa.Table]:
+    """Every raw table, and `source_files`. A file seen before comes from the cache."""
+    cache = _ParsedFiles(home, settings)
+    specs = raw_table_specs()
+    pieces: dict[str, list[pa.Table]] = {name: [spec.arrow_schema.empty_table()] for name, spec in specs.items()}
+    listed = []
+    for file in files:
+        label = str(file.relative_to(home.root) if file.is_relative_to(home.root) else file)
+        sha256, reading = cache.read(file, log)
+        for name, table in reading.tables.items():
+            position = table.column_names.index("file")
+            pieces[name].append(table.set_column(position, "file", pa.repeat(label, len(table))))
+            notes = "; ".join(reading.notes) or None
+            listed.append((label, name, reading.source, sha256, notes))
+    cache.prune()
+    tables = {name: _visible(specs[name], pa.concat_tables(parts), as_of) for name, parts in pieces.items()}
+    tables = link_filers(tables)
+    inventory = pd.DataFrame(listed, columns=["file", "table_name", "source", "sha256", "notes"])
+    return tables | {SOURCE_FILES.name: _with_coverage(inventory, tables)}
+
+
+def require_index_inputs(tables: dict[str, pa.Table], as_of: date | None) -> None:
+    """Raise unless the announcements can give an index."""
+    files = select(f"SELECT file FROM source_files WHERE table_name = '{ANNOUNCEMENTS.name}' ORDER BY 1", tables)[
+        "file"
+    ].to_pylist()
+    if not files:
+        raise InputError("No file holds dividend announcements. Add one to --data (see docs/inputs.md).")
+    named = ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")
+    declared = tables[ANNOUNCEMENTS.name]["declaration_date"].drop_null().unique().to_pylist()
+    if not declared or (max(declared) - min(declared)).days < _SHORTEST_HISTORY_DAYS:
+        span = f"run only from {min(declared)} to {max(declared)}" if declared else "are all empty"
+        raise InputError(
+            f"{named}: the dates in column declaration_date{f' up to {as_of}' if as_of else ''} {span}. Growth is "
+            "measured against a year earlier, so over a year of history is needed. Add earlier announcements"
+            + (", or give a later --as-of." if as_of else ".")
+        )
+    if not len(tables[SHARES.name]):
+        raise InputError(
+            f"{named}: no file gives these firms' shares outstanding, which turn amounts per share into dollars. "
+            "Add one to --data (see docs/inputs.md)."
+        )
+
+
+def _visible(spec: TableSpec, table: pa.Table, as_of: date | None) -> pa.Table:
+    rule = _VISIBLE.get(spec.name, "WHERE date <= {as_of}" if "date" in spec.column_names else "")
+    if as_of is None or not rule:
+        return table
+    condition = rule.format(as_of=f"DATE '{as_of}'")
+    return spec.conform(select(f"FROM rows_read {condition} ORDER BY {', '.join(spec.key)}", {"rows_read": table}))
+
+
+def _with_coverage(inventory: pd.DataFrame, tables: dict[str, pa.Table]) -> pa.Table:
+    spans = []
+    for name, table in tables.items():
+        day = next((c for c in ("declaration_date", "date", "start_date") if c in table.column_names), "NULL::DATE")
+        spans.append(
+            f"SELECT file, '{name}' AS table_name, count(*) AS n, min({day}) AS first_date, max({day}) AS last_date "
+            f"FROM {name} GROUP BY file"
+        )
+    return select(
+        f"""SELECT * EXCLUDE (n), coalesce(n, 0) AS rows
+        FROM inventory LEFT JOIN ({" UNION ALL ".join(spans)}) USING (file, table_name) ORDER BY file, table_name""",
+        tables | {"inventory": pa.Table.from_pandas(inventory.astype("str"), preserve_index=False)},
+    )
+
+
+class _ParsedFiles:
+    """Readings kept by the checksum of the file, the reading settings and the readers' code."""
+
+    def __init__(self, home: Home, settings: ReadingSettings) -> None:
+        self._folder = home.cache / "parsed"
+        self._settings = settings
+        self._used: set[Path] = set()
+
+    def read(self, file: Path, log: Callable[[str], None]) -> tuple[str, Reading]:
+        try:
+            sha256 = checksum(file)
+        except OSError as error:
+            raise InputError(f"{file} cannot be read: {error.strerror}. Check its permissions.") from None
+        key = digest([sha256, file.name, self._settings.model_dump_json(), code_digest(*_READERS)])
+        folder = self._folder / key
+        self._used.add(folder)
+        try:
+            about = json.loads((folder / "reading.json").read_text(encoding="utf-8"))
+            tables = {name: _read_verified(folder / f"{name}.parquet") for name in about["tables"]}
+            return sha256, Reading(about["source"], tables, tuple(about["notes"]))
+        except (OSError, ValueError, KeyError):
+            log(f"Reading {file}")
+        reading = read_file(file, self._settings)
+        if checksum(file) != sha256:
+            raise InputError(f"{file} changed while it was read. Run again once it is completely written.")
+        for name, table in reading.tables.items():
+            with replacing(folder / f"{name}.parquet") as scratch:
+                pq.write_table(table, scratch, write_page_checksum=True)
+        about = {"source": reading.source, "tables": list(reading.tables), "notes": reading.notes}
+        write_atomically(folder / "reading.json", json.dumps(about))
+        return sha256, reading
+
+    def prune(self) -> None:
+        for folder in set(self._folder.glob("*")) - self._used:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+def _read_verified(file: Path) -> pa.Table:
+    return pq.read_table(file, page_checksum_verification=True)

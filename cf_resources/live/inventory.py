@@ -1,0 +1,51 @@
+"""The enabled sources' files and health, for the readers and for users."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from cf_resources.home import Home
+from cf_resources.live.downloads import Downloads
+from cf_resources.live.source import enabled_sources
+from cf_resources.schema import TableSpec, columns
+from cf_resources.settings import Settings
+
+LIVE_SOURCES = TableSpec(
+    "live_sources",
+    "How the last download from each enabled source went. After a failure, its earlier downloads are used.",
+    columns("""
+        source VARCHAR The source's table in cashflow.toml
+        status VARCHAR ok, never_tried, or the name of the failure
+        detail VARCHAR What went wrong
+        attempted_at TIMESTAMP The last attempt, in UTC
+        succeeded_at TIMESTAMP The last attempt that succeeded, in UTC
+        current_through DATE The day on which that attempt's run stood
+    """),
+    key=("source",),
+)
+
+
+def downloaded_files(home: Home, settings: Settings) -> list[Path]:
+    return [file for source in enabled_sources(settings) for file in Downloads(home, source.name).data_files()]
+
+
+def source_health(home: Home, settings: Settings) -> pd.DataFrame:
+    rows = [
+        {"source": source.name, "status": "never_tried", **Downloads(home, source.name).outcome}
+        for source in enabled_sources(settings)
+    ]
+    health = pd.DataFrame(rows, columns=LIVE_SOURCES.column_names)
+    return health.assign(
+        **{name: pd.to_datetime(health[name]) for name in ("attempted_at", "succeeded_at", "current_through")}
+    )
+
+
+def describe_outages(health: pd.DataFrame) -> list[str]:
+    return [
+        f"Nothing has been downloaded from {row.source} yet. Run `cashflow run`."
+        if row.status == "never_tried"
+        else f"The download from {row.source} failed ({row.status}): {row.detail}. "
+        + ("It has never finished." if pd.isna(row.succeeded_at) else f"It last finished on {row.succeeded_at:%F}.")
+        for row in health.itertuples()
+        if row.status != "ok"
+    ]

@@ -1,0 +1,59 @@
+"""Public files that their publisher revises, and that are therefore replaced whole."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+from cf_resources.live.downloads import Batch
+from cf_resources.live.failures import SourceFailure, attempt_each
+from cf_resources.live.shrinkage import IF_RIGHT, require_not_shrunk
+from cf_resources.live.source import Pull
+from cf_resources.settings.live import HttpSettings
+
+if TYPE_CHECKING:
+    from cf_resources.live.http import Check, Expected, HttpClient, Reply
+
+
+def renew(http: "HttpClient", batch: Batch, name: str, url: str, expect: "Expected", check: "Check | None") -> bytes:
+    """The file's content. It is downloaded unless the server says that the one held is current."""
+    held = batch.downloads.read(name) or b""
+    version = json.loads(batch.downloads.watermark(name) or "{}") if held else {}
+    reply = http.get_if_changed(url, None, expect, check, version)
+    if reply is None:
+        return held
+    batch.save(name, reply.content)
+    batch.mark(name, json.dumps(reply.version))
+    return reply.content
+
+
+def renew_series(pull: Pull, settings: HttpSettings, files: Mapping[str, tuple[str, str]]) -> None:
+    """`files` gives each CSV file's address and the heading of its last column, by name."""
+    pull.downloads.keep_only(files.__contains__)
+    with pull.http(settings) as http:
+
+        def renew_one(name: str, url: str, heading: str) -> None:
+            check = partial(_require_whole_series, name, heading, pull.downloads.read(name) or b"")
+            try:
+                with pull.downloads.batch() as batch:
+                    renew(http, batch, name, url, "text", check)
+            except SourceFailure as failure:  # the address is shown without its query, which may be all that differs
+                raise SourceFailure(failure.kind, f"{name}: {failure}") from None
+
+        attempt_each(partial(renew_one, name, *about) for name, about in files.items())
+
+
+def _require_whole_series(name: str, heading: str, held: bytes, reply: "Reply") -> None:
+    """Unlike a zip or JSON, half a CSV file still parses, and its last figure may lack digits."""
+    header, *rows = reply.content.strip().splitlines()
+    if header.rpartition(b",")[2].strip().upper() != heading.upper().encode():
+        raise SourceFailure("error_page", f"the reply has no column {heading}")
+    if not rows:
+        raise SourceFailure("empty_reply", "the reply has a header and no rows")
+    if not reply.content.endswith(b"\n"):
+        raise SourceFailure("cut_off", "the reply ends in the middle of a line")
+    if earlier := held.strip().splitlines()[1:]:
+        require_not_shrunk(name, len(earlier), len(rows))
+        last_day = earlier[-1].partition(b",")[0]
+        if not any(row.startswith(last_day) for row in rows):
+            raise SourceFailure("cut_off", f"the reply lacks {last_day.decode()}, the last day held. {IF_RIGHT}")

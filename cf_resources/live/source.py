@@ -1,0 +1,94 @@
+"""What a live source is, and one attempt to bring its downloads up to date."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+from cf_resources.bundled import modules_of
+from cf_resources.errors import CashflowError
+from cf_resources.home import Home
+from cf_resources.live.downloads import Downloads
+from cf_resources.live.failures import SourceFailure, redact
+from cf_resources.readers import read_file
+from cf_resources.settings import Settings
+from cf_resources.settings.live import HttpSettings
+
+if TYPE_CHECKING:
+    from cf_resources.live.http import Check, HttpClient
+
+
+@dataclass
+class Pull:
+    """What a source's function may use."""
+
+    settings: Settings
+    downloads: Downloads
+    today: date  # the last day whose filings have closed, or `as_of` if that is earlier
+    say: Callable[[str], None]
+    secrets: set[str] = field(default_factory=set)
+
+    def secret(self, variable: str, required: bool = True) -> str:
+        """A key or password from the environment. It is removed from every failure's message."""
+        value = os.environ.get(variable, "")
+        if required and not value.strip():
+            raise SourceFailure("not_configured", f"${variable} is not set. Export it, or turn the source off")
+        self.secrets |= {value, value.strip()}
+        return value
+
+    def http(
+        self, settings: HttpSettings, headers: Mapping[str, str] | None = None, diagnose: "Check | None" = None
+    ) -> "HttpClient":
+        from cf_resources.live.http import HttpClient
+
+        return HttpClient(settings, headers, self.secrets, diagnose)
+
+
+@dataclass(frozen=True)
+class LiveSource:
+    name: str  # also its table in cashflow.toml
+    description: str
+    pull: Callable[[Pull], None]
+    # A long first download as named pieces, for a cluster to run in order. `pull` then does whatever is left.
+    backfill: Callable[[Pull], Mapping[str, Callable[[Pull], None]]] = lambda _: {}
+
+    def is_enabled(self, settings: Settings) -> bool:
+        return bool(getattr(settings, self.name).enabled)
+
+    def refresh(
+        self,
+        home: Home,
+        settings: Settings,
+        today: date,
+        say: Callable[[str], None] = lambda _: None,
+        piece: Callable[[Pull], None] | None = None,
+    ) -> SourceFailure | None:
+        """Download what is new. A failure is recorded and returned, so that it stops no other source."""
+        downloads = Downloads(home, self.name, partial(read_file, settings=settings.reading))
+        pull = Pull(settings, downloads, today, say)
+        now = datetime.now(UTC).replace(tzinfo=None).isoformat(timespec="seconds")
+        if damaged := downloads.damaged():
+            say(f"{self.name}: the download {damaged[0]} is damaged, so the source is read from its start.")
+            downloads.forget_watermarks()
+        try:
+            (piece or self.pull)(pull)
+        except Exception as error:  # even a bug: its traceback could show a key
+            kind = error.kind if isinstance(error, SourceFailure) else "unexpected"
+            cause = str(error) if isinstance(error, CashflowError) else f"{type(error).__name__}: {error}"
+            failure = SourceFailure(kind, redact(cause, pull.secrets).rstrip("."))
+            downloads.record(status=kind, detail=str(failure), attempted_at=now)
+            return failure
+        if piece is None:
+            downloads.record(status="ok", detail=None, attempted_at=now, succeeded_at=now, current_through=str(today))
+        return None
+
+
+@cache
+def live_sources() -> list[LiveSource]:
+    return [module.SOURCE for module in modules_of("cf_resources.live.sources")]
+
+
+def enabled_sources(settings: Settings) -> list[LiveSource]:
+    return [source for source in live_sources() if source.is_enabled(settings)]

@@ -1,0 +1,1 @@
+"""A module for each live source, with a `SOURCE`. Every run imports these, so they import clients lazily."""

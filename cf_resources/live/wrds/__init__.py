@@ -1,0 +1,1 @@
+"""Wharton Research Data Services, over PostgreSQL."""

@@ -1,0 +1,171 @@
+"""Typed columns out of a grid. A cell that cannot be read is an error that says where it is."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cf_resources.calendar import EARLIEST, LATEST
+from cf_resources.errors import InputError
+from cf_resources.readers.dates import AmbiguousDate, day_comes_first, parse_date
+from cf_resources.readers.grid import Grid, normalize
+from cf_resources.readers.numbers import AmbiguousNumber, comma_is_decimal, parse_number
+from cf_resources.settings import ReadingSettings
+
+# Only dates and numbers have these. In text, NA is a ticker and a CRSP flag.
+_MISSING = re.compile(r"|\.|-|–|n/?a|#n/a|null|none|nan|nat", re.IGNORECASE)
+_LETTER_CODE = re.compile(r"\.?[A-Z]")
+_GROUPED = "[0-9]{1,3}(?:[,. \u00a0'’][0-9]{3})+"
+_EVIDENCE_CELLS = 5000
+_WHICH_MARK = (
+    "could hold a decimal mark or a thousands separator. In cashflow.toml, under [reading], "
+    'set decimal = "point" or "comma"'
+)
+
+
+class Cells:
+    """Columns are asked for by any of their names. An absent one is all missing."""
+
+    def __init__(self, path: Path, grid: Grid, settings: ReadingSettings) -> None:
+        self.path = path
+        self.rows = grid.cells.index
+        self._grid = grid
+        self._settings = settings
+
+    @property
+    def headers(self) -> list[str]:
+        """Normalized, in the file's order."""
+        return list(self._grid.cells.columns)
+
+    def only(self, wanted: pd.Series) -> "Cells":
+        return Cells(self.path, replace(self._grid, cells=self._grid.cells[wanted]), self._settings)
+
+    def has(self, *names: str) -> bool:
+        return any(normalize(name) in self._grid.cells for name in names)
+
+    def text(self, *names: str) -> pd.Series:
+        cells = self._column(names)[1]
+        return cells.mask(cells == "")
+
+    def code(self, *names: str) -> pd.Series:
+        """Text in capitals, and whole numbers without the separators and `.0` that a spreadsheet adds."""
+        codes = self.text(*names).str.upper()
+        if (grouped := codes.str.fullmatch(_GROUPED)).any():
+            codes = codes.mask(grouped, codes.str.replace(r"\D", "", regex=True))
+        return codes.str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
+
+    def digits(self, *names: str) -> pd.Series:
+        """An identifier that is a whole number, as text. A garbled one would quietly join to nothing."""
+        codes = self.code(*names)
+        codes = codes.mask(codes.str.fullmatch(_MISSING.pattern, case=False))
+        self.refuse(codes.notna() & ~codes.str.fullmatch("[0-9]+"), names, "is not a whole number. Correct it")
+        return codes
+
+    def choice(self, name: str, meanings: Mapping[str, Any]) -> pd.Series:
+        """The meaning of each cell, whatever its case. Any other word is an error."""
+        remedy = f"Use one of: {', '.join(meanings)}"
+        return self._convert((name,), lambda text: meanings[text.lower()], object, "a known value", remedy)
+
+    def date(self, *names: str, open_ended: bool = False, letter_codes: bool = False) -> pd.Series:
+        """With `open_ended`, a far-off date such as 9999-12-31 is missing; with `letter_codes`, a letter."""
+
+        def parse(text: str) -> Any:
+            if letter_codes and _LETTER_CODE.fullmatch(text):
+                return None
+            day = parse_date(text, self._day_first, self._grid.counts_from_1960)
+            if open_ended and day >= LATEST:
+                return None
+            if not EARLIEST <= day < LATEST:
+                raise ValueError(text)
+            return day
+
+        remedy = "Write it as YYYY-MM-DD, or leave it empty"
+        return self._convert(names, parse, "datetime64[s]", "a date", remedy)
+
+    def number(self, *names: str, letter_codes: bool = False) -> pd.Series:
+        """With `letter_codes`, a lone letter is missing, as in CRSP's exports."""
+        if self._decimal_comma is None and self._grid.delimiter in (";", "\t"):
+            self.refuse(self.text(*names).str.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}"), names, _WHICH_MARK)
+        if not self._decimal_comma:
+            try:
+                plain = pc.cast(pa.array(self.text(*names)), pa.float64())
+                if pc.all(pc.is_finite(plain)).as_py() is not False:
+                    return pd.Series(plain.to_numpy(zero_copy_only=False), index=self.rows)
+            except pa.ArrowInvalid:
+                pass
+
+        def parse(text: str) -> float | None:
+            is_code = letter_codes and _LETTER_CODE.fullmatch(text)
+            return None if is_code else parse_number(text, self._decimal_comma)
+
+        return self._convert(names, parse, float, "a number", "Write it as 1234.56, or leave it empty")
+
+    def integer(self, *names: str, letter_codes: bool = False) -> pd.Series:
+        values = self.number(*names, letter_codes=letter_codes)
+        faulty = values.notna() & ((values % 1 != 0) | (values.abs() >= 2**31))
+        self.refuse(faulty, names, "is not a whole number of a usual size. Correct it")
+        return values.astype("Int32")
+
+    def require(self, values: pd.Series, *names: str) -> pd.Series:
+        self.refuse(values.isna(), names, "is empty. Fill it in, or remove the row")
+        return values
+
+    def refuse(self, faulty: pd.Series, names: tuple[str, ...], problem: str) -> None:
+        """Raise for the first faulty row, if there is one."""
+        if faulty.any():
+            row = faulty.idxmax()
+            name, cells = self._column(names)
+            more = f" ({faulty.sum() - 1} more rows are like it.)" if faulty.sum() > 1 else ""
+            raise InputError(f"{self.path}, row {row}, column {name}: {cells[row][:80]!r} {problem}.{more}")
+
+    def _column(self, names: tuple[str, ...]) -> tuple[str, pd.Series]:
+        for name in names:
+            if self.has(name):
+                return name, self._grid.cells[normalize(name)]
+        return names[0], pd.Series("", index=self.rows, dtype="str")
+
+    def _convert(
+        self, names: tuple[str, ...], parse: Callable[[str], Any], dtype: Any, kind: str, remedy: str
+    ) -> pd.Series:
+        codes, distinct = pd.factorize(self._column(names)[1])
+        values = []
+        for position, text in enumerate(distinct):
+            problem = None
+            try:
+                values.append(None if _MISSING.fullmatch(text) else parse(text))
+            except AmbiguousDate:
+                problem = (
+                    "could have the day or the month first. In cashflow.toml, under [reading], "
+                    'set date_order = "month_first" or "day_first"'
+                )
+            except AmbiguousNumber:
+                problem = _WHICH_MARK
+            except (ValueError, KeyError):
+                problem = f"is not {kind}. {remedy}"
+            if problem:
+                self.refuse(pd.Series(codes == position, index=self.rows), names, problem)
+        return pd.Series(np.array(values, dtype=dtype)[codes], index=self.rows)
+
+    def _matching(self, pattern: str) -> Iterator[str]:
+        for _, cells in self._grid.cells.items():
+            yield from cells[cells.str.contains(pattern)].drop_duplicates().head(_EVIDENCE_CELLS)
+
+    @cached_property
+    def _day_first(self) -> bool | None:
+        """The file's own evidence outranks the setting, since a home may hold files of both kinds."""
+        shown = day_comes_first(self._matching(r"^\d\d?[-/.] ?\d\d?[-/.]"))
+        return {"day_first": True, "month_first": False}.get(self._settings.date_order) if shown is None else shown
+
+    @cached_property
+    def _decimal_comma(self) -> bool | None:
+        if self._grid.delimiter is None and not any(True for _ in self._matching(r"^[^A-Za-z]*\d,\d")):
+            return False
+        shown = comma_is_decimal(self._matching(r"\d[.,]\d"))
+        return {"comma": True, "point": False}.get(self._settings.decimal) if shown is None else shown

@@ -1,0 +1,190 @@
+"""Any tabular file as a grid of text cells under normalized headers, each row with its number."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as arrow_csv
+import pyarrow.parquet as pq
+
+from cf_resources.errors import InputError
+from cf_resources.readers.document import Document
+from cf_resources.readers.limits import check_cells
+
+DELIMITERS = ",;\t|"
+HEADER_SEARCH_ROWS = 50
+_FOOTER = re.compile(r"(?i)(grand )?totals?\b|\S+\s+\S|[#*=-]")
+# Where feeds put their rows inside a JSON reply.
+_JSON_ROW_KEYS = ("results", "data", "calendar", "dividends", "rows")
+
+
+@dataclass
+class Grid:
+    cells: pd.DataFrame  # text, trimmed, "" where empty; indexed by row number
+    delimiter: str | None = None
+    notes: list[str] = field(default_factory=list)
+    counts_from_1960: bool = False  # whether a date that is a bare number is SAS's or Stata's
+
+
+def normalize(header: object) -> str:
+    """`Ex-Dividend Date` and `ex_dividend_date` are the same header."""
+    return re.sub(r"[\W_]+", "", str(header).casefold())
+
+
+def load_grid(document: Document, known: Iterable[str], renamed: Mapping[str, str]) -> Grid:
+    """Read a file. Its header is the early row that holds the most `known` column names."""
+    aliases = {normalize(theirs): normalize(ours) for theirs, ours in renamed.items()}
+    wanted = {normalize(name) for name in known} | set(aliases)
+
+    def score(row: Sequence[object]) -> int:
+        return len(wanted & {normalize(cell) for cell in row})
+
+    try:
+        grid = _read(document, score)
+    except (ValueError, OSError, RecursionError, csv.Error, pa.ArrowException, _workbook_error()) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(
+            f"{document.path} is not a readable {document.format} file: {cause}. Export it again."
+        ) from None
+    headers = pd.Index([aliases.get(name, name) for name in map(normalize, grid.cells.columns)])
+    if repeated := sorted(set(headers[headers.duplicated()]) & wanted):
+        raise InputError(f"{document.path} has the column {repeated[0]} twice. Remove one of them.")
+    grid.cells = grid.cells.set_axis(headers, axis=1).loc[:, ~headers.duplicated()]
+    grid.cells = grid.cells[(grid.cells != "").any(axis=1)]
+    if document.format in ("text", "excel"):
+        _drop_footer(grid)
+    return grid
+
+
+def _workbook_error() -> type[Exception]:
+    from python_calamine import CalamineError
+
+    return CalamineError
+
+
+def _read(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
+    stream = io.BytesIO(document.content)
+    match document.format:
+        case "parquet":
+            stored = pq.ParquetFile(stream)
+            check_cells(document.path, stored.metadata.num_rows, stored.metadata.num_columns)
+            return Grid(_as_text(stored.read(), first_row=1))
+        case "json":
+            return Grid(_as_text(pd.DataFrame(_json_rows(document), dtype=object), first_row=1))
+        case "stata":
+            return Grid(_as_text(pd.read_stata(stream, convert_categoricals=False), first_row=1), counts_from_1960=True)
+        case "sas":
+            return Grid(
+                _as_text(pd.read_sas(stream, format="sas7bdat", encoding="cp1252"), first_row=1), counts_from_1960=True
+            )
+        case "excel":
+            return _workbook(document, score)
+    return _delimited(document, score)
+
+
+def _as_text(rows: pd.DataFrame | pa.Table, first_row: int) -> pd.DataFrame:
+    if isinstance(rows, pd.DataFrame):
+        names = list(rows.columns)
+        arrays = [pa.array(values.astype("str"), pa.large_string()) for _, values in rows.items()]
+    else:
+        flat = [index for index, field in enumerate(rows.schema) if not pa.types.is_nested(field.type)]
+        names = [rows.column_names[index] for index in flat]
+        arrays = [rows.column(index).cast(pa.large_string()) for index in flat]
+    trimmed = [pc.utf8_trim_whitespace(array.fill_null("")) for array in arrays]
+    cells = pa.table(trimmed, names=[str(i) for i in range(len(names))]).to_pandas()
+    return cells.set_axis(names, axis=1).set_axis(np.arange(len(cells)) + first_row)
+
+
+def _json_rows(document: Document) -> list[dict[str, Any]]:
+    try:
+        found = json.loads(document.text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+        found = [json.loads(line) for line in document.text.splitlines() if line.strip()]
+    shared: dict[str, Any] = {}
+    while isinstance(found, dict):
+        key = next((key for key in _JSON_ROW_KEYS if key in found), None)
+        if key is None:
+            found = [found]
+        else:
+            shared |= {"symbol": found["symbol"]} if "symbol" in found else {}
+            found = found[key]
+    if not isinstance(found, list) or not all(isinstance(row, dict) for row in found):
+        raise ValueError("it holds no list of records")
+    return [shared | row for row in found]
+
+
+def _workbook(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
+    sheets = pd.read_excel(
+        io.BytesIO(document.content), None, header=None, dtype=object, na_filter=False, engine="calamine"
+    )
+    filled = [sheet for sheet in sheets.values() if len(sheet)]
+    if not filled:
+        raise InputError(f"{document.path} is empty. Export it again, or remove it.")
+    scores = [[score(row) for row in sheet.head(HEADER_SEARCH_ROWS).to_numpy()] for sheet in filled]
+    if sum(max(found) > 1 for found in scores) > 1:
+        raise InputError(f"{document.path} has data on several sheets. Save each as a file of its own.")
+    sheet, found = max(zip(filled, scores, strict=True), key=lambda pair: max(pair[1]))
+    header = int(np.argmax(found))
+    return Grid(_as_text(sheet.iloc[header + 1 :].set_axis(sheet.iloc[header], axis=1), header + 2))
+
+
+def _delimited(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
+    lines = list(islice(io.StringIO(document.text[: 2**18], newline=None), HEADER_SEARCH_ROWS))
+    candidates = [
+        (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []), skipped, delimiter)
+        for skipped, line in enumerate(lines)
+        for delimiter in DELIMITERS
+    ]
+    headers, skipped, delimiter = max(candidates, key=lambda c: (score(c[0]), -c[1], len(c[0])))
+    names = [str(position) for position in range(len(headers))]
+    try:
+        table = arrow_csv.read_csv(
+            io.BytesIO(document.text.encode()),
+            arrow_csv.ReadOptions(column_names=names, skip_rows=skipped + 1),
+            arrow_csv.ParseOptions(delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False),
+            arrow_csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
+        )
+        if any(pc.any(pc.starts_with(column, ' "')).as_py() for column in table.columns):
+            raise pa.ArrowInvalid("quotes after a space")
+        cells = _as_text(table, skipped + 2)
+    except pa.ArrowInvalid:
+        cells = _as_text(_ragged(document, delimiter, skipped + 1, len(headers)), skipped + 2)
+    return Grid(cells.set_axis(headers, axis=1), delimiter)
+
+
+def _ragged(document: Document, delimiter: str, skipped: int, width: int) -> pd.DataFrame:
+    """The slow path, for files whose lines differ in length: only blanks and remarks may."""
+    lines = islice(io.StringIO(document.text.rstrip("\x1a"), newline=None), skipped, None)
+    rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    for number, row in enumerate(rows, start=skipped + 1):
+        is_remark = not "".join(row).strip() or (len(row) < width and _FOOTER.match(row[0]))
+        if is_remark and len(row) < width:
+            row[:] = [delimiter.join(row) if "".join(row).strip() else ""] + [""] * (width - 1)
+        elif len(row) < width or "".join(row[width:]).strip():
+            raise InputError(
+                f"{document.path}, row {number}: {len(row)} fields under a header of {width}. "
+                "Quote any value that holds the separator, or export the file again if it is cut off."
+            )
+    return pd.DataFrame([row[:width] for row in rows], columns=range(width), dtype=object)
+
+
+def _drop_footer(grid: Grid) -> None:
+    """Closing lines that hold a remark or a total are no data. Each is named in a note."""
+    while len(grid.cells) and grid.cells.shape[1] > 1:
+        first, *others = grid.cells.iloc[-1]
+        is_total = re.fullmatch(r"(grand )?totals?:?", first, re.IGNORECASE) and "" in others
+        if not is_total and (any(others) or not _FOOTER.match(first)):
+            return
+        grid.notes.append(f"row {grid.cells.index[-1]} was read as a footer: {first[:60]!r}")
+        grid.cells = grid.cells.iloc[:-1]

@@ -1,0 +1,44 @@
+"""How a vendor's file maps to a vendor-neutral table.
+
+A module in `layouts/` that lists these under `LAYOUTS` is all that a new vendor needs.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cf_resources.readers.cells import Cells
+from cf_resources.readers.document import Document
+from cf_resources.schema import TableSpec
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table recognized by its columns. `read` indexes its rows by row number, and may omit columns."""
+
+    source: str
+    table: TableSpec
+    required: tuple[str, ...]  # "a|b" accepts either name
+    read: Callable[[Cells], pd.DataFrame]
+    # Required in a CSV, but a JSON feed leaves a field out when no row has it.
+    absent_from_json: tuple[str, ...] = ()
+
+    @property
+    def column_names(self) -> list[str]:
+        return [name for names in self.required for name in names.split("|")]
+
+    def missing_from(self, cells: Cells) -> list[str]:
+        return [names for names in self.required if not cells.has(*names.split("|"))]
+
+
+@dataclass(frozen=True)
+class DocumentLayout:
+    """A file that is no single table, such as a filing or a text with many sections."""
+
+    source: str
+    tables: tuple[TableSpec, ...]
+    recognizes: Callable[[Document], bool]
+    read: Callable[[Document], Mapping[str, pd.DataFrame]]  # by table name, indexed by row number
+    # Set where `recognizes` judges by prose, which a small table under a wordy title can resemble.
+    yields_to_tables: bool = False

@@ -1,0 +1,1 @@
+"""A module for each vendor. Each lists its layouts under `LAYOUTS`."""

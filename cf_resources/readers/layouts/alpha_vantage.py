@@ -1,0 +1,45 @@
+"""Alpha Vantage's JSON history of one symbol's dividends."""
+
+import re
+
+import pandas as pd
+
+from cf_resources.errors import InputError
+from cf_resources.raw_tables import ANNOUNCEMENTS
+from cf_resources.readers.document import Document
+from cf_resources.readers.json_records import has_key, load_reply, record_cells
+from cf_resources.readers.layout import DocumentLayout
+
+_REFUSAL = re.compile(r'\s*\{\s*"(Information|Note|Error Message)"\s*:')
+_NO_ROWS = re.compile(r'"data"\s*:\s*\[\s*\]')
+
+
+def _is_reply(document: Document) -> bool:
+    if has_key(document, "symbol") and has_key(document, "data"):
+        return has_key(document, "ex_dividend_date") or bool(_NO_ROWS.search(document.head))
+    return document.format == "json" and bool(_REFUSAL.match(document.head))
+
+
+def _read(document: Document) -> dict[str, pd.DataFrame]:
+    reply = load_reply(document)
+    if not reply.get("symbol"):
+        # Its words are not shown, since they can hold the key.
+        raise InputError(
+            f"{document.path} names no symbol: it is Alpha Vantage's note of a used-up quota or a wrong request, "
+            "not data. Download it again, or remove it."
+        )
+    cells = record_cells(document, reply.get("data"), ("ex_dividend_date", "declaration_date", "amount"))
+    rows = {
+        "ticker": str(reply["symbol"]).strip().upper(),
+        "declaration_date": cells.date("declaration_date"),
+        "ex_date": cells.date("ex_dividend_date"),
+        "record_date": cells.date("record_date"),
+        "pay_date": cells.date("payment_date"),
+        "amount": cells.number("amount"),
+        "currency": "USD",
+        "kind": "unflagged",
+    }
+    return {ANNOUNCEMENTS.name: pd.DataFrame(rows)}
+
+
+LAYOUTS = [DocumentLayout("alpha_vantage", (ANNOUNCEMENTS,), _is_reply, _read)]

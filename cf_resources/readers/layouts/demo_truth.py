@@ -1,0 +1,27 @@
+"""The true mean that the demo market was simulated from."""
+
+import pandas as pd
+
+from cf_resources.raw_tables import ORIGIN, ORIGIN_KEY
+from cf_resources.readers.cells import Cells
+from cf_resources.readers.layout import Layout
+from cf_resources.schema import TableSpec, columns
+
+DEMO_TRUTH = TableSpec(
+    "demo_truth",
+    "The true mean of the simulated market, to hold the fitted mu against. Empty in a real home.",
+    ORIGIN
+    + columns("""
+        date DATE Trading day
+        scope VARCHAR market or an industry
+        true_mu DOUBLE Expected year-on-year log growth of dividends
+    """),
+    ORIGIN_KEY,
+)
+
+
+def _read(cells: Cells) -> pd.DataFrame:
+    return pd.DataFrame({"date": cells.date("date"), "scope": cells.text("scope"), "true_mu": cells.number("true_mu")})
+
+
+LAYOUTS = [Layout("demo", DEMO_TRUTH, ("date", "scope", "true_mu"), _read)]

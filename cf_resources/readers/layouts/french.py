@@ -1,0 +1,140 @@
+"""Kenneth French's data library: portfolios, factors, breakpoints and industry definitions."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from cf_resources.errors import InputError
+from cf_resources.public_tables import RAW_BREAKPOINTS, RAW_FRENCH, RAW_INDUSTRIES, RAW_MARKET
+from cf_resources.readers.document import Document
+from cf_resources.readers.french_sections import FrenchSection, french_sections
+from cf_resources.readers.layout import DocumentLayout
+
+SOURCE = "french"
+
+_OPENING = re.compile(r"\W*This file was created[^\r\n]*?(\d{6})\s+(\w+)\s+database")
+_WITHOUT_DIVIDENDS = re.compile(r"_w(?:ith)?out_div(?:idends)?")
+# The first pattern that a section's title matches gives its measure, and whether it is in percent.
+_MEASURES = (
+    (r"prior returns", "prior_return", True),
+    (r"value.weight(ed)? returns", "value_weighted_return", True),
+    (r"equal.weight(ed)? returns", "equal_weighted_return", True),
+    (r"number of firms", "n_firms", False),
+    (r"average (firm size|market cap)", "average_size", False),
+    (r"be_fyt-1/me_june", "book_to_market_june", False),
+    (r"sum of be ?/ ?sum of me", "aggregate_book_to_market", False),
+    (r"average of be/me", "book_to_market", False),
+    (r"average of op\b", "profitability", False),
+    (r"average of investment", "investment", False),
+)
+_FACTORS = {"Mkt-RF", "Mom", "ST_Rev", "LT_Rev"}
+_SORTS = {"me": "size", "be_me": "book_to_market", "prior_2_12": "prior_return"}
+_PERCENTILES = np.arange(5, 101, 5)
+_INDUSTRY = re.compile(r"\s*(\d{1,2})\s+([A-Za-z]\S*)")
+_SIC_RANGE = re.compile(r"\s+(\d{4})-(\d{4})\b")
+
+
+def _slug(text: str) -> str:
+    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
+
+
+def _file_name(document: Document) -> str:
+    return _slug(re.sub(r"\s*\(\d+\)$", "", document.name.split(".")[0])).removesuffix("_csv")
+
+
+def _opening(document: Document) -> re.Match[str] | None:
+    return _OPENING.match(document.head) if document.format == "text" else None
+
+
+def _about(document: Document) -> dict[str, str]:
+    opening = _opening(document)
+    assert opening is not None
+    return {"dataset": _WITHOUT_DIVIDENDS.sub("", _file_name(document)), "vintage": opening[1]}
+
+
+def _is_breakpoints(document: Document) -> bool:
+    return bool(_opening(document) and re.search(r"every 5th|BRKPTS", document.head[:400]))
+
+
+def _measure(section: FrenchSection) -> tuple[str, bool]:
+    if _FACTORS & set(section.headers):
+        return "factor_return", True
+    for pattern, measure, in_percent in _MEASURES:
+        if re.search(pattern, section.title, re.IGNORECASE):
+            return measure, in_percent
+    return _slug(section.title)[:80], False
+
+
+def _long(dates: pd.Series, values: np.ndarray, **across: object) -> pd.DataFrame:
+    """A row for each figure, with the labels that `across` gives its column."""
+    rows, positions = np.nonzero(~np.isnan(values))
+    labels = {name: pd.Index(given).take(positions) for name, given in across.items()}
+    cells = {"date": dates.to_numpy()[rows], "value": values[rows, positions], **labels}
+    return pd.DataFrame(cells).set_axis(dates.index[rows])
+
+
+def _returns(document: Document) -> dict[str, pd.DataFrame]:
+    opening = _opening(document)
+    is_american = opening is not None and opening[2] == "CRSP"
+    cells, markets = [], []
+    for section in french_sections(document):
+        if not section.headers:
+            raise InputError(f"{document.path}, row {min(section.lines)}: the table has no header. Download it again.")
+        dates, values = section.parse(document)
+        measure, in_percent = _measure(section)
+        values = values / 100 if in_percent else values
+        rows = _long(dates, values, portfolio=section.headers, position=range(1, len(section.headers) + 1))
+        frequency = "weekly" if section.frequency == "daily" and dates.diff().median().days == 7 else section.frequency
+        cells.append(rows.assign(measure=measure, frequency=frequency))
+        if is_american and {"Mkt-RF", "RF"} <= set(section.headers) and frequency in ("daily", "monthly"):
+            excess, bill = (values[:, section.headers.index(name)] for name in ("Mkt-RF", "RF"))
+            market = {"frequency": frequency, "date": dates, "market_return": excess + bill, "risk_free": bill}
+            markets.append(pd.DataFrame(market).dropna())
+    with_dividends = not _WITHOUT_DIVIDENDS.search(_file_name(document))
+    tables = {RAW_FRENCH.name: pd.concat(cells).assign(with_dividends=with_dividends, **_about(document))}
+    return tables | ({RAW_MARKET.name: pd.concat(markets)} if markets else {})
+
+
+def _breakpoints(document: Document) -> dict[str, pd.DataFrame]:
+    sort = _file_name(document).removesuffix("_breakpoints")
+    variable = _SORTS.get(sort, sort)
+    parts = []
+    for section in french_sections(document):
+        section.headers = []  # where there is a header, it names only the counts
+        dates, values = section.parse(document)
+        if values.shape[1] - len(_PERCENTILES) not in (1, 2):
+            raise InputError(
+                f"{document.path} should have a count of firms and 20 percentiles a row. Download it again."
+            )
+        if section.frequency == "annual":
+            dates = dates - pd.offsets.MonthEnd(6)
+        counts, points = values[:, -len(_PERCENTILES) - 1], values[:, -len(_PERCENTILES) :]
+        rows = _long(dates, points / 100 if variable.startswith("prior") else points, percentile=_PERCENTILES)
+        parts.append(rows.assign(n_firms=pd.Series(counts, dates.index).reindex(rows.index).to_numpy()))
+    return {RAW_BREAKPOINTS.name: pd.concat(parts).assign(variable=variable, **_about(document))}
+
+
+def _is_industries(document: Document) -> bool:
+    lines = document.head[:400].splitlines() if document.format == "text" else []
+    return len(lines) > 1 and bool(_INDUSTRY.match(lines[0]) and _SIC_RANGE.match(lines[1]))
+
+
+def _industries(document: Document) -> dict[str, pd.DataFrame]:
+    rows, industry = {}, (0, "")
+    for number, line in enumerate(document.text.splitlines(), start=1):
+        if codes := _SIC_RANGE.match(line):
+            rows[number] = (*industry, int(codes[1]), int(codes[2]))
+        elif heading := _INDUSTRY.match(line):
+            industry = (int(heading[1]), heading[2])
+        elif line.strip(" \t\x1a"):
+            raise InputError(f"{document.path}, row {number}: neither an industry nor a range of codes. Correct it.")
+    names = ["industry_number", "label", "first_sic", "last_sic"]
+    return {RAW_INDUSTRIES.name: pd.DataFrame.from_dict(rows, orient="index", columns=names)}
+
+
+LAYOUTS = [
+    DocumentLayout(SOURCE, (RAW_BREAKPOINTS,), _is_breakpoints, _breakpoints),
+    DocumentLayout(SOURCE, (RAW_FRENCH, RAW_MARKET), lambda document: bool(_opening(document)), _returns),
+    DocumentLayout(SOURCE, (RAW_INDUSTRIES,), _is_industries, _industries),
+]

@@ -1,0 +1,70 @@
+"""Amit Goyal's monthly predictor data: the workbook, or its monthly sheet saved alone, of any vintage."""
+
+import pandas as pd
+
+from cf_resources.public_tables import RAW_MARKET, RAW_SERIES
+from cf_resources.readers.cells import Cells
+from cf_resources.readers.document import Document
+from cf_resources.readers.layout import DocumentLayout, Layout
+from cf_resources.readers.layouts.series import series_rows
+from cf_resources.readers.periods import month_ends
+from cf_resources.readers.sheets import find_sheet
+
+SOURCE = "goyal_welch"
+
+_REQUIRED = ("yyyymm", "d12", "rfree", "ret|crsp_spvw", "retx|crsp_spvwx")
+_SERIES = {
+    "infl": "inflation",
+    "tbl": "bill_yield",
+    "lty": "long_yield",
+    "aaa": "aaa_yield",
+    "baa": "baa_yield",
+    "b/m": "book_to_market",
+    "svar": "stock_variance",
+    "fbm": "book_to_market_factor",
+}
+
+
+def _months(cells: Cells) -> pd.Series:
+    return month_ends(cells, cells.number("yyyymm"), "yyyymm")
+
+
+def _market(cells: Cells) -> pd.DataFrame:
+    months, bill = _months(cells), cells.number("rfree")
+    gaps = (bill - cells.number("tbl") / 12).abs().dropna()
+    if len(gaps) and (gaps < 1e-6).mean() > 0.9:
+        # Older vintages give the yield quoted in a month, which is earned in the next.
+        bill = (months - pd.offsets.MonthEnd()).map(bill.set_axis(months))
+    rows = pd.DataFrame(
+        {
+            "frequency": "monthly",
+            "date": months,
+            "market_return": cells.number("ret", "crsp_spvw"),
+            "ex_dividend_return": cells.number("retx", "crsp_spvwx"),
+            "risk_free": bill,
+        }
+    )
+    return rows.dropna(subset=["market_return", "risk_free"], how="all")
+
+
+def _series(cells: Cells) -> pd.DataFrame:
+    values = {name: cells.number(column) for column, name in _SERIES.items()}
+    return series_rows(cells, _months(cells), values, "yyyymm")
+
+
+def _sheet(document: Document) -> Cells | None:
+    cells = find_sheet(document, "Monthly", {"yyyymm", "d12", "rfree"})
+    return cells if cells and all(cells.has(*names.split("|")) for names in _REQUIRED) else None
+
+
+def _workbook(document: Document) -> dict[str, pd.DataFrame]:
+    cells = _sheet(document)
+    assert cells is not None
+    return {RAW_MARKET.name: _market(cells), RAW_SERIES.name: _series(cells)}
+
+
+LAYOUTS = [
+    DocumentLayout(SOURCE, (RAW_MARKET, RAW_SERIES), lambda document: _sheet(document) is not None, _workbook),
+    Layout(SOURCE, RAW_MARKET, _REQUIRED, _market),
+    Layout(SOURCE, RAW_SERIES, (*_REQUIRED, "infl"), _series),
+]

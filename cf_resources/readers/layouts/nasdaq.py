@@ -1,0 +1,94 @@
+"""Nasdaq's dividend calendar, as JSON or as a table, and its history of one symbol."""
+
+import re
+from typing import Any
+
+import pandas as pd
+
+from cf_resources.errors import InputError
+from cf_resources.raw_tables import ANNOUNCEMENTS
+from cf_resources.readers.cells import Cells
+from cf_resources.readers.document import Document
+from cf_resources.readers.json_records import has_key, load_reply, record_cells
+from cf_resources.readers.layout import DocumentLayout, Layout
+
+SOURCE = "nasdaq"
+
+_CALENDAR_FIELDS = ("symbol", "dividend_ex_date", "dividend_rate", "announcement_date")
+_HISTORY_FIELDS = ("exoreffdate", "amount", "declarationdate")
+_SYMBOL = re.compile(r"(?<![A-Za-z0-9])[A-Z]{1,5}(?:\.[A-Z])?(?![A-Za-z0-9])")
+
+
+def _calendar(cells: Cells) -> pd.DataFrame:
+    announced, ex_date = cells.date("announcement_date"), cells.date("dividend_ex_date")
+    # No board declares on the weekend before the ex-date: such a date only fills the field.
+    is_filler = (announced.dt.day_of_week >= 5) & (ex_date - announced).dt.days.between(0, 3)
+    return pd.DataFrame(
+        {
+            "ticker": cells.require(cells.code("symbol"), "symbol").str.replace("/", "."),
+            "declaration_date": announced.mask(is_filler),
+            "ex_date": ex_date,
+            "record_date": cells.date("record_date"),
+            "pay_date": cells.date("payment_date"),
+            "amount": cells.number("dividend_rate"),
+            "currency": "USD",
+            "kind": "unflagged",
+        }
+    )
+
+
+def _history(cells: Cells, symbol: str) -> pd.DataFrame:
+    code = cells.code("type")
+    return pd.DataFrame(
+        {
+            "ticker": symbol,
+            "declaration_date": cells.date("declarationdate"),
+            "ex_date": cells.date("exoreffdate"),
+            "record_date": cells.date("recorddate"),
+            "pay_date": cells.date("paymentdate"),
+            "amount": cells.number("amount"),
+            "currency": cells.code("currency").fillna("USD"),
+            "kind": code.fillna("CASH").eq("CASH").map({True: "unflagged", False: "other"}),
+            "code": code,
+        }
+    )
+
+
+def _symbol(document: Document) -> str:
+    named = set(_SYMBOL.findall(re.sub(r"(?i)\.json$", "", document.name)))
+    if len(named) != 1:
+        raise InputError(
+            f"{document.path} is Nasdaq's history of one symbol, which the reply does not name. "
+            "Put the symbol, and nothing else, in capitals in the file's name, as in AAPL.json."
+        )
+    return named.pop()
+
+
+def _part(container: Any, name: str) -> dict[str, Any]:
+    found = container.get(name) if isinstance(container, dict) else None
+    return found if isinstance(found, dict) else {}
+
+
+def _reply(document: Document) -> dict[str, pd.DataFrame]:
+    reply = load_reply(document)
+    calendar, history = (_part(reply.get("data"), name) for name in ("calendar", "dividends"))
+    rows = (calendar or history).get("rows")
+    # For a symbol of another exchange the history has no rows, although the firm may well pay.
+    if not (calendar or history) or (history and not rows and reply.get("message")):
+        said = str(reply.get("message") or _part(reply, "status").get("bCodeMessage"))[:200]
+        raise InputError(f"{document.path} is a refusal from Nasdaq, not data: {said!r}. Remove it.")
+    if not rows:
+        return {ANNOUNCEMENTS.name: pd.DataFrame()}
+    if calendar:
+        return {ANNOUNCEMENTS.name: _calendar(record_cells(document, rows, _CALENDAR_FIELDS))}
+    return {ANNOUNCEMENTS.name: _history(record_cells(document, rows, _HISTORY_FIELDS), _symbol(document))}
+
+
+def _is_reply(document: Document) -> bool:
+    return has_key(document, "data") and has_key(document, "rCode", "calendar", "dividendHeaderValues")
+
+
+LAYOUTS = [
+    DocumentLayout(SOURCE, (ANNOUNCEMENTS,), _is_reply, _reply),
+    Layout(SOURCE, ANNOUNCEMENTS, _CALENDAR_FIELDS, _calendar),
+]

@@ -1,0 +1,113 @@
+"""Files of named series: FRED, Cboe, policy uncertainty, ADS, and the plain layout for any other."""
+
+import re
+from collections.abc import Mapping
+
+import pandas as pd
+
+from cf_resources.errors import InputError
+from cf_resources.public_tables import RAW_SERIES
+from cf_resources.readers.cells import Cells
+from cf_resources.readers.layout import Layout
+from cf_resources.readers.periods import frequency_of, period_ends
+
+# Any other FRED series goes by its identifier, in lower case.
+FRED_NAMES = {
+    "gdp": "gdp",
+    "gdpc1": "real_gdp",
+    "pcnd": "consumption_nondurables",
+    "pcesv": "consumption_services",
+    "pcectpi": "consumption_prices",
+    "cpiaucns": "cpi",
+    "vixcls": "vix",
+    "usepuindxd": "policy_uncertainty",
+}
+# A plain file may head a column with one of these in place of `value`.
+_COLUMN_NAMES = (
+    "vix",
+    "realized_variance",
+    "policy_uncertainty",
+    "ads",
+    "liquidity_noise",
+    "daily_inflation",
+    "cpi",
+    "consumption",
+)
+
+
+def series_rows(cells: Cells, dates: pd.Series, values: Mapping[str, pd.Series], date_column: str) -> pd.DataFrame:
+    """Rows of `raw_series`. Each series has its own frequency, and an empty cell or an exact repeat gives no row."""
+    if cells.has("ticker", "symbol", "permno", "security_id"):
+        raise InputError(
+            f"{cells.path} has a column of securities, but is in no known layout for them. See docs/inputs.md for "
+            "those layouts; if it is one series, remove that column."
+        )
+    parts = []
+    for name, given in values.items():
+        rows = pd.DataFrame({"date": dates, "value": given}).dropna(subset="value").drop_duplicates()
+        days = cells.require(rows.date, date_column)
+        cells.refuse(days.duplicated(), (date_column,), f"has two different figures for {name}. Keep one")
+        frequency = frequency_of(days)
+        parts.append(rows.assign(name=name, frequency=frequency, date=period_ends(days, frequency)))
+    if not sum(map(len, parts)):
+        raise InputError(f"{cells.path} has dates and no figures. Export it again, or remove it.")
+    return pd.concat(parts)
+
+
+def _as_name(text: str) -> str:
+    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
+
+
+def _file_name(cells: Cells) -> str:
+    """Without its endings, or the `(1)` that a browser adds to a second download."""
+    return _as_name(re.sub(r"\s*\(\d+\)$", "", cells.path.name.split(".")[0]))
+
+
+def _fred(cells: Cells) -> pd.DataFrame:
+    day = "observation_date" if cells.has("observation_date") else "date"
+    identifiers = [header for header in cells.headers if header not in ("", "observationdate", "date")]
+    if "value" in identifiers or cells.has("realtime_start_date"):
+        raise InputError(
+            f"{cells.path} does not name its series. Head each column of figures with its FRED identifier."
+        )
+    return series_rows(cells, cells.date(day), {FRED_NAMES.get(i, i): cells.number(i) for i in identifiers}, day)
+
+
+def _cboe(cells: Cells) -> pd.DataFrame:
+    # Every Cboe index has these columns: only the file's name tells VIX from VIX9D.
+    name = _file_name(cells)
+    index = re.search(r"[a-z]*vix[a-z0-9]*", name.replace("history", ""))
+    return series_rows(cells, cells.date("date"), {index[0] if index else name: cells.number("close")}, "date")
+
+
+def _policy_uncertainty(cells: Cells) -> pd.DataFrame:
+    parts = {part: cells.number(part) for part in ("year", "month", "day")}
+    dates = pd.to_datetime(parts, errors="coerce")
+    cells.refuse(dates.isna(), ("day",), "makes no date with its month and year. Correct the row")
+    return series_rows(cells, dates, {"policy_uncertainty": cells.number("daily_policy_index")}, "day")
+
+
+def _ads(cells: Cells) -> pd.DataFrame:
+    day = "date" if cells.has("date") else cells.headers[0]  # the publisher leaves it unheaded
+    return series_rows(cells, cells.date(day), {"ads": cells.number("ads_index")}, day)
+
+
+def _plain(cells: Cells) -> pd.DataFrame:
+    if not cells.has("value"):
+        values = {name: cells.number(name) for name in _COLUMN_NAMES if cells.has(name)}
+    elif cells.has("name", "series"):
+        names = cells.require(cells.text("name", "series"), "name", "series").map(_as_name)
+        values = {str(name): figures for name, figures in cells.number("value").groupby(names)}
+    else:
+        values = {_file_name(cells): cells.number("value")}
+    return series_rows(cells, cells.date("date"), values, "date")
+
+
+LAYOUTS = [
+    Layout("fred", RAW_SERIES, ("observation_date",), _fred),
+    Layout("fred", RAW_SERIES, ("date", "|".join(FRED_NAMES)), _fred),
+    Layout("cboe", RAW_SERIES, ("date", "open", "high", "low", "close"), _cboe),
+    Layout("baker_bloom_davis", RAW_SERIES, ("day", "month", "year", "daily_policy_index"), _policy_uncertainty),
+    Layout("philadelphia_fed", RAW_SERIES, ("ads_index",), _ads),
+    Layout("plain", RAW_SERIES, ("date", "|".join(("value", *_COLUMN_NAMES))), _plain),
+]

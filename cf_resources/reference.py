@@ -1,0 +1,92 @@
+"""The small tables through which settings and calendars reach the SQL."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cf_resources.calendar import calendar
+from cf_resources.errors import SettingsError
+from cf_resources.readers import known_layouts
+from cf_resources.schema import TableSpec, columns
+from cf_resources.settings import Settings
+
+SAMPLE_RULES = TableSpec(
+    "sample_rules",
+    "One row: the rules that the index was built with.",
+    columns("""
+        preset VARCHAR default, or paper for the papers' own sample rules
+        as_of DATE Events after this day are hidden; null when none are
+        match_window_days INTEGER How far from the anniversary a match may lie
+        special_multiple DOUBLE An unflagged payment above this multiple of the usual one is a special
+        token_dividend DOUBLE A usual payment of at most this many dollars may rise by any multiple
+        keep_specials BOOLEAN Whether special dividends count
+        require_price BOOLEAN Whether a dividend needs a recent price, where there are prices at all
+        calendar_days BOOLEAN Whether weekend and holiday announcements stay on their own day
+        doubt_share_jumps BOOLEAN Whether a sharp change in a share count waits to be confirmed
+    """),
+    key=("preset",),
+)
+SOURCE_RANKS = TableSpec(
+    "source_ranks",
+    "The order of precedence among sources.",
+    columns("""
+        source VARCHAR A vendor layout
+        source_rank INTEGER Its place; where two sources report one event, the lower number wins
+    """),
+    key=("source",),
+)
+CALENDAR = TableSpec(
+    "calendar",
+    "Each calendar day of the years that the announcements span, by the New York Stock Exchange's calendar.",
+    columns("""
+        date DATE Calendar day
+        trading_day DATE That day, or the next on which the exchange opens
+        is_trading_day BOOLEAN Whether the exchange opens on it
+    """),
+    key=("date",),
+)
+INDUSTRY_CODES = TableSpec(
+    "industry_codes",
+    "Kenneth French's five industries. A code that is not listed belongs to other.",
+    columns("""
+        sic INTEGER Standard Industrial Classification code
+        industry VARCHAR consumer, manufacturing, hitech, health or other
+    """),
+    key=("sic",),
+)
+REFERENCE_TABLES = (SAMPLE_RULES, SOURCE_RANKS, CALENDAR, INDUSTRY_CODES)
+
+
+def sample_rules(settings: Settings, as_of: date | None) -> pd.DataFrame:
+    paper = settings.preset == "paper"
+    rules = {
+        "preset": settings.preset,
+        "as_of": as_of,
+        "match_window_days": settings.index.match_window_days,
+        "special_multiple": settings.index.special_multiple,
+        "token_dividend": settings.index.token_dividend,
+        "keep_specials": paper,
+        "require_price": paper,
+        "calendar_days": paper,
+        "doubt_share_jumps": not paper,
+    }
+    return pd.DataFrame([rules])
+
+
+def source_ranks(precedence: Iterable[str]) -> pd.DataFrame:
+    """The sources named, in that order, and then all others. Amounts read from prose come last."""
+    named = list(dict.fromkeys(precedence))
+    known = sorted({layout.source for layout in known_layouts()}, key=lambda source: (source == "edgar", source))
+    if unknown := [source for source in named if source not in known]:
+        raise SettingsError(f"`index.precedence` names {unknown[0]!r}. Choose from: {', '.join(known)}.")
+    ordered = named + [source for source in known if source not in named]
+    return pd.DataFrame({"source": ordered, "source_rank": range(1, len(ordered) + 1)})
+
+
+def calendar_around(announcements: pa.Table) -> pd.DataFrame:
+    names = ("declaration_date", "ex_date", "pay_date")
+    ends = [end for name in names for end in pc.min_max(announcements[name]).as_py().values() if end]
+    return calendar(min(ends), max(ends) + timedelta(days=90))

@@ -1,0 +1,32 @@
+"""What the tables of live sources share."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from cf_resources.settings.section import Section
+
+
+def _address(url: str) -> str:
+    if not url.startswith(("http://", "https://")) or "@" in url or "?" in url:
+        raise ValueError("it must start with https:// or http://, and hold no password or key")
+    return url.rstrip("/")
+
+
+Address = Annotated[str, AfterValidator(_address)]
+
+
+class LiveSettings(Section):
+    # Whether each run downloads from the source, and reads its downloads.
+    enabled: bool = False
+    # Silence after which a request fails.
+    timeout_seconds: float = Field(default=30, gt=0)
+    # Tries of each request.
+    attempts: int = Field(default=4, ge=1, le=20)
+    # The pause before the second try. It doubles with each further one.
+    retry_wait_seconds: float = Field(default=2, ge=0)
+
+
+class HttpSettings(LiveSettings):
+    # The most that are sent, retries included.
+    requests_per_second: float = Field(default=2, gt=0, le=1000)

@@ -1,0 +1,73 @@
+"""Finding files, reading each once, and telling what changed."""
+
+import shutil
+from datetime import date, datetime
+
+import pytest
+
+from cf_resources.calendar import last_closed_day
+from cf_resources.changes import changes_between, known_announcements
+from cf_resources.home import Home
+from cf_resources.inputs import find_files, read_inputs
+from cf_resources.settings import ReadingSettings
+from tests.cases import Case
+
+
+def test_notes_hidden_files_and_unfinished_downloads_are_no_data(tmp_path):
+    for name in ("a.csv", "README.txt", "notes.md", ".hidden.csv", "~$open.xlsx", "b.csv.part"):
+        (tmp_path / name).touch()
+
+    assert find_files([tmp_path, tmp_path / "a.csv"]) == [tmp_path / "a.csv"]
+
+
+def test_linked_folders_are_searched_once(tmp_path):
+    data, elsewhere = tmp_path / "data", tmp_path / "elsewhere"
+    data.mkdir(), elsewhere.mkdir()
+    (elsewhere / "a.csv").touch()
+    (data / "link").symlink_to(elsewhere)
+    (elsewhere / "loop").symlink_to(data)
+
+    assert find_files([data]) == [elsewhere / "a.csv"]
+
+
+def test_only_changed_files_are_parsed_again(market_files, tmp_path):
+    data, parsed = shutil.copytree(market_files, tmp_path / "data"), []
+
+    def read():
+        parsed.clear()
+        return read_inputs(Home(tmp_path / "home"), find_files([data]), ReadingSettings(), log=parsed.append)
+
+    first = read()
+    assert len(parsed) == len(find_files([data]))
+    assert read() == first
+    assert parsed == []
+
+    with (data / "simulated_stkshares.csv").open("a") as shares:
+        shares.write("10001,2025-01-31,5\n")
+    assert len(read()["raw_shares"]) == len(first["raw_shares"]) + 1
+    assert len(parsed) == 1
+
+    next((tmp_path / "home").rglob("raw_announcements.parquet")).write_bytes(b"damaged")
+    assert read()["raw_announcements"] == first["raw_announcements"]
+
+
+def test_late_corrected_and_withdrawn_announcements_are_told_apart():
+    def known(case):
+        return known_announcements(case.pay("SAME", "2020-03-02", 1).build().tables["screened_payments"])
+
+    earlier = known(Case().pay("AMOUNT", "2020-01-06", 1).pay("GONE", "2020-01-07", 1).pay("MOVED", "2020-01-08", 1))
+    case = Case().pay("AMOUNT", "2020-01-06", 2).pay("MOVED", "2020-01-08", 1, ex=30)
+    later = known(case.pay("LATE", "2020-02-03", 1).pay("NEW", "2020-03-03", 1))
+
+    found = changes_between(earlier, later, None).to_pandas().set_index("ticker")
+
+    assert found.change.to_dict() == {"AMOUNT": "corrected", "MOVED": "corrected", "LATE": "late", "GONE": "withdrawn"}
+    assert (found.previous_amount["AMOUNT"], found.amount["AMOUNT"]) == (1, 2)
+    assert "GONE" not in changes_between(earlier, later, date(2020, 1, 6))["ticker"].to_pylist()
+
+
+@pytest.mark.parametrize(
+    ("utc", "closed"), [("2024-07-02T21:59Z", 1), ("2024-07-02T22:00Z", 2), ("2024-07-03T03:00Z", 2)]
+)
+def test_a_day_closes_in_the_new_york_evening(utc, closed):
+    assert last_closed_day(datetime.fromisoformat(utc)) == date(2024, 7, closed)
