@@ -1,0 +1,1 @@
+"""Dagster definitions, checks, the report and the command line."""

@@ -1,0 +1,80 @@
+"""Data checks: Great Expectations suites that run as Dagster asset checks.
+
+A module in `suites/` lists its checks by table name under `CHECKS`. Every table also gets `schema` and `key`.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from textwrap import indent
+
+import pandas as pd
+import pyarrow as pa
+
+from cf_assets.checks.check import Check, expect, not_null
+from cf_assets.checks.engine import evaluate
+from cf_resources.bundled import modules_of
+from cf_resources.database import identifier
+from cf_resources.schema import TableSpec, to_frame
+from cf_resources.sql import select
+from cf_resources.store import CheckOutcome
+
+_SHOWN_LINES = 11
+
+
+def checks_for(spec: TableSpec) -> list[Check]:
+    """A part of a table, such as one model's parameters, gets that table's checks too."""
+    key = ", ".join(map(identifier, spec.key))
+    return [
+        Check(
+            "schema",
+            "The table has exactly its declared columns.",
+            (expect("ExpectTableColumnsToMatchSet", column_set=spec.column_names),),
+        ),
+        Check(
+            "key",
+            f"Each row has its own {', '.join(spec.key)}.",
+            (*not_null(*spec.key), expect("ExpectColumnValuesToBeInSet", column="copies", value_set=[1])),
+            # Repeats and gaps sort first, so that a sample of the keys is enough for the suite.
+            view=f"""SELECT {key}, count(*) AS copies FROM checked GROUP BY {key}
+                ORDER BY copies > 1 OR {" OR ".join(f"{identifier(k)} IS NULL" for k in spec.key)} DESC LIMIT 1000""",
+        ),
+        *_suites().get(spec.published_in or "", ()),
+        *_suites().get(spec.name, ()),
+    ]
+
+
+def run_checks(
+    spec: TableSpec, table: pa.Table, produced_columns: Sequence[str], warn_only: Sequence[str] = ()
+) -> list[CheckOutcome]:
+    """`warn_only` names checks, as `table.check`, whose failure the user accepts."""
+    schema, *others = checks_for(spec)
+    outcomes = [evaluate(schema, pd.DataFrame(columns=list(produced_columns)))]
+    for check in others if outcomes[0].passed else ():
+        accepted = check.name != "key" and f"{spec.name}.{check.name}" in warn_only
+        rows = to_frame(select(check.view, {"checked": table}))
+        outcomes.append(evaluate(replace(check, blocking=False) if accepted else check, rows))
+    return outcomes
+
+
+def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
+    paragraphs = [
+        f"Check {table}.{check.name} failed. Expected: {check.description} Found: {check.detail}\n"
+        + indent("\n".join(check.offending_rows.splitlines()[:_SHOWN_LINES]), "    ")
+        for table, checks in failures.items()
+        for check in checks
+    ]
+    remedy = (
+        "The published warehouse is as it was. Correct the input, or, if the data are right, list the check under "
+        "`warn_only` in the [checks] table of cashflow.toml."
+    )
+    return "\n".join([*paragraphs, remedy])
+
+
+@cache
+def _suites() -> dict[str, list[Check]]:
+    found: dict[str, list[Check]] = {}
+    for module in modules_of("cf_assets.checks.suites"):
+        for table, checks in module.CHECKS.items():
+            found.setdefault(table, []).extend(checks)
+    return found

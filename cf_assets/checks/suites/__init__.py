@@ -1,0 +1,1 @@
+"""A module for each layer of tables. Each lists its checks under `CHECKS`."""

@@ -1,0 +1,54 @@
+"""The `cashflow` command.
+
+Each module in `commands/` is one command: its docstring is the help, `add_arguments` declares its options and
+`execute` runs it. They import heavy libraries inside `execute`, so that `--help` and `query` answer at once.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from cf_models.errors import ModelError
+from cf_resources.bundled import modules_of, package_version
+from cf_resources.errors import CashflowError
+from cf_resources.home import Home
+
+_HOME_HELP = "the home folder (default: $CASHFLOW_HOME, else ./cashflow-home)"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    try:
+        status: int | None = options.execute(Home.locate(options.home), options)
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (CashflowError, ModelError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 1
+    except OSError as error:
+        print(f"Error: {error}. Check the path, its permissions and the free disk space.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("Interrupted. The published warehouse is whole.", file=sys.stderr)
+        return 130
+    return status or 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cashflow", description="A daily measure of cash-flow growth from dividend announcements."
+    )
+    parser.add_argument("--version", action="version", version=f"cashflow {package_version()}")
+    parser.add_argument("--home", metavar="DIR", help=_HOME_HELP)
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in modules_of("cf_assets.cli.commands"):
+        name = module.__name__.rpartition(".")[2]
+        command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
+        command.add_argument("--home", metavar="DIR", default=argparse.SUPPRESS, help=_HOME_HELP)
+        if hasattr(module, "add_arguments"):
+            module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    return parser

@@ -1,0 +1,29 @@
+"""Build all that the inputs allow, publish it, and print the latest reading."""
+
+import argparse
+from pathlib import Path
+
+from cf_assets.cli.jobs import run_and_report
+from cf_assets.cli.output import iso_date
+from cf_resources.home import Home
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--data",
+        action="append",
+        default=[],
+        metavar="PATH",
+        help="a data file or folder; repeat it for several. The home remembers them. With none, the demo is used",
+    )
+    parser.add_argument("--as-of", type=iso_date, metavar="DATE", help="hide events declared after this day")
+    parser.add_argument(
+        "--select",
+        metavar="ASSETS",
+        help="only these assets: names, `*name` with its upstream, or `group:NAME`",
+    )
+
+
+def execute(home: Home, options: argparse.Namespace) -> None:
+    data = [str(Path(path).expanduser().resolve()) for path in options.data]
+    run_and_report(home, "main", data, options.as_of, options.select)

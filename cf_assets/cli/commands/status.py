@@ -1,0 +1,83 @@
+"""Show each source's last date, failed checks, sampler diagnostics, and what is missing."""
+
+import argparse
+from collections.abc import Sequence
+from textwrap import indent
+
+from cf_assets.cli.output import print_table
+from cf_resources.home import Home
+
+# Title, the table that the query needs, and the query.
+_SECTIONS = (
+    (
+        "Sources",
+        "source_files",
+        """SELECT source, table_name, count(*) AS files, sum(rows) AS rows,
+            min(first_date) AS first_date, max(last_date) AS last_date
+        FROM source_files GROUP BY ALL ORDER BY ALL""",
+    ),
+    (
+        "Live sources",
+        "live_sources",
+        "SELECT source, status, attempted_at, succeeded_at FROM live_sources ORDER BY source",
+    ),
+    (
+        "Notes on files",
+        "source_files",
+        "SELECT DISTINCT file, notes FROM source_files WHERE notes NOT NULL ORDER BY 1",
+    ),
+    (
+        "Checks that warn (the `checks` table has the rows)",
+        None,
+        "SELECT asset, name, detail FROM checks WHERE NOT passed ORDER BY ALL",
+    ),
+    (
+        "Sampler diagnostics",
+        "parameters",
+        """SELECT scope, model, round(max(rhat), 4) AS worst_rhat, round(min(ess)) AS least_ess,
+            arg_min(parameter, ess) AS slowest, if(max(rhat) <= 1.01 AND min(ess) >= 400, 'yes', 'NO') AS converged
+        FROM parameters GROUP BY scope, model ORDER BY scope, model""",
+    ),
+    ("Missing", None, "SELECT asset, skipped AS reason FROM lineage WHERE skipped NOT NULL ORDER BY ALL"),
+    (
+        "Missing from regression tables",
+        "regression_specifications",
+        """SELECT table_id, string_agg(DISTINCT panel, ', ' ORDER BY panel) AS panels, reason
+        FROM (SELECT *, unnest(string_split(missing, chr(10))) AS reason FROM regression_specifications)
+        GROUP BY table_id, reason ORDER BY ALL""",
+    ),
+)
+
+
+def execute(home: Home, options: argparse.Namespace) -> None:
+    from cf_assets.readings import cautions, has_rows
+    from cf_resources.database import open_warehouse
+    from cf_resources.live.inventory import describe_outages, source_health
+    from cf_resources.settings import load_settings
+    from cf_resources.store import Store
+
+    print(f"Home: {home.root}")
+    for table, checks in Store(home).refused.items():
+        for check in checks:
+            print(f"\nThe last run stopped: check {table}.{check.name} failed. {check.description} {check.detail}")
+            print(indent(check.offending_rows, "    "))
+    if not home.warehouse.exists():
+        for outage in describe_outages(source_health(home, load_settings(home))):
+            print(f"Warning: {outage}")
+        print("Nothing is published yet. Run `cashflow run`.")
+        return
+    with open_warehouse(home) as warehouse:
+        simulated, published_at = warehouse.execute("SELECT simulated, published_at FROM about").fetchall()[0]
+        print(f"Published {published_at:%Y-%m-%d %H:%M} UTC, from {'simulated' if simulated else 'real'} data.")
+        for caution in cautions(warehouse):
+            print(f"Warning: {caution}")
+        for title, needed, query in _SECTIONS:
+            if needed is None or has_rows(warehouse, needed):
+                result = warehouse.sql(query)
+                _print_section(title, result.columns, result.fetchall())
+
+
+def _print_section(title: str, headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    if rows:
+        print(f"\n{title}")
+        print_table(headers, rows)

@@ -1,0 +1,1 @@
+"""A module for each group of assets. Its assets, jobs, schedules and sensors are found on import."""

@@ -1,0 +1,54 @@
+"""The headline reading, as the command line and the report state it."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from cf_resources.database import Connection
+
+
+@dataclass(frozen=True)
+class Reading:
+    date: date
+    mu: float
+    low: float
+    high: float
+
+
+def has_rows(warehouse: Connection, table: str) -> bool:
+    found = warehouse.execute("SELECT sum(rows) FROM lineage WHERE table_name = ?", [table]).fetchall()
+    return bool(found[0][0])
+
+
+def is_simulated(warehouse: Connection) -> bool:
+    return bool(warehouse.execute("SELECT simulated FROM about").fetchall()[0][0])
+
+
+def latest_reading(warehouse: Connection) -> Reading | None:
+    if not has_rows(warehouse, "components"):
+        return None
+    rows = warehouse.execute("""
+        SELECT date, mu, mu_p05, mu_p95 FROM components
+        WHERE scope = 'market' AND model = 'baseline' ORDER BY date DESC LIMIT 1
+    """).fetchall()
+    return Reading(*rows[0]) if rows else None
+
+
+def cautions(warehouse: Connection) -> list[str]:
+    """What a reader must know before trusting the numbers."""
+    found = []
+    if has_rows(warehouse, "live_sources"):
+        from cf_resources.live.inventory import describe_outages  # brings pandas, which `query` starts without
+
+        found += describe_outages(warehouse.sql("FROM live_sources ORDER BY source").df())
+    unconverged = warehouse.execute(
+        "SELECT asset FROM checks WHERE name = 'converged' AND NOT passed ORDER BY asset"
+    ).fetchall()
+    if unconverged:
+        names = ", ".join(name for (name,) in unconverged)
+        caps = "`model.max_sweeps` or, for the industry model, `industry.max_sweeps`"
+        found.append(f"Sampling stopped at its cap before it converged, in {names}. Raise {caps}.")
+    stale = warehouse.execute("SELECT asset FROM lineage WHERE stale ORDER BY asset").fetchall()
+    if stale:
+        names = ", ".join(name for (name,) in stale)
+        found.append(f"These tables are older than their inputs: {names}. Materialize them again.")
+    return found

@@ -1,0 +1,111 @@
+"""What a section of the report is made of. The template escapes all text in them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from cf_assets.report.packing import is_thinned, packed
+
+
+@dataclass(frozen=True)
+class Text:
+    kind: ClassVar[str] = "text"
+    text: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Says what is missing, or in doubt."""
+
+    kind: ClassVar[str] = "notice"
+    text: str
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A title over several blocks."""
+
+    kind: ClassVar[str] = "heading"
+    title: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    """Headline figures, each a label, a value and a line of context."""
+
+    kind: ClassVar[str] = "tiles"
+    tiles: Sequence[tuple[str, str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """`formats` holds a format such as `{:.1%}` by column; `links` names a column of https addresses."""
+
+    kind: ClassVar[str] = "table"
+    title: str
+    frame: pd.DataFrame
+    note: str = ""
+    formats: Mapping[str, str] = field(default_factory=dict)
+    links: str | None = None
+
+    @property
+    def is_numeric(self) -> list[bool]:
+        return [pd.api.types.is_numeric_dtype(dtype) for dtype in self.frame.dtypes]
+
+    @property
+    def rows(self) -> list[list[str]]:
+        shown = [[self._cell(name, value) for value in values] for name, values in self.frame.items()]
+        return [list(row) for row in zip(*shown, strict=True)]
+
+    def _cell(self, column: str, value: Any) -> str:
+        if pd.isna(value):
+            return ""
+        if column in self.formats:
+            return self.formats[column].format(value)
+        if isinstance(value, date):
+            return f"{value:%Y-%m-%d}"
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return f"{value:,}" if isinstance(value, int) else f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Columns under two-line headings, and labelled groups of named rows, such as ours and a paper's."""
+
+    kind: ClassVar[str] = "comparison"
+    title: str
+    headings: Sequence[tuple[str, str]]
+    groups: Sequence[tuple[str, Sequence[tuple[str, Sequence[str]]]]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A Plotly figure as plain data, from `charts.figure`. `note` says how to read it."""
+
+    kind: ClassVar[str] = "chart"
+    title: str
+    figure: Mapping[str, Any]
+    note: str = ""
+
+    @property
+    def packed(self) -> dict[str, Any]:
+        return packed(self.figure)
+
+    @property
+    def is_thinned(self) -> bool:
+        return is_thinned(self.figure)
+
+
+Block = Text | Notice | Heading | Tiles | Table | Comparison | Chart
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
