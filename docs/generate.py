@@ -1,0 +1,94 @@
+"""Writes the two reference pages from the code: `make docs`."""
+
+import inspect
+import json
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
+
+from cf_assets.definitions import defs
+from cf_assets.tables import SPECS
+from cf_resources.settings import Settings
+from cf_resources.settings.live import LiveSettings
+from cf_resources.warehouse import ABOUT, CHECKS, LINEAGE
+
+DOCS = Path(__file__).parent
+_NOTICE = "<!-- Written by `make docs` from the code. Edit it there. -->"
+_WORKING_GROUPS = ("raw", "reference", "staging")
+
+_SETTINGS = """# Settings
+
+They live in the home's `cashflow.toml`, where `a.b` is the key `b` under `[a]`. An unknown key or a wrong value is an
+error. Secrets come only from the environment.
+
+| Key | Default | Meaning |
+|---|---|---|"""
+_WAREHOUSE = """# Warehouse tables
+
+[The home](home.md) says how to open the warehouse, and [Queries](queries.md) has examples. Key columns are in bold."""
+
+
+def settings_page() -> str:
+    return "\n".join([_NOTICE, _SETTINGS, *_setting_rows(Settings()), ""])
+
+
+def warehouse_page() -> str:
+    graph, groups = defs.resolve_asset_graph(), defaultdict(list)
+    for node in sorted(graph.asset_nodes, key=lambda node: (node.group_name, node.key)):
+        spec = SPECS.get(node.key.to_user_string())
+        if spec and spec.published and not spec.published_in:
+            groups[node.group_name].append(spec)
+    groups["publish"] = [ABOUT, CHECKS, LINEAGE]
+    lines = [_NOTICE, _WAREHOUSE]
+    for group in (name for name in groups if name not in _WORKING_GROUPS):
+        lines += ["", f"## {group}"]
+        for spec in groups[group]:
+            lines += ["", f"<details><summary><code>{spec.name}</code>: {spec.description}</summary>", ""]
+            for column in spec.columns:
+                name = f"**`{column.name}`**" if column.name in spec.key else f"`{column.name}`"
+                lines.append(f"- {name} {column.type.lower()}: {column.description}")
+            lines += ["", "</details>"]
+    lines += ["", "## Inputs and working tables", "", "Their columns are described in `duckdb_columns()`.", ""]
+    lines += [f"- `{spec.name}`: {spec.description}" for group in _WORKING_GROUPS for spec in groups[group]]
+    return "\n".join([*lines, ""])
+
+
+def _setting_rows(section: BaseModel, prefix: str = "") -> Iterator[str]:
+    fields = type(section).model_fields
+    for name in sorted(fields, key=lambda name: _rank(section, name)):
+        default, field = getattr(section, name), fields[name]
+        if isinstance(default, BaseModel):
+            yield from _setting_rows(default, f"{prefix}{name}.")
+            continue
+        meaning = field.description or _comment_on(type(section), name)
+        if get_origin(field.annotation) is Literal:
+            meaning += f" One of {', '.join(f'`{choice}`' for choice in get_args(field.annotation))}."
+        shown = "" if default is None else f"`{json.dumps(to_jsonable_python(default), separators=(', ', ' = '))}`"
+        yield f"| `{prefix}{name}` | {shown} | {meaning} |"
+
+
+def _rank(section: BaseModel, name: str) -> tuple[bool, bool, bool]:
+    """Plain keys, the core's tables, the further models', then the live sources'."""
+    value = getattr(section, name)
+    is_table = isinstance(value, BaseModel)
+    return is_table, isinstance(value, LiveSettings), is_table and type(value).__module__ != Settings.__module__
+
+
+def _comment_on(section: type, name: str) -> str:
+    """The comment above a setting, in its own class or one that it extends."""
+    for owner in (each for each in section.__mro__ if each.__module__.startswith("cf_")):
+        if found := re.search(rf"((?:^ +# .*\n)+) +{name}:", inspect.getsource(owner), re.MULTILINE):
+            return " ".join(line.strip("# ") for line in found[1].splitlines())
+    raise ValueError(f"Put a comment above the setting {section.__name__}.{name}.")
+
+
+PAGES = {"settings.md": settings_page, "warehouse.md": warehouse_page}
+
+if __name__ == "__main__":
+    for file, page in PAGES.items():
+        (DOCS / file).write_text(page(), encoding="utf-8")
