@@ -7,21 +7,22 @@ import pandas as pd
 
 from cf_models.components.priors import centre_and_spread
 from cf_models.industry.hamiltonian import Tuning, transition
+from cf_models.industry.histories import HiddenChain, History
+from cf_models.industry.kernels.forward import Pass
 from cf_models.industry.mean import MeanBlock
 from cf_models.industry.own_position import OwnPositions
 from cf_models.industry.priors import Priors
 from cf_models.industry.proposal import Proposal
 from cf_models.industry.spec import OWN, Model, Panel, Parameters
-from cf_models.industry.volatility import History, Pass, VolatilityBlock
+from cf_models.industry.volatility import VolatilityBlock
 
 _FIRST_GUESSES = {
     "mu_h": (-0.5, 0.5),
-    "phi_h": (0.2, 0.9),
-    "sigma_h": (0.4, 1.0),
-    "sigma_xi": (1.0, 2.5),
-    "sigma_xi_h": (0.3, 0.8),
+    "sigma_xi": (0.7, 2.0),
     "lambda_1": (-2.2, -1.4),
 }
+# phi_h, sigma_h and sigma_xi_h. Volatility may be slow or passing, and its jumps small or large: each can be a mode.
+_CORNERS = ((0.5, 0.7, 0.7), (0.2, 0.7, 3.0), (0.97, 0.12, 0.15), (0.8, 0.4, 1.8))
 
 
 @dataclass
@@ -30,7 +31,7 @@ class Moves:
 
     volatilities: list[Proposal]  # none yet while the chains climb
     mean: Tuning
-    is_coarse: bool = False  # whether the mean steers by runs of days, which suits settled chains only
+    centre: np.ndarray | None = None  # of the mean's posterior; until the chains settle, they steer by every day
 
 
 class Chain:
@@ -38,9 +39,10 @@ class Chain:
 
     def __init__(self, panel: Panel, model: Model, priors: Priors, rng: np.random.Generator, doublings: int) -> None:
         self.panel, self.priors, self.rng = panel, priors, rng
-        self._positions, passes = OwnPositions(model, priors), (Pass(len(panel.rate)), Pass(len(panel.rate)))
+        self._positions, memory = OwnPositions(model, priors), Pass.sized(HiddenChain.rows(panel))
+        hidden = [HiddenChain(panel, series, memory) for series in range(len(panel.names))]
         self.mean = MeanBlock(panel, model, priors, doublings)
-        self.volatilities = [VolatilityBlock(panel, i, self._positions, passes) for i in range(len(panel.names))]
+        self.volatilities = [VolatilityBlock(series, self._positions) for series in hidden]
         self._growth = np.nan_to_num(panel.growth)
         self._unseen = np.where(np.isnan(panel.growth), np.inf, 0.0)
         self.histories: list[History] = []
@@ -51,13 +53,14 @@ class Chain:
         self.own = self._positions.of(p.own[0])
         self.mu = mu
 
-    def start_near_the_data(self) -> None:
+    def start_near_the_data(self, number: int) -> None:
         """Each chain starts somewhere else, so that R-hat can tell when they have not met."""
         k = len(self.volatilities)
         centres, spreads = np.array([centre_and_spread(y) for y in self.panel.growth.T]).T
         own = np.zeros((k, len(OWN)))
         for name, (low, high) in _FIRST_GUESSES.items():
             own[:, OWN.index(name)] = self.rng.uniform(low, high, k)
+        own[:, [OWN.index(name) for name in ("phi_h", "sigma_h", "sigma_xi_h")]] = _CORNERS[number % len(_CORNERS)]
         own[:, OWN.index("mu_h")] += 2 * np.log(spreads)
         phi = np.eye(k) * min(self.priors.phi_mu.mean, 0.99)
         covariance = np.diag(self.priors.covariance.scale * self.rng.uniform(0.3, 0.8, k)) ** 2
@@ -69,9 +72,9 @@ class Chain:
 
     def sweep(self, moves: Moves) -> float:
         """Returns the probability with which the mean's move was accepted."""
-        self.histories = []
+        self.histories, residuals = [], self.residuals
         for i, block in enumerate(self.volatilities):
-            block.observe(self.panel.growth[:, i] - self.mu[:, i])
+            block.observe(residuals[:, i])
             if moves.volatilities:
                 self.histories.append(block.move(self.own[i], moves.volatilities[i], self.rng))
             else:
@@ -80,11 +83,16 @@ class Chain:
             self._growth - np.column_stack([history.jump_mean for history in self.histories]),
             self._unseen + np.column_stack([history.variance + history.jump_variance for history in self.histories]),
         )
-        force = self.mean.coarse_gradient if moves.is_coarse else self.mean.gradient
+        force = self.mean.gradient if moves.centre is None else self.mean.force_near(moves.centre)
         acceptance = transition(self.mean.density, force, self.shared, moves.mean, self.rng)
         self.mu = self.mean.draw_paths(self.shared, self.rng)
         self.mean.redraw_level(self.shared, self.mu, self.rng)
         return acceptance
+
+    @property
+    def residuals(self) -> np.ndarray:
+        """Growth less its persistent mean, and zero on a missing day."""
+        return np.where(self._unseen, 0.0, self._growth - self.mu)
 
     @property
     def point(self) -> np.ndarray:

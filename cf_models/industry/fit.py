@@ -15,12 +15,14 @@ from cf_models.diagnostics import summarize
 from cf_models.errors import ConvergenceWarning, ModelError
 from cf_models.industry import state, warmup
 from cf_models.industry.chain import Chain, Moves
+from cf_models.industry.histories import HiddenChain
+from cf_models.industry.kernels.forward import Pass
 from cf_models.industry.paths import PathSums, components_frame, residual_quantiles
 from cf_models.industry.priors import Priors
 from cf_models.industry.spec import OWN, Model, Panel, Parameters, why_unfit
 
 DEFAULT_SAMPLING = Sampling(min_sweeps=150, max_sweeps=2000)
-_COLD_WARMUP, _CONTINUED_WARMUP = 120, 4
+_COLD_WARMUP, _CONTINUED_WARMUP = 80, 4
 _SHORT_WARMUP, _THINNING = 28, 2
 _BATCH = 25
 _GROWTH = 1.25  # of the run, each time that it falls short
@@ -120,8 +122,8 @@ def _new_chains(panel: Panel, model: Model, priors: Priors, count: int, seed: in
             raise ModelError(f"{name}: {reason}")
     doublings = 2 if len(panel.rate) >= _COARSE_FROM_DAYS else 0
     chains = [Chain(panel, model, priors, rng, doublings) for rng in np.random.default_rng(seed).spawn(count)]
-    for chain in chains:
-        chain.start_near_the_data()
+    for number, chain in enumerate(chains):
+        chain.start_near_the_data(number)
     return chains
 
 
@@ -150,8 +152,13 @@ def _slow_series(ess: pd.Series, panel: Panel) -> list[int]:
 def _grid_error(chain: Chain, sampled: Parameters) -> pd.Series:
     """An error that is the same at every draw does not move the posterior, so only its spread counts."""
     some, errors = sampled.own[np.linspace(0, len(sampled) - 1, _GRID_DRAWS).astype(int)], []
-    for series, block in enumerate(chain.volatilities):
-        errors.append(np.std([block.log_likelihood(own, 2.0) - block.log_likelihood(own) for own in some[:, series]]))
+    for series, residual in enumerate(chain.residuals.T):
+        heights = []
+        for refinement in (1.0, 2.0):
+            hidden = HiddenChain(chain.panel, series, Pass.sized(HiddenChain.rows(chain.panel), refinement))
+            hidden.observe(residual)
+            heights.append(hidden.log_likelihoods(some[:, series].copy()))
+        errors.append(np.std(heights[1] - heights[0]))
     return pd.Series(errors, index=pd.Index(chain.panel.names, name="scope"), name="grid_error")
 
 

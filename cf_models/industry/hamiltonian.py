@@ -10,9 +10,9 @@ Density = Callable[[np.ndarray], float]
 # Near the log density's gradient. Any function of the position keeps the chain exact. None where the density is zero.
 Force = Callable[[np.ndarray], np.ndarray | None]
 
-_TARGET_ACCEPTANCE = 0.6  # the approximation costs some, however short the step
-_LENGTH = 1.9  # of a trajectory on average, in posterior standard deviations
-_MOST_STEPS = 12
+_TARGET_ACCEPTANCE = 0.82
+_LENGTH = 2.1  # of a trajectory on average, in posterior standard deviations
+_MOST_STEPS = 14
 
 
 @dataclass
@@ -22,7 +22,7 @@ class Tuning:
 
     def adapt_step(self, acceptance: float, gain: float) -> None:
         wanted = self.step * math.exp(gain * (acceptance - _TARGET_ACCEPTANCE))
-        self.step = min(max(wanted, 0.05), _LENGTH / 3)
+        self.step = min(max(wanted, _LENGTH / _MOST_STEPS), _LENGTH / 4)
 
 
 def transition(density: Density, force: Force, position: np.ndarray, tuning: Tuning, rng: np.random.Generator) -> float:

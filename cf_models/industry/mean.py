@@ -4,12 +4,20 @@ import math
 
 import numpy as np
 
-from cf_models.industry import kalman
-from cf_models.industry.mean_position import FACTOR_UNITS, FOREVER, add_prior, lengthen_step, shorten_gradient, unpack
+from cf_models.industry.hamiltonian import Force
+from cf_models.industry.kernels import kalman
+from cf_models.industry.kernels.mean_position import (
+    FACTOR_UNITS,
+    FOREVER,
+    add_prior,
+    lengthen_step,
+    shorten_gradient,
+    unpack,
+)
 from cf_models.industry.priors import InverseWishart, Priors
 from cf_models.industry.spec import Model, Panel
 
-_RECENT = 8
+_RECENT = 11  # as a power of two, in days
 
 
 class MeanBlock:
@@ -60,16 +68,20 @@ class MeanBlock:
         return self._evaluate(position, self._daily, 0, kalman.HEIGHT, FOREVER)[0]
 
     def gradient(self, position: np.ndarray) -> np.ndarray | None:
-        height, gradient = self._evaluate(position, self._daily, 0, kalman.GRADIENT, FOREVER)
-        return gradient if math.isfinite(height) else None
+        return self._slope(position, self._daily, 0, FOREVER)
 
     def coarse_gradient(self, position: np.ndarray) -> np.ndarray | None:
-        """As it would be if each run of days were one observation at its middle, and the mean had begun a year ago.
+        """As it would be if each run of days were one observation at its middle, and the mean began eight years ago.
 
-        That start takes away the wall at a unit root, which would otherwise end many trajectories.
+        That start makes a slope of the wall at a unit root, which would otherwise end many trajectories.
         """
-        height, gradient = self._evaluate(position, self._coarse, self._doublings, kalman.GRADIENT, _RECENT)
-        return gradient if math.isfinite(height) else None
+        return self._slope(position, self._coarse, self._doublings, _RECENT)
+
+    def force_near(self, centre: np.ndarray) -> Force:
+        """The coarse gradient, less its error at `centre`. Nearly all of that error is the same everywhere."""
+        coarse, daily = self.coarse_gradient(centre), self._slope(centre, self._daily, 0, _RECENT)
+        error = 0.0 if coarse is None or daily is None else coarse - daily
+        return lambda position: None if (gradient := self.coarse_gradient(position)) is None else gradient - error
 
     def draw_paths(self, position: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         """Smooth the gap between the data and a simulated copy, and add it back (Durbin and Koopman 2002)."""
@@ -106,6 +118,10 @@ class MeanBlock:
         path = shocks.copy()
         kalman.propagate(self._size, phi.T.copy(), path, np.empty(self.series))
         return path
+
+    def _slope(self, position: np.ndarray, seen: kalman.Observations, doublings: int, past: int) -> np.ndarray | None:
+        height, gradient = self._evaluate(position, seen, doublings, kalman.GRADIENT, past)
+        return gradient if math.isfinite(height) and np.isfinite(gradient).all() else None
 
     def _evaluate(
         self, position: np.ndarray, seen: kalman.Observations, doublings: int, depth: int, past: int

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-_DEGREES = 16.0
-# How much of the current point the candidates keep. Most keep none; the rest get out of places that the t's neglect.
-_MEMORIES, _MEMORY_SHARES = (0.0, 0.7, 0.93), np.cumsum([0.72, 0.22])
-_MOST_COMPONENTS, _DRAWS_PER_COMPONENT, _EM_STEPS = 5, 250, 12
-_FEWEST_TRIES, _MOST_TRIES, _TARGET_STAYS = 3, 12, 0.3
+_DEGREES = 20.0
+_MEMORIES = (0.7, 0.98)  # how much of the current point a near candidate keeps
+_MOST_COMPONENTS, _DRAWS_PER_COMPONENT, _EM_STEPS = 8, 400, 12
+_FEWEST_TRIES, _MOST_TRIES, _TARGET_STAYS = 3, 16, 0.22
 
 
 class Visits(NamedTuple):
@@ -19,8 +18,13 @@ class Visits(NamedTuple):
 
     points: np.ndarray
     weights: np.ndarray
-    stayed: bool
-    proposal: "Proposal"
+    refusal: float  # the chance that one more candidate would have been refused
+
+    @classmethod
+    def of(cls, points: np.ndarray, log_weights: np.ndarray) -> "Visits":
+        """The chain stood at the first point."""
+        weights, gains = np.exp(log_weights - log_weights.max()), log_weights[1:] - log_weights[0]
+        return cls(points, weights / weights.sum(), 1 - np.exp(np.minimum(gains, 0)).mean())
 
 
 @dataclass(frozen=True)
@@ -34,37 +38,33 @@ class Proposal:
     def single(cls, centre: np.ndarray, covariance: np.ndarray, tries: int = 4) -> "Proposal":
         return cls(np.ones(1), centre[None], np.linalg.cholesky(covariance)[None], tries)
 
-    def around(self, position: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        """`position` and other candidates, all exchangeable under the mixture, and its log density at each.
+    def anywhere(self, rng: np.random.Generator) -> np.ndarray:
+        """`tries` independent candidates."""
+        points = rng.standard_normal((self.tries, self.centres.shape[1]))
+        points *= np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (self.tries, 1)))
+        chosen = np.searchsorted(np.cumsum(self.shares[:-1]), rng.random(self.tries))
+        return self.centres[chosen] + np.matvec(self.roots[chosen], points)
 
-        Candidates with a memory share a component, its t's scale and a pivot, which is to `position` as each is to it.
-        """
-        count, size = 1 + self.tries, len(position)
-        memory, points = _MEMORIES[np.searchsorted(_MEMORY_SHARES, rng.random())], rng.standard_normal((count, size))
-        if memory:
-            chosen = np.full(
-                count, (self._log_joint(position[None])[:, 0] + rng.gumbel(size=len(self.shares))).argmax()
-            )
-            here = self._inverses[chosen[0]] @ (position - self.centres[chosen[0]])
-            points *= np.sqrt((1 - memory**2) * (_DEGREES + here @ here) / rng.chisquare(_DEGREES + size))
-            points[1:] += memory * (memory * here + points[0])
-        else:
-            chosen = np.searchsorted(np.cumsum(self.shares[:-1]), rng.random(count))
-            points *= np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (count, 1)))
-        candidates = self.centres[chosen] + np.matvec(self.roots[chosen], points)
-        candidates[0] = position
-        return candidates, np.logaddexp.reduce(self._log_joint(candidates))
+    def near(self, position: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """One candidate, by a step that is reversible under the mixture. It gets out of places that the t's neglect."""
+        chosen = (self._log_joint(position[None])[:, 0] + rng.gumbel(size=len(self.shares))).argmax()
+        here, memory = self._inverses[chosen] @ (position - self.centres[chosen]), rng.uniform(*_MEMORIES)
+        spread = np.sqrt((1 - memory**2) * (_DEGREES + here @ here) / rng.chisquare(_DEGREES + len(here)))
+        return self.centres[chosen] + self.roots[chosen] @ (memory * here + spread * rng.standard_normal(len(here)))
+
+    def log_density(self, points: np.ndarray) -> np.ndarray:
+        return np.logaddexp.reduce(self._log_joint(points))
 
     def refitted(self, visits: Sequence[Visits]) -> "Proposal":
         """By EM. Few draws move it only part of the way, and more draws earn more components."""
-        tries = self._tries_for([visit.stayed for visit in visits if visit.proposal is self])
+        tries = _tries_for(visits)
         points, weights = np.concatenate([v.points for v in visits]), np.concatenate([v.weights for v in visits])
         points, weights, doubt = points[weights > 1e-3], weights[weights > 1e-3], 3 * points.shape[1]
         centre = (weights @ points + doubt * self.shares @ self.centres) / (weights.sum() + doubt)
         gaps = self.centres - centre
         before = np.tensordot(self.shares, self.roots @ self.roots.mT + gaps[:, :, None] * gaps[:, None], 1)
         pooled = ((points - centre).T * weights @ (points - centre) + doubt * before) / (weights.sum() + doubt)
-        count = min(1 + len(visits) // _DRAWS_PER_COMPONENT, _MOST_COMPONENTS)
+        count = min(1 + int(weights.sum() ** 2 / (weights @ weights)) // _DRAWS_PER_COMPONENT, _MOST_COMPONENTS)
         if count == 1:
             return Proposal.single(centre, pooled, tries)
 
@@ -83,12 +83,6 @@ class Proposal:
             members = weights * np.exp(joint - np.logaddexp.reduce(joint))
         return fitted
 
-    def _tries_for(self, stayed: list[bool]) -> int:
-        """A posterior that the mixture fits worse gets more candidates."""
-        share = (sum(stayed) + 10 * _TARGET_STAYS) / (len(stayed) + 10)
-        wanted = self.tries * min(np.log(_TARGET_STAYS) / np.log(share), 1.5)
-        return int(np.clip(round(wanted), _FEWEST_TRIES, _MOST_TRIES))
-
     def persevering(self) -> "Proposal":
         """With twice the candidates, for a series whose chains linger in a tail though they move often elsewhere."""
         return replace(self, tries=min(2 * self.tries, _MOST_TRIES))
@@ -105,3 +99,9 @@ class Proposal:
         """By component and point."""
         squares = (((points - self.centres[:, None]) @ self._inverses.mT) ** 2).sum(axis=2)
         return self._log_heights[:, None] - (_DEGREES + points.shape[1]) / 2 * np.log1p(squares / _DEGREES)
+
+
+def _tries_for(visits: Sequence[Visits]) -> int:
+    """A posterior that the mixture fits worse gets more candidates."""
+    refusals, counts = np.array([visit.refusal for visit in visits]), np.arange(_FEWEST_TRIES, _MOST_TRIES)
+    return _FEWEST_TRIES + int(((refusals[:, None] ** counts).mean(axis=0) > _TARGET_STAYS).sum())

@@ -19,6 +19,7 @@ def saved(chains: list[Chain], moves: Moves, names: list[str]) -> SamplerState:
         "shared": np.array([chain.shared for chain in chains]),
         "mu": np.array([chain.mu for chain in chains], dtype=np.float32),
         "scale": moves.mean.scale,
+        "centre": np.array(moves.centre),
         "step": np.array(moves.mean.step),
         "tries": np.array([proposal.tries for proposal in moves.volatilities]),
     }
@@ -39,4 +40,4 @@ def restore(chains: list[Chain], state: SamplerState, names: list[str]) -> Moves
         Proposal(**{name: arrays[f"{name}_{series}"] for name in _PROPOSAL_ARRAYS}, tries=int(tries))
         for series, tries in enumerate(arrays["tries"])
     ]
-    return Moves(proposals, Tuning(arrays["scale"], float(arrays["step"])), is_coarse=True)
+    return Moves(proposals, Tuning(arrays["scale"], float(arrays["step"])), arrays["centre"])

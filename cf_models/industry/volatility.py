@@ -4,114 +4,78 @@ Jumps and volatility compete for the same outliers, and a sampler that holds eit
 series' own parameters are drawn with both histories summed out, and then the histories.
 """
 
-import math
 from collections import deque
-from dataclasses import dataclass
 
 import numpy as np
 
-from cf_models.components.kernels.lanes import WIDTH
-from cf_models.industry import hidden_chain
-from cf_models.industry.grid import Grid, aligned, build_grid
+from cf_models.industry.histories import HiddenChain, History
 from cf_models.industry.own_position import OwnPositions
 from cf_models.industry.proposal import Proposal, Visits
-from cf_models.industry.spec import Panel
 
-_NUDGE = 1e-5
+_NUDGE = 3e-3
 _KEPT_VISITS = 800
 _STRIDES = np.array([0, 1, 1 / 2, 1 / 4, 1 / 16])
-
-
-@dataclass(frozen=True)
-class History:
-    """One draw, by day."""
-
-    variance: np.ndarray  # of the passing shock
-    jumped: np.ndarray
-    jump_mean: np.ndarray  # zero without a jump
-    jump_variance: np.ndarray  # the same
-
-    def jump_given(self, residual: np.ndarray) -> np.ndarray:
-        """The expected jump, once growth less its persistent mean is known."""
-        return self.jump_mean + (residual - self.jump_mean) * self.jump_variance / (self.jump_variance + self.variance)
-
-
-class Pass:
-    """Memory for one forward pass. A chain has two, for the current parameters and a candidate."""
-
-    def __init__(self, days: int) -> None:
-        self._days, self._buffer = days, np.empty(0)
-        self._daily = np.ones((hidden_chain.DAILY_ROWS, days + -days % WIDTH))
-
-    def run(self, series: np.ndarray, own: np.ndarray, refinement: float = 1.0) -> np.ndarray:
-        """Each day's log likelihood, up to a constant."""
-        self._series = series
-        self._grid: Grid = build_grid(own, refinement)
-        size = (self._days + 2) * 2 * len(self._grid.points)
-        if len(self._buffer) < size:
-            self._buffer = aligned(size)
-        memory = self._buffer[:size].reshape(self._days + 2, 2, -1)
-        self._filtered = memory[1:]
-        hidden_chain.apply_covariates(own, series, self._daily)
-        hidden_chain.forward(self._grid, series, self._daily, self._filtered, memory[0])
-        return self._daily[hidden_chain.LOG_SCORE, : self._days]
-
-    def draw(self, rng: np.random.Generator) -> History:
-        out, running, luck = np.empty((3, self._days)), np.empty(len(self._grid.points)), rng.random(self._days + 1)
-        hidden_chain.backward(self._grid, self._series, self._daily, self._filtered, luck, running, out)
-        return History(out[0], out[1], out[2], out[1] * self._grid.jump_variance)
 
 
 class VolatilityBlock:
     """One chain's view of one series. Call `observe` first."""
 
-    def __init__(self, panel: Panel, series: int, positions: OwnPositions, passes: tuple[Pass, Pass]) -> None:
-        self._series, self._positions, self._passes = hidden_chain.series_rows(panel, series), positions, passes
+    def __init__(self, hidden: HiddenChain, positions: OwnPositions) -> None:
+        self.hidden, self._positions = hidden, positions
+        self.history: History | None = None
         self.visits: deque[Visits] = deque(maxlen=_KEPT_VISITS)
 
     def observe(self, residual: np.ndarray) -> None:
-        """Growth less its persistent mean."""
-        self._series[hidden_chain.VALUE, : len(residual)] = residual
-
-    def log_likelihood(self, own: np.ndarray, refinement: float = 1.0) -> float:
-        return self._passes[0].run(self._series, own, refinement).sum()
+        """Growth less its persistent mean, and zero on a missing day."""
+        self._residual = residual
+        self.hidden.observe(residual)
 
     def move(self, position: np.ndarray, proposal: Proposal, rng: np.random.Generator) -> History:
-        """Redraw `position` in place, then the histories."""
-        candidates, log_proposal = proposal.around(position, rng)
-        own, log_priors = self._positions.evaluate(candidates)
-        weights, hurdles = log_priors.sum(axis=1) - log_proposal, rng.exponential(size=len(own))
-        (kept, spare), current = self._passes, 0
-        weights[0] += kept.run(self._series, own[0]).sum()
+        """Redraw `position` in place, and the history."""
+        # Steps in a random order are reversible together, which the correction below needs.
+        is_near_first, hurdles = rng.random() < 0.5, rng.exponential(size=proposal.tries + 3)
+        near = [proposal.near(position, rng)] if is_near_first else []
+        candidates = np.vstack([position, *near, proposal.anywhere(rng)])
+        own, weights = self._weighed(candidates, proposal)
+        chosen = 0
         for index in range(1, len(own)):
-            weights[index] += spare.run(self._series, own[index]).sum()
-            if not math.isfinite(weights[index]):
-                weights[index] = -math.inf
-            if weights[index] + hurdles[index] > weights[current]:
-                kept, spare, current = spare, kept, index
-        position[:] = candidates[current]
-        shares = np.exp(weights - weights.max())
-        self.visits.append(Visits(candidates, shares / shares.sum(), current == 0, proposal))
-        return kept.draw(rng)
+            if weights[index] + hurdles[index] > weights[chosen]:
+                chosen = index
+        independent = [0, *range(1 + len(near), len(own))]
+        self.visits.append(Visits.of(candidates[independent], weights[independent]))
+        moved, values = candidates[chosen], own[chosen]
+        if not is_near_first:
+            last = proposal.near(moved, rng)
+            own, (weight,) = self._weighed(last[None], proposal)
+            if weight + hurdles[-1] > weights[chosen]:
+                moved, values = last, own[0]
+
+        drawn, kept = self.hidden.draw(values, rng), self.history
+        if kept is None or drawn.link_error(self._residual) + hurdles[0] > kept.link_error(self._residual):
+            position[:], kept = moved, drawn
+        self.history = kept
+        return kept
+
+    def _weighed(self, candidates: np.ndarray, proposal: Proposal) -> tuple[np.ndarray, np.ndarray]:
+        own, log_priors = self._positions.evaluate(candidates)
+        return own, self.hidden.log_likelihoods(own) + log_priors - proposal.log_density(candidates)
 
     def climb(self, position: np.ndarray, rng: np.random.Generator) -> History:
         """One step uphill in place, for warm-up. Leaves the curvature in `information`.
 
         The days' scores give the curvature too (Berndt, Hall, Hall and Hausman 1974).
         """
-        positions, one = self._positions, self._passes[0]
-        nudged, _ = positions.evaluate(position + _NUDGE * np.eye(len(position) + 1, len(position), k=-1))
-        daily = np.array([one.run(self._series, own).copy() for own in nudged])
+        positions = self._positions
+        nudges = _NUDGE * np.eye(len(position) + 1, len(position), k=-1)
+        (nudged, higher), (_, lower) = positions.evaluate(position + nudges), positions.evaluate(position - nudges)
+        daily = self.hidden.daily_scores(nudged, np.repeat(nudged[:1], len(nudged), axis=0)).astype(float)
         scores = (daily[1:] - daily[0]) / _NUDGE
-        lower, here, higher = positions.evaluate(position + 1e-3 * np.array([[-1], [0], [1]]))[1]
-        bend = np.maximum((2 * here - lower - higher) / 1e-6, positions.is_constrained)
+        bend = np.maximum((2 * lower[0] - lower - higher)[1:] / _NUDGE**2, np.where(positions.is_constrained, 1, 1e-3))
         self.information = scores @ scores.T + np.diag(bend)
-        direction = np.linalg.solve(self.information, scores.sum(axis=1) + (higher - lower) / 2e-3)
+        direction = np.linalg.solve(self.information, scores.sum(axis=1) + (higher - lower)[1:] / (2 * _NUDGE))
         direction /= np.abs(direction).max(where=positions.is_constrained, initial=1)
         candidates = position + _STRIDES[:, None] * direction
         own, log_priors = positions.evaluate(candidates)
-        for index in (*range(1, len(own)), 0):
-            if one.run(self._series, own[index]).sum() + log_priors[index].sum() > daily[0].sum() + here.sum():
-                break
-        position[:] = candidates[index]
-        return one.draw(rng)
+        best = (self.hidden.log_likelihoods(own) + log_priors).argmax()
+        position[:] = candidates[best]
+        return self.hidden.draw(own[best], rng)

@@ -1,7 +1,9 @@
 """Warm-up. The chains climb to the posterior, pool what they learn of its shape, and then share one set of moves."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,14 +12,15 @@ from cf_models.industry.hamiltonian import Tuning, curvature, reshaped
 from cf_models.industry.proposal import Proposal
 
 _CLIMBS = 10
+_EXPLORING_TRIES = 16
 _CURVATURE_AT = (1, 4, 7, _CLIMBS, 20)  # sweeps
-_REFIT_AT = (0.25, 0.45, 0.7, 1.0)  # shares of the sweeps after the climb
+_REFIT_AT = (0.05, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 1.0)  # shares of the sweeps after the climb
 
 
 def warm_up(chains: list[Chain], sweeps: int, pool: Executor, report: Callable[[int], None]) -> Moves:
     prior_scale, sweeps = chains[0].mean.prior_scale, max(sweeps, _CLIMBS + 4)
     moves = Moves([], Tuning(prior_scale / 30, step=0.25))
-    refits = {_CLIMBS + round(share * (sweeps - _CLIMBS)) for share in _REFIT_AT}
+    refits = {_CLIMBS + math.ceil(share * (sweeps - _CLIMBS)) for share in _REFIT_AT}
     points: list[list[np.ndarray]] = []
     hessians: list[np.ndarray] = []
     for done in range(1, sweeps + 1):
@@ -30,9 +33,12 @@ def warm_up(chains: list[Chain], sweeps: int, pool: Executor, report: Callable[[
             moves.mean.scale = prior_scale @ vectors / np.sqrt(np.maximum(np.abs(values), 1))
         if done == _CLIMBS:
             moves.volatilities = [_normal_approximation(chains, series) for series in range(len(chains[0].own))]
-        moves.is_coarse = done >= _CURVATURE_AT[-1]
+        if done >= _CLIMBS:
+            moves.centre = chains[0].split(np.concatenate(points[done // 2 :]))[-1].mean(axis=0)
         if done in refits:
-            refit(moves, chains, np.concatenate(points[max(_CLIMBS, done // 3) :]))
+            refit(moves, chains, np.concatenate(points[_CLIMBS + (done - _CLIMBS) // 3 :]))
+            if done < sweeps:
+                moves.volatilities = [replace(proposal, tries=_EXPLORING_TRIES) for proposal in moves.volatilities]
         report(done)
     return moves
 
@@ -42,14 +48,15 @@ def refit(moves: Moves, chains: list[Chain], points: np.ndarray) -> None:
     for series, proposal in enumerate(moves.volatilities):
         recent = (list(chain.volatilities[series].visits)[-len(points) // len(chains) :] for chain in chains)
         moves.volatilities[series] = proposal.refitted([visit for visits in recent for visit in visits])
-    moves.mean.scale = reshaped(moves.mean.scale, chains[0].split(points)[-1])
+    shared = chains[0].split(points)[-1]
+    moves.mean.scale, moves.centre = reshaped(moves.mean.scale, shared), shared.mean(axis=0)
 
 
 def _normal_approximation(chains: list[Chain], series: int) -> Proposal:
-    """Wide enough to cover every chain's peak."""
+    """A component at each chain's peak."""
     peaks = np.array([chain.own[series] for chain in chains])
-    spread = np.mean([np.linalg.inv(chain.volatilities[series].information) for chain in chains], axis=0)
-    return Proposal.single(peaks.mean(axis=0), spread + np.cov(peaks.T, ddof=0))
+    roots = np.linalg.cholesky(np.linalg.inv([chain.volatilities[series].information for chain in chains]))
+    return Proposal(np.full(len(peaks), 1 / len(peaks)), peaks, roots, _EXPLORING_TRIES)
 
 
 def _mean_curvature(chain: Chain) -> np.ndarray:

@@ -2,23 +2,22 @@
 
 import hashlib
 from collections.abc import Callable
-from importlib import resources
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from numba import njit
 
 
-def _checksum() -> str:
-    sources = sorted(resources.files(__package__).iterdir(), key=lambda source: source.name)
-    return hashlib.sha256(b"".join(s.read_bytes() for s in sources if s.name.endswith(".py"))).hexdigest()[:8]
-
-
-_CHECKSUM = _checksum()
+@cache
+def _checksum(folder: Path) -> str:
+    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:8]
 
 
 def kernel(function: Callable[..., Any], **options: bool) -> Any:
     # numba's cache watches a function's own file only, and would keep stale copies of its callees.
-    function.__qualname__ += f"_{_CHECKSUM}"
+    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent)}"
     return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
 
 

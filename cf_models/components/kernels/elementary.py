@@ -25,21 +25,21 @@ _ROUNDER = 1.5 * 2.0**52  # adding it leaves the nearest integer in the low bits
 _FARTHEST = 12.0  # standard deviations; a probit is flat beyond, at 2e-33
 
 
-def _fitted(function: Callable[[float], float], low: float, high: float, degree: int) -> tuple[float, ...]:
+def fitted(function: Callable[[float], float], low: float, high: float, degree: int) -> tuple[float, ...]:
     series = Chebyshev.interpolate(np.vectorize(function), degree, domain=[low, high])
     return tuple(map(float, series.convert(kind=Polynomial).coef))
 
 
-def _scaled_tail(t: float) -> float:
+def scaled_tail(t: float) -> float:
     x = 4 / (t + 0.625) - 4
     return 0.5 * math.erfc(x / math.sqrt(2)) * math.exp(x * x / 2)
 
 
-_EXP = _fitted(math.exp, -LOG_2 / 2, LOG_2 / 2, 7)
-_LOG = _fitted(lambda square: 2 * math.atanh(square**0.5) / square**0.5, 0, 0.0295, 4)
-_SINE = _fitted(lambda square: math.sin(math.pi * square**0.5) / square**0.5, 0, 0.25, 5)
-_COSINE = _fitted(lambda square: math.cos(math.pi * square**0.5), 0, 0.25, 6)
-_TAIL = _fitted(_scaled_tail, -0.375, 0.375, 13)
+_EXP = fitted(math.exp, -LOG_2 / 2, LOG_2 / 2, 7)
+_LOG = fitted(lambda square: 2 * math.atanh(square**0.5) / square**0.5, 0, 0.0295, 4)
+_SINE = fitted(lambda square: math.sin(math.pi * square**0.5) / square**0.5, 0, 0.25, 5)
+_COSINE = fitted(lambda square: math.cos(math.pi * square**0.5), 0, 0.25, 6)
+_TAIL = fitted(scaled_tail, -0.375, 0.375, 13)
 
 
 @inlined

@@ -1,6 +1,6 @@
-"""A numba type of eight doubles, which LLVM maps to whatever vector registers the machine has.
+"""Numba types of eight doubles or sixteen singles, which LLVM maps to whatever vector registers the machine has.
 
-A recursion over days cannot be vectorized as it stands. So the series is cut into eight consecutive segments, a
+A recursion over days cannot be vectorized as it stands. So the series is cut into consecutive segments, a
 lane each, and a *row* holds one day of every segment. Lanes take + - * / with each other and with numbers.
 """
 
@@ -8,12 +8,13 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 8
+WIDTH, SINGLE_WIDTH = 8, 16
 RANK_WIDTH = 16
 Lanes = Any
 
@@ -25,17 +26,26 @@ _ONE_BITS, _ROOT_HALF_BITS, _TWO_TO_52_BITS = 0x3FF0000000000000, 0x3FE6A09E667F
 
 
 class LanesType(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, element: types.Float) -> None:
+        super().__init__(name=f"Lanes({element})")
+        self.element = element
+
+    @property
+    def vector(self) -> ir.VectorType:
+        return _DOUBLES if self.element == types.float64 else ir.VectorType(ir.FloatType(), SINGLE_WIDTH)
 
 
-_LANES = LanesType()
+_LANES = LanesType(types.float64)
+
+
+def _lanes_among(*kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, LanesType)), None)
 
 
 @register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _DOUBLES)
+        super().__init__(manager, numba_type, numba_type.vector)
 
 
 def _repeat(builder: Any, value: Any, width: int = WIDTH) -> Any:
@@ -52,11 +62,13 @@ def _doubles(value: float) -> Any:
     return ir.Constant(_DOUBLES, [value] * WIDTH)
 
 
-def _as_lanes(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    return value if kind == _LANES else _repeat(builder, context.cast(builder, value, kind, types.float64))
+def _as_lanes(context: Any, builder: Any, lanes: LanesType, kind: Any, value: Any) -> Any:
+    if kind == lanes:
+        return value
+    return _repeat(builder, context.cast(builder, value, kind, lanes.element), lanes.vector.count)
 
 
-def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+def _lowering(emit: Callable[..., Any], lanes: LanesType = _LANES) -> Callable[..., Any]:
     """Call `emit` with arrays as pointers to their data, and floats repeated across the lanes."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -64,7 +76,7 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
             if isinstance(kind, types.Array):
                 assert kind.layout == "C"
                 return context.make_array(kind)(context, builder, value).data
-            return _as_lanes(context, builder, kind, value) if isinstance(kind, types.Float) else value
+            return _as_lanes(context, builder, lanes, kind, value) if isinstance(kind, types.Float) else value
 
         result = emit(builder, *map(prepared, signature.args, values))
         return context.get_dummy_value() if result is None else result
@@ -84,10 +96,11 @@ def _call(builder: Any, name: str, value: Any) -> Any:
 def _define_operator(function: Any, instruction: str) -> None:
     @type_callable(function)
     def typing(context: Any) -> Any:
-        return lambda left, right: _LANES if _LANES in (left, right) else None
+        return lambda left, right: _lanes_among(left, right)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        operands = (_as_lanes(context, builder, *pair) for pair in zip(signature.args, values, strict=True))
+        pairs = zip(signature.args, values, strict=True)
+        operands = (_as_lanes(context, builder, signature.return_type, *pair) for pair in pairs)
         return getattr(builder, instruction)(*operands, flags=_FUSED)
 
     for kinds in ((LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)):
@@ -105,58 +118,69 @@ def repeat(typing: Any, value: Any) -> Any:
 
 
 @intrinsic
+def repeat_single(typing: Any, value: Any) -> Any:
+    kind = LanesType(types.float32)
+    return kind(types.float32), _lowering(lambda builder, lanes: lanes, kind)
+
+
+@intrinsic
 def load(typing: Any, array: Any, row: Any) -> Any:
-    """Elements 8 row to 8 row + 7 of an array of doubles, whatever its shape."""
-    assert array.dtype == types.float64
-    return _LANES(array, types.intp), _lowering(lambda b, data, at: b.load(_row(b, data, at), align=8))
+    """As many consecutive elements as there are lanes, whatever the array's shape."""
+    assert isinstance(array.dtype, types.Float)
+    kind = LanesType(array.dtype)
+    return kind(array, types.intp), _lowering(lambda b, data, at: b.load(_row(b, data, at, kind.vector), align=4))
 
 
 @intrinsic
 def store(typing: Any, array: Any, row: Any, value: Any) -> Any:
     def emit(builder: Any, data: Any, at: Any, lanes: Any) -> None:
-        builder.store(lanes, _row(builder, data, at), align=8)
+        builder.store(lanes, _row(builder, data, at, lanes.type), align=4)
 
-    assert array.dtype == types.float64
-    return types.none(array, types.intp, value), _lowering(emit)
+    kind = LanesType(array.dtype)
+    assert isinstance(array.dtype, types.Float) and _lanes_among(value, kind) == kind
+    return types.none(array, types.intp, value), _lowering(emit, kind)
 
 
 @intrinsic
 def gather(typing: Any, table: Any, indices: Any, row: Any) -> Any:
     """The entries of `table` at a row of `indices`."""
+    kind = LanesType(table.dtype)
 
     def emit(builder: Any, entries: Any, positions: Any, at: Any) -> Any:
-        result, first = _doubles(0.0), builder.gep(positions, [builder.mul(at, at.type(WIDTH))])
-        for index in map(_INDEX, range(WIDTH)):
+        result, first = kind.vector(None), builder.gep(positions, [builder.mul(at, at.type(kind.vector.count))])
+        for index in map(_INDEX, range(kind.vector.count)):
             entry = builder.gep(entries, [builder.load(builder.gep(first, [index]))])
             result = builder.insert_element(result, builder.load(entry), index)
         return result
 
-    return _LANES(table, indices, types.intp), _lowering(emit)
+    return kind(table, indices, types.intp), _lowering(emit)
 
 
 @intrinsic
 def lane(typing: Any, value: Any, index: Any) -> Any:
-    return types.float64(_LANES, types.intp), _lowering(lambda builder, lanes, at: builder.extract_element(lanes, at))
+    return value.element(value, types.intp), _lowering(lambda builder, lanes, at: builder.extract_element(lanes, at))
 
 
 @intrinsic
 def where_less(typing: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Any:
-    emit = _lowering(lambda builder, a, b, yes, no: builder.select(builder.fcmp_ordered("<", a, b), yes, no))
-    return _LANES(left, right, then, otherwise), emit
+    kind = _lanes_among(left, right)
+    emit = _lowering(lambda builder, a, b, yes, no: builder.select(builder.fcmp_ordered("<", a, b), yes, no), kind)
+    return kind(left, right, then, otherwise), emit
 
 
 @intrinsic
 def any_less(typing: Any, left: Any, right: Any) -> Any:
     def emit(builder: Any, a: Any, b: Any) -> Any:
-        bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(WIDTH))
+        bits = builder.bitcast(builder.fcmp_ordered("<", a, b), ir.IntType(a.type.count))
         return builder.icmp_unsigned("!=", bits, bits.type(0))
 
-    return types.boolean(left, right), _lowering(emit)
+    return types.boolean(left, right), _lowering(emit, _lanes_among(left, right))
 
 
 @intrinsic
 def sqrt(typing: Any, value: Any) -> Any:
-    return _LANES(_LANES), _lowering(lambda builder, lanes: _call(builder, f"llvm.sqrt.v{WIDTH}f64", lanes))
+    name = f"llvm.sqrt.v{value.vector.count}f{value.element.bitwidth}"
+    return value(value), _lowering(lambda builder, lanes: _call(builder, name, lanes))
 
 
 @intrinsic
@@ -164,14 +188,15 @@ def polynomial(typing: Any, value: Any, coefficients: Any) -> Any:
     """Lowest power first. Estrin's scheme, whose chain of dependent steps is shorter than Horner's."""
 
     def emit(builder: Any, power: Any, packed: Any) -> Any:
-        terms = [_repeat(builder, term) for term in cgutils.unpack_tuple(builder, packed)]
+        numbers = (builder.fptrunc(term, power.type.element) for term in cgutils.unpack_tuple(builder, packed))
+        terms = [_repeat(builder, number, power.type.count) for number in numbers]
         while len(terms) > 1:
             pairs = zip(terms[::2], terms[1::2], strict=False)
             joined = [builder.fadd(a, builder.fmul(b, power, flags=_FUSED), flags=_FUSED) for a, b in pairs]
             terms, power = joined + terms[2 * len(joined) :], builder.fmul(power, power)
         return terms[0]
 
-    return _LANES(_LANES, coefficients), _lowering(emit)
+    return value(value, coefficients), _lowering(emit)
 
 
 @intrinsic
@@ -179,10 +204,11 @@ def shift_exponent(typing: Any, value: Any, shift: Any) -> Any:
     """Multiply by 2^k, where k is the integer in the low bits of `shift`."""
 
     def emit(builder: Any, lanes: Any, by: Any) -> Any:
-        moved = builder.shl(builder.bitcast(by, _WORDS), _words(52))
-        return builder.bitcast(builder.add(builder.bitcast(lanes, _WORDS), moved), _DOUBLES)
+        words = ir.VectorType(ir.IntType(value.element.bitwidth), lanes.type.count)
+        moved = builder.shl(builder.bitcast(by, words), words(np.finfo(value.element.name).nmant))
+        return builder.bitcast(builder.add(builder.bitcast(lanes, words), moved), lanes.type)
 
-    return _LANES(_LANES, _LANES), _lowering(emit)
+    return value(value, value), _lowering(emit)
 
 
 @intrinsic

@@ -9,15 +9,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 
 from cf_models.components import HalfNormal, InverseGamma, Normal
 from cf_models.industry import Model, Panel, Priors
 from cf_models.industry.chain import Chain, Moves
 from cf_models.industry.hamiltonian import Tuning
+from cf_models.industry.histories import History
 from cf_models.industry.own_position import OwnPositions
 from cf_models.industry.priors import InverseWishart, Wishart
 from cf_models.industry.proposal import Proposal, Visits
 from cf_models.industry.simulate import simulate_days
+from cf_models.industry.spec import OWN
 
 NAMES, DAYS, SWEEPS, LIMIT = ["a", "b"], 24, 4, 4.2
 PRIORS = Priors(
@@ -40,10 +43,10 @@ def features(chain, h, jumped):
     found = {f"position {i}": value for i, value in enumerate(chain.point)}
     found["shocks to the mean"] = np.log((to_mean * np.linalg.solve(p.covariance[0], to_mean.T).T).sum())
     for i, block in enumerate(chain.volatilities):
-        block.observe(y[:, i] - chain.mu[:, i])
+        block.observe(residual[:, i])
         to_h = h[1:, i] - p.own[0, i, 0] - p.own[0, i, 1] * (h[:-1, i] - p.own[0, i, 0])
         found |= {
-            f"likelihood {i}": block.log_likelihood(p.own[0, i]),
+            f"likelihood {i}": block.hidden.log_likelihoods(p.own[:, i])[0],
             f"first mu {i}": chain.mu[0, i],
             f"last mu {i}": chain.mu[-1, i],
             f"first h {i}": h[0, i],
@@ -57,25 +60,37 @@ def features(chain, h, jumped):
     return found
 
 
+def true_history(panel, series, own, h, jumped):
+    p = dict(zip(OWN, own, strict=True))
+    pushes = p["beta_h1"] * panel.rate + p["beta_h2"] * panel.lagged_size[:, series]
+    level = p["mu_h"] + lfilter([1], [1, -p["phi_h"]], pushes)
+    return History.of(own, level, np.r_[0, h - level], jumped)
+
+
 def drifts(priors, replicates, assumed=None):
     """Each feature's drift in mean and in spread, as z-scores. The sampler believes the priors `assumed`."""
     rng, model = np.random.default_rng(1), Model()
     firms = rng.integers(1, 6, (DAYS, 2)) * (rng.random((DAYS, 2)) < 0.8)
+    firms[0] = 0  # a jump on the first day would need the h before it, which the simulation does not give
     rate = rng.uniform(0, 0.8, DAYS) * (rng.random(DAYS) < 0.5)
     truth = priors.sample(2, model, replicates, rng)
     days = list(simulate_days(truth, firms, rate, rng))
     growth, mu, h, jumped = (np.stack([getattr(day, name) for day in days], axis=1) for name in vars(days[0]))
 
-    others = OwnPositions(model, priors).of(priors.sample(1, model, 600, rng).own[:, 0])
+    others = OwnPositions(model, priors).of(priors.sample(1, model, 900, rng).own[:, 0])
     first = Proposal.single(others.mean(axis=0), np.cov(others.T))
-    proposal = first.refitted([Visits(point[None], np.ones(1), False, first) for point in others])
+    proposal = first.refitted([Visits(point[None], np.ones(1), 0.5) for point in others])
     assert len(proposal.shares) > 1
+    *elsewhere, _ = (values[0] for values in vars(priors.sample(2, model, 1, rng)).values())
     before, after, moved = [], [], []
     for r in range(replicates):
         chain = Chain(Panel.of(pd.DataFrame(growth[r], columns=NAMES), firms, rate), model, assumed or priors, rng, 1)
         chain.start_at(truth.take([r]), mu[r])
+        for i, block in enumerate(chain.volatilities):
+            block.history = true_history(chain.panel, i, truth.own[r, i], h[r, :, i], jumped[r, :, i])
         before.append(features(chain, h[r], jumped[r].astype(float)))
-        moves, start = Moves([proposal] * 2, Tuning(0.4 * chain.mean.prior_scale, 0.3), r % 2 == 0), chain.point
+        centre = chain.mean.position_of(*elsewhere) if r % 2 else None
+        moves, start = Moves([proposal] * 2, Tuning(0.4 * chain.mean.prior_scale, 0.3), centre), chain.point
         for _ in range(SWEEPS):
             chain.sweep(moves)
         drawn = [np.column_stack([getattr(past, name) for past in chain.histories]) for name in ("variance", "jumped")]

@@ -1,17 +1,27 @@
 """Each block's likelihood against a slow and obvious way to the same number."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import linalg, stats
 
-from cf_models.industry import Model, Priors
-from cf_models.industry.hidden_chain import series_rows
+from cf_models.industry import Model, Panel, Priors
+from cf_models.industry.histories import HiddenChain
+from cf_models.industry.kernels.forward import Pass
 from cf_models.industry.mean import MeanBlock
-from cf_models.industry.volatility import Pass
+from cf_models.industry.own_position import OwnPositions
 from tests.industry_cases import TRUTH, parameters, simulated
 
 
-def test_the_grid_agrees_with_averaging_over_simulated_histories():
+def hidden(residual, firms=1, rate=0.0, refinement=1.0, growth=None):
+    growth = np.array(residual if growth is None else growth)
+    panel = Panel.of(pd.DataFrame(growth), np.resize(firms, (len(growth), 1)), np.resize(rate, len(growth)))
+    chain = HiddenChain(panel, 0, Pass.sized(HiddenChain.rows(panel), refinement))
+    chain.observe(np.nan_to_num(residual))
+    return chain
+
+
+def test_the_grid_and_its_correction_agree_with_averaging_over_simulated_histories():
     p = TRUTH | {"mu_h": -2.0, "sigma_xi": 0.6, "sigma_xi_h": 1.2, "rho_j": 0.7, "lambda_1": -0.3, "lambda_4": 0.8}
     p |= {"lambda_5": 0.4, "beta_h1": 1.0, "beta_h2": 0.4}
     residual, firms, rate = [0.2, 1.4, np.nan, -0.9, 0.1], [2, 1, 0, 5, 3], [0.0, 0.4, 0.2, 0.0, 0.1]
@@ -24,37 +34,76 @@ def test_the_grid_agrees_with_averaging_over_simulated_histories():
         h = p["phi_h"] * h + zeta + p["beta_h1"] * s + p["beta_h2"] * lag + rng.normal(0, p["sigma_h"], count)
         spread = np.sqrt(np.exp(p["mu_h"] + h) + jump * p["sigma_xi"] ** 2)
         weight *= np.sqrt(2 * np.pi) * stats.norm.pdf(r, p["rho_j"] * zeta, spread) if n else 1
-    series = np.pad([residual, firms, rate, lagged], ((0, 0), (0, 3)))
+    chain, own = hidden(residual, firms, rate), parameters(**p).own[0]
 
-    assert Pass(5).run(series, parameters(**p).own[0, 0]).sum() == pytest.approx(np.log(weight.mean()), abs=0.01)
+    histories = [chain.draw(own[0], rng) for _ in range(4000)]
+    corrections = np.exp([history.link_error(np.nan_to_num(residual)) for history in histories])
+    last_h = np.average([np.log(history.variance[-1]) for history in histories], weights=corrections)
+
+    assert chain.log_likelihoods(own)[0] + np.log(corrections.mean()) == pytest.approx(np.log(weight.mean()), abs=0.02)
+    assert last_h == pytest.approx(p["mu_h"] + np.average(h, weights=weight), abs=0.06)
 
 
-@pytest.mark.parametrize(
-    "changes",
-    [
-        {},
-        {"phi_h": 0.98, "sigma_h": 0.2},
-        {"phi_h": 0.99, "sigma_h": 0.04, "sigma_xi_h": 0.14},
-        {"phi_h": -0.3, "sigma_h": 1.6},
-        {"sigma_xi": 0, "sigma_xi_h": 0},
-    ],
-    ids=["usual", "persistent", "finer_than_the_grid", "wild", "no_jumps"],
-)
-def test_a_finer_grid_changes_nothing_that_matters(changes):
-    panel, truth = simulated(2000, beta_h1=0.5, beta_h2=-0.05, **changes)
-    series, own = series_rows(panel, 0), parameters(beta_h1=0.5, beta_h2=-0.05, **changes).own[0, 0]
-    series[0] -= truth.mu[:, 0]
+VOLATILITIES = {
+    "usual": {},
+    "persistent": {"phi_h": 0.98, "sigma_h": 0.2},
+    "finer_than_the_grid": {"phi_h": 0.99, "sigma_h": 0.04, "sigma_xi_h": 0.14},
+    "wild": {"phi_h": -0.3, "sigma_h": 1.6},
+    "no_jumps": {"sigma_xi": 0, "sigma_xi_h": 0},
+}
 
-    assert Pass(2000).run(series, own).sum() == pytest.approx(Pass(2000).run(series, own, 3.0).sum(), abs=0.15)
+
+@pytest.fixture(params=VOLATILITIES)
+def sample(request):
+    """A series' arguments for `hidden`, and its true parameters."""
+    changes = {"beta_h1": 0.5, "beta_h2": -0.05} | VOLATILITIES[request.param]
+    panel, truth = simulated(2000, **changes)
+    columns = {"residual": panel.growth - truth.mu, "firms": panel.firms, "rate": panel.rate, "growth": panel.growth}
+    return {name: values.ravel() for name, values in columns.items()}, parameters(**changes).own[0]
+
+
+def test_a_finer_grid_changes_nothing_that_matters(sample):
+    series, own = sample
+
+    assert hidden(**series).log_likelihoods(own) == pytest.approx(
+        hidden(**series, refinement=3.0).log_likelihoods(own), abs=0.15
+    )
+
+
+def test_segments_join_as_if_the_series_were_not_cut(sample):
+    series, own = sample
+    # With fifteen times as many missing days after it, the whole series is in the first segment.
+    filler = {"residual": np.nan, "growth": np.nan, "firms": 0, "rate": 0}
+    uncut = hidden(**{name: np.r_[values, np.full(30_000, filler[name])] for name, values in series.items()})
+    cut, rng = hidden(**series), np.random.default_rng(1)
+
+    def steps_at_the_cuts(chain):
+        h = np.log([chain.draw(own[0], rng).variance[:2000] for _ in range(40)])
+        return (h[:, 125::125] - h[:, 124:-1:125]).std()
+
+    assert cut.log_likelihoods(own) == pytest.approx(uncut.log_likelihoods(own), abs=0.05)
+    assert steps_at_the_cuts(cut) == pytest.approx(steps_at_the_cuts(uncut), rel=0.2)
 
 
 def test_without_volatility_or_jumps_the_likelihood_is_normal_even_far_out():
-    series = np.zeros((4, 8))
-    series[0, :3] = 0.3, -60.0, np.nan
-    own = parameters(**dict.fromkeys(TRUTH, 0.0) | {"mu_h": 0.5}).own[0, 0]
+    own = parameters(**dict.fromkeys(TRUTH, 0.0) | {"mu_h": 0.5}).own[0]
     expected = stats.norm.logpdf([0.3, -60.0], scale=np.exp(0.25)) + np.log(2 * np.pi) / 2
 
-    assert Pass(3).run(series, own) == pytest.approx([*expected, 0], abs=1e-6)
+    assert hidden([0.3, -60.0, np.nan]).daily_scores(own)[0, :3] == pytest.approx([*expected, 0], rel=1e-4, abs=1e-5)
+
+
+@pytest.mark.parametrize("priors", [Priors(), Priors.paper(2)], ids=["default", "paper"])
+def test_a_positions_prior_is_that_of_its_parameters(priors):
+    positions, rng = OwnPositions(Model(), priors), np.random.default_rng(1)
+    own = priors.sample(1, Model(), 5000, rng).own[:, 0]
+    drawn = positions.of(own)
+    # Stein's identity: under the right density, the mean of f times the score is minus the mean of f's slope.
+    slopes = [(positions.evaluate(drawn + d)[1] - positions.evaluate(drawn - d)[1]) / 2e-6 for d in 1e-6 * np.eye(13)]
+    f = np.tanh(drawn - np.median(drawn, axis=0)).T
+    errors = slopes * f + 1 - f**2
+
+    assert np.allclose(positions.evaluate(drawn)[0], own)
+    assert np.abs(errors.mean(axis=1) / stats.sem(errors, axis=1)).max() < 4
 
 
 def _mean_block(days, priors, doublings=0):

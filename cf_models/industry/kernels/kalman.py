@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cf_models.components.kernels.compiled import kernel
-from cf_models.industry.small_matrices import add_outer, add_product, add_row, product, transform
+from cf_models.industry.kernels.small_matrices import add_outer, add_product, add_row, product, transform
 
 # How far `likelihood` goes.
 HEIGHT, PULLS, GRADIENT = range(3)

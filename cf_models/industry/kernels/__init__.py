@@ -1,0 +1,1 @@
+"""The industry sampler's compiled loops."""
