@@ -48,7 +48,7 @@ MOST_TILT = 0.5
 POINT, _VARIANCE, _PRECISION, _SHARPNESS, _START, _POINT_ROWS = range(6)
 _TOGETHER = 6  # destinations, whose sums fill the vector registers
 _NEGLIGIBLE, _FLOOR = 1e-12, 1e-17
-_FORGOTTEN = 1e-6  # the squared distance between two filters
+_FORGOTTEN = 2e-6  # the squared distance between two filters
 _FARTHEST = 38.0  # in g; beyond it, singles would overflow
 
 
@@ -205,7 +205,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.
             for state in range(2 * count):
                 change = load(filtered, now + state) * inverse - load(one.replaced, state) + 1e-12
                 distance += change * change
-            if not any_less(_FORGOTTEN, distance):
+            if not any_less(_FORGOTTEN / one.grid.refinement**2, distance):
                 return True
     return False
 

@@ -15,10 +15,10 @@ from cf_models.components.kernels.lanes import WIDTH, load, repeat, store
 from cf_models.industry.spec import OWN
 
 MU_H, PHI_H, SIGMA_H, BETA_H1, BETA_H2, SIGMA_XI, SIGMA_XI_H, RHO_J, LAMBDA_1 = range(OWN.index("lambda_2"))
-_MOST_POINTS = 64  # on each side of zero
+_MOST_POINTS = 32  # on each side of zero
 # The widest steps that resolve a normal, in its standard deviations, and the likelihood of h, in h.
 _STEP_IN_SDS, _STEP_IN_H, _TAIL_STEP = 1.5, 1.1, 1.5
-_STEP_IN_DOUBTS = 0.3  # shocks may be finer than the step, if it resolves what the data leave unknown of g
+_STEP_IN_DOUBTS = 0.5  # shocks may be finer than the step, if it resolves what the data leave unknown of g
 
 
 class Grid(NamedTuple):
