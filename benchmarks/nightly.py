@@ -60,7 +60,7 @@ def sql(folder: Path, copies: int) -> tuple[float, float]:
 
 
 def sampling(folder: Path) -> None:
-    from cf_assets.component_fits import NIGHT_SWEEPS
+    from cf_assets.component_fits import DailyFit
     from cf_assets.dividend_models import covariates_of
     from cf_assets.progress import quiet_caps
     from cf_models.components import Priors, Sampling, fit_components
@@ -74,7 +74,7 @@ def sampling(folder: Path) -> None:
     series = index_series(
         *(to_frame(pq.read_table(folder / f"{n}.parquet")) for n in ("dividend_growth_daily", "calendar"))
     )
-    short = Sampling(min_sweeps=NIGHT_SWEEPS, max_sweeps=NIGHT_SWEEPS)
+    short = Sampling(min_sweeps=DailyFit.night_sweeps, max_sweeps=DailyFit.night_sweeps)
     fit(series[:500], short)  # compiles
     cold, cold_seconds = fit(series[:-1], Sampling())
     night_seconds = fit(series, short, cold.state)[1]

@@ -20,11 +20,8 @@ class IndustrySettings(Section):
         description="Which smoothed fits of the industry model to run: to the industries or the market, without "
         "or with suspenders. The first two are the dear ones.",
     )
-    max_sweeps: int | None = Field(
-        default=None,
-        ge=20,
-        description="The cap for each chain of the industry model. A fit that hits it says so. If not set, it is 2,000 "
-        "for the market and 300 for the industries, which is enough for their paths but not for all their parameters.",
+    max_sweeps: int = Field(
+        default=2000, ge=20, description="The cap for each chain of the industry model. A fit that hits it says so."
     )
     scenarios: dict[str, Annotated[list[Spell], Field(min_length=1, max_length=12)]] = Field(
         default={"one_bad_quarter": [Spell(rate=0.2, days=63), Spell(rate=0, days=189)]},
