@@ -8,6 +8,7 @@ import dagster as dg
 import pandas as pd
 
 from cf_assets.campbell_tables import COEFFICIENTS, DECOMPOSITION, HORIZONS, MONTE_CARLO, NEWS, NEWS_AND_INDEX
+from cf_assets.incremental import rows_of
 from cf_assets.markets import UNFITTED, Results, markets
 from cf_assets.tables import Build, Tables, table_asset
 from cf_models.campbell.daily_index import news_on_changes
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
 _INPUTS = ("market_monthly", "monthly_series")
 _OUTPUTS = (DECOMPOSITION, COEFFICIENTS, HORIZONS, NEWS, UNFITTED)
 _CODE = ("cf_models.campbell", "cf_models.samples")
-_TIMINGS = {"smoothed": "components", "realtime": "components_realtime"}
+_RECORD = ("components_realtime", "realtime_log")
 
 
 @table_asset(*_OUTPUTS, group="campbell", inputs=_INPUTS, code=_CODE)
@@ -51,13 +52,10 @@ def fit_campbell(build: Build) -> Tables:
     return results.tables(*_OUTPUTS)
 
 
-@table_asset(
-    NEWS_AND_INDEX, group="campbell", inputs=[NEWS.name, "components"], optional=["components_realtime"], code=_CODE
-)
+@table_asset(NEWS_AND_INDEX, group="campbell", inputs=[NEWS.name, "components"], optional=_RECORD, code=_CODE)
 def relate_news_to_mu(build: Build) -> Tables:
     results = Results(NEWS_AND_INDEX.name)
-    for timing, table in _TIMINGS.items():
-        mu = _baseline_mu(build.read(table))
+    for timing, mu in baseline_paths(*map(build.read, ("components", *_RECORD))).items():
         for source, news in build.read(NEWS.name).set_index("date").groupby("source"):
             with results.attempt(source, timing):
                 rows = news_on_changes(news.drop(columns=["source", "sample"]), mu)
@@ -90,11 +88,13 @@ campbell_job = dg.define_asset_job(
 )
 
 
-def _baseline_mu(components: pd.DataFrame) -> pd.Series:
-    """A change of settings starts a new real-time series, baseline_v2 and so on. The one that runs latest is used."""
-    rows = components[(components.scope == "market") & components.model.str.fullmatch(r"baseline(_v\d+)?")]
-    latest = rows.sort_values(["date", "model"]).model[-1:]
-    return rows[rows.model.isin(latest)].set_index("date").mu
+def baseline_paths(components: pd.DataFrame, record: pd.DataFrame, log: pd.DataFrame) -> dict[str, pd.Series]:
+    """`mu` by timing. The record may go on under a new name, and may reach past the day that this run stands on."""
+    smoothed = rows_of(components, "market", "baseline")
+    entries = log[(log.scope == "market") & (log.base_model == "baseline")]
+    current = rows_of(record, "market", entries.model[entries.entry.idxmax()] if len(entries) else "baseline")
+    known = current[current.date <= smoothed.date.max()]
+    return {"smoothed": smoothed.set_index("date").mu, "realtime": known.set_index("date").mu}
 
 
 def _markets_with_series(build: Build) -> dict[str, pd.DataFrame]:
