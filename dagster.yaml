@@ -5,6 +5,10 @@ telemetry:
 nux:
   enabled: false
 
+# Dagster would print each of a run's thousands of events where `cashflow ui` runs. The UI shows them all the same.
+python_logs:
+  python_log_level: INFO
+
 # Runs on one home take turns through an operating-system lock, which a kill releases.
 # A queue slot would stay taken.
 run_coordinator:

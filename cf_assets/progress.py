@@ -14,7 +14,7 @@ from cf_models.errors import ConvergenceWarning
 def sweep_progress(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a callback for sweeps done and planned. The caller reports a fit that hit its cap."""
     interval = 0.2 if sys.stderr.isatty() else 15
-    bar = tqdm(desc=label, unit=" sweeps", file=sys.stderr, mininterval=interval, maxinterval=60, leave=False)
+    bar = tqdm(desc=label, unit=" sweeps", delay=interval, mininterval=interval, maxinterval=60, leave=False)
 
     def advance(done: int, planned: int) -> None:
         bar.total = planned

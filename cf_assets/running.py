@@ -1,5 +1,6 @@
 """Runs a job in this process, with its history kept in the home."""
 
+import warnings
 from collections.abc import Sequence
 from datetime import date
 
@@ -48,7 +49,8 @@ def _selected(select: str, with_upstream: bool) -> list[dg.AssetKey]:
     keys: set[dg.AssetKey] = set()
     for clause in select.split(","):
         try:
-            selection = dg.AssetSelection.from_string(clause.strip())
+            with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):  # of Dagster's call to itself
+                selection = dg.AssetSelection.from_string(clause.strip())
             found = (selection.upstream() if with_upstream else selection).resolve(graph)
         except (dg.DagsterError, ValueError):
             found = set()
