@@ -10,7 +10,7 @@ Density = Callable[[np.ndarray], float]
 # Near the log density's gradient. Any function of the position keeps the chain exact. None where the density is zero.
 Force = Callable[[np.ndarray], np.ndarray | None]
 
-_TARGET_ACCEPTANCE = 0.82
+_TARGET_ACCEPTANCE, _LEAST_ACCEPTANCE = 0.82, 0.5
 _LENGTH = 2.1  # of a trajectory on average, in posterior standard deviations
 _MOST_STEPS = 14
 
@@ -21,8 +21,9 @@ class Tuning:
     step: float
 
     def adapt_step(self, acceptance: float, gain: float) -> None:
-        wanted = self.step * math.exp(gain * (acceptance - _TARGET_ACCEPTANCE))
-        self.step = min(max(wanted, _LENGTH / _MOST_STEPS), _LENGTH / 4)
+        """The approximation costs some acceptance however short the step, so only need may shorten a trajectory."""
+        target = _TARGET_ACCEPTANCE if self.step > _LENGTH / _MOST_STEPS else _LEAST_ACCEPTANCE
+        self.step = min(max(self.step * math.exp(gain * (acceptance - target)), 0.02), _LENGTH / 4)
 
 
 def transition(density: Density, force: Force, position: np.ndarray, tuning: Tuning, rng: np.random.Generator) -> float:

@@ -32,29 +32,32 @@ class VolatilityBlock:
 
     def move(self, position: np.ndarray, proposal: Proposal, rng: np.random.Generator) -> History:
         """Redraw `position` in place, and the history."""
-        # Steps in a random order are reversible together, which the correction below needs.
-        is_near_first, hurdles = rng.random() < 0.5, rng.exponential(size=proposal.tries + 3)
-        near = [proposal.near(position, rng)] if is_near_first else []
-        candidates = np.vstack([position, *near, proposal.anywhere(rng)])
-        own, weights = self._weighed(candidates, proposal)
-        chosen = 0
-        for index in range(1, len(own)):
-            if weights[index] + hurdles[index] > weights[chosen]:
-                chosen = index
-        independent = [0, *range(1 + len(near), len(own))]
-        self.visits.append(Visits.of(candidates[independent], weights[independent]))
-        moved, values = candidates[chosen], own[chosen]
-        if not is_near_first:
-            last = proposal.near(moved, rng)
-            own, (weight,) = self._weighed(last[None], proposal)
-            if weight + hurdles[-1] > weights[chosen]:
-                moved, values = last, own[0]
-
-        drawn, kept = self.hidden.draw(values, rng), self.history
-        if kept is None or drawn.link_error(self._residual) + hurdles[0] > kept.link_error(self._residual):
+        moved, own = self._stepped(position, proposal, rng)
+        drawn, kept = self.hidden.draw(own, rng), self.history
+        # Both came from the forward pass's approximation, so they are one Metropolis proposal for the exact model.
+        if kept is None or drawn.link_error(self._residual) + rng.exponential() > kept.link_error(self._residual):
             position[:], kept = moved, drawn
         self.history = kept
         return kept
+
+    def _stepped(
+        self, position: np.ndarray, proposal: Proposal, rng: np.random.Generator
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """A new position and its parameters. The near step is first or last at random, so the whole is reversible."""
+        near = [proposal.near(position, rng)] if rng.random() < 0.5 else []
+        candidates = np.vstack([position, *near, proposal.anywhere(rng)])
+        (own, weights), chosen = self._weighed(candidates, proposal), 0
+        for index in range(1, len(own)):
+            if weights[index] + rng.exponential() > weights[chosen]:
+                chosen = index
+        independent = [0, *range(1 + len(near), len(own))]
+        self.visits.append(Visits.of(candidates[independent], weights[independent]))
+        if not near:
+            last = proposal.near(candidates[chosen], rng)
+            (last_own,), (weight,) = self._weighed(last[None], proposal)
+            if weight + rng.exponential() > weights[chosen]:
+                return last, last_own
+        return candidates[chosen], own[chosen]
 
     def _weighed(self, candidates: np.ndarray, proposal: Proposal) -> tuple[np.ndarray, np.ndarray]:
         own, log_priors = self._positions.evaluate(candidates)

@@ -47,7 +47,8 @@ LEVEL, CHANCE, CHANCE_AFTER_JUMP, TILT, _DAILY_ROWS = range(5)
 MOST_TILT = 0.5
 POINT, _VARIANCE, _PRECISION, _SHARPNESS, _START, _POINT_ROWS = range(6)
 _TOGETHER = 6  # destinations, whose sums fill the vector registers
-_NEGLIGIBLE, _FLOOR = 1e-12, 1e-17
+_NEGLIGIBLE = 1e-12  # the chance of a move
+_FLOOR = 1e-17  # under every chance, since subnormal numbers are slow
 _FORGOTTEN = 2e-6  # the squared distance between two filters
 _FARTHEST = 38.0  # in g; beyond it, singles would overflow
 
@@ -158,7 +159,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.
     """Returns whether it met the pass before, whose later days then stand."""
     rows, filtered, at_points, daily = series.shape[1], one.filtered, one.at_points, one.daily
     origins, arrivals, (loading, jump_variance, recall) = one.origins, one.arrivals, jump_law(own)
-    branches, gap = 2 if jump_variance else 1, count + _TOGETHER
+    branches, jumps = 2 if jump_variance else 1, count + _TOGETHER  # where `origins` and `arrivals` have the jumps
     inverse = 1.0 / load(out, 0)
     for row in range(rows):
         before, now = 2 * count * row, 2 * count * (row + 1)
@@ -180,7 +181,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.
             calm, jump = load(filtered, before + point), load(filtered, before + count + point)
             store(origins, point, _FLOOR + calm * stay + jump * end)
             link = exp2((0.0 - tilt) * at_points[POINT, point])
-            store(origins, gap + point, (_FLOOR + calm * begin + jump * go_on) * link)
+            store(origins, jumps + point, (_FLOOR + calm * begin + jump * go_on) * link)
         for branch in range(branches):
             _carry(one, count, branch)
         for state in range(2 * count if is_again else 0):
@@ -193,7 +194,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.
             if branches == 2:
                 precision, g = 1.0 / (at_points[_VARIANCE, point] + extra), at_points[POINT, point]
                 height = exp2(offset + recalled * g + precision * (square + pull * g)) * seen
-                jump = load(arrivals, gap + point) * sqrt(precision) * height
+                jump = load(arrivals, jumps + point) * sqrt(precision) * height
             store(filtered, now + point, calm)
             store(filtered, now + count + point, jump)
             mass += calm + jump

@@ -32,13 +32,16 @@ class Grid(NamedTuple):
 
     @classmethod
     def sized(cls, refinement: float = 1.0) -> "Grid":
-        most = math.ceil(2 * _MOST_POINTS * refinement**1.5) + 2 * WIDTH
+        most = math.ceil(2 * _MOST_POINTS * refinement**1.5) + 3 * WIDTH
         return cls(np.zeros(most), np.zeros(most), np.zeros(most), np.empty(2 * most * most), refinement)
 
 
 @kernel
 def jump_law(own: np.ndarray) -> tuple[float, float, float]:
-    """A jump's mean per unit of that day's shock to h, its variance given that shock, and the last g's given g."""
+    """On a jump day: the jump's mean per unit of the shock to h, its variance given that shock, and `recall`.
+
+    That is the share of the day's g that is expected to have come from the day before.
+    """
     phi, calm, extra = own[PHI_H], own[SIGMA_H] ** 2, own[SIGMA_XI_H] ** 2
     if not calm:
         return 0.0, own[SIGMA_XI] ** 2, 0.0
@@ -56,7 +59,7 @@ def lay_points(own: np.ndarray, grid: Grid) -> int:
     """They are even in the core, and wider apart in the tails if g soon returns from there. Returns their count."""
     phi, sigma, sigma_zeta, refinement = own[PHI_H], own[SIGMA_H], own[SIGMA_XI_H], grid.refinement
     for index in range(len(grid.points)):
-        grid.points[index], grid.widths[index] = 0.0, not index
+        grid.points[index], grid.widths[index] = 0.0, 0.0 if index else 1.0
     if not sigma:
         return 1
     usual = math.sqrt((sigma**2 + 0.15 * sigma_zeta**2) / (1 - phi**2))
@@ -71,7 +74,7 @@ def lay_points(own: np.ndarray, grid: Grid) -> int:
     widening = (1 - phi**2) * max(min(_TAIL_STEP, 1.2 * after_jump) / refinement - step, 0.0)
     bend = core / step + 0.5
     below, above = (low + widening * bend) / (step + widening), (high + widening * bend) / (step + widening)
-    if not below + above < len(grid.points) - 2 * WIDTH:
+    if not below + above < len(grid.points) - 2 * WIDTH:  # only for parameters that are not finite
         return 1
     first, count = -math.ceil(below), math.ceil(below) + math.ceil(above) + 1
     for index in range(count):
@@ -86,7 +89,7 @@ def fill_chances(own: np.ndarray, grid: Grid, count: int) -> None:
     """Fill `start` and `moves`, for points that may have been laid for nearby parameters."""
     phi, calm, points, widths, moves = own[PHI_H], own[SIGMA_H] ** 2 or 1.0, grid.points, grid.widths, grid.moves
     blocks = padded(count) // WIDTH
-    _spread(grid, blocks, 0.0, calm / (1 - phi * phi), grid.start, 0 * blocks)
+    _spread(grid, blocks, 0.0, calm / (1 - phi * phi), grid.start, np.intp(0))
     for origin in range(count):
         mean, near = phi * points[origin], 1
         while near < count - 2 and points[near] + points[near + 1] < 2 * mean:
