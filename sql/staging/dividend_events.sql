@@ -8,7 +8,7 @@
 -- shares_from_later BOOLEAN True when no share count precedes the event, so the first later one is used
 -- dollars DOUBLE The dividend in dollars; null without a share count
 WITH payments AS NOT MATERIALIZED (
-    FROM payment_dates WHERE reason IS NULL
+    SELECT *, if(is_special, NULL, due_on) AS regular_due_on FROM payment_dates WHERE reason IS NULL
 ),
 -- Few days have several payments, and only those need the costly sums.
 shared_days AS MATERIALIZED (
@@ -27,9 +27,9 @@ summed AS (
         min(due_on) AS due_on,
         sum(amount ORDER BY amount) AS amount,
         sum(base_amount ORDER BY base_amount) AS base_amount,
-        -- Rows due within two weeks are parts of one payment.
-        if(max(due_on) - min(due_on) < 14, 1, count(DISTINCT due_on)) AS n_payments,
-        if(n_payments > 1, (max(due_on) - min(due_on)) / (n_payments - 1), max(gap)) AS gap,
+        -- Rows due within two weeks are parts of one payment, and a special is for no period.
+        if(max(regular_due_on) - min(regular_due_on) >= 14, count(DISTINCT regular_due_on), 1) AS n_payments,
+        if(n_payments > 1, (max(regular_due_on) - min(regular_due_on)) / (n_payments - 1), max(gap)) AS gap,
         max(frequency) AS stated_frequency
     FROM payments
     SEMI JOIN shared_days USING (timing, security_id, date)
@@ -48,7 +48,7 @@ SELECT
     timing, summed.security_id, date, payment_id, due_on, amount, base_amount, n_payments,
     coalesce(
         stated_frequency,
-        CASE WHEN gap < 14 THEN NULL WHEN gap < 45 THEN 12 WHEN gap < 137 THEN 4 WHEN gap < 274 THEN 2 WHEN gap < 14 THEN NULL WHEN gap < 450 THEN 1 END
+        CASE WHEN gap < 14 THEN NULL WHEN gap < 45 THEN 12 WHEN gap < 137 THEN 4 WHEN gap < 274 THEN 2 WHEN gap < 450 THEN 1 END
     ) AS frequency,
     stated_frequency IS NOT NULL AS frequency_is_stated,
     base_shares,

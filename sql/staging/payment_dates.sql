@@ -4,11 +4,13 @@
 -- carries: payment_id, security_id, due_on, amount, base_amount, frequency
 -- timing VARCHAR announced or paid
 -- date DATE The declaration date or the pay date
--- gap INTEGER Days from the ex-date of the security's previous regular dividend to this one's
+-- is_special BOOLEAN Whether it is a special dividend, flagged or inferred
+-- gap INTEGER For a regular dividend, days from the latest ex-date among those known before it to its own
 -- reason VARCHAR Why the payment is left out under this timing; null when it is kept
 WITH flagged AS (
     SELECT
         adjusted_payments.*, declaration_date, ex_date, pay_date, frequency,
+        adjusted_payments.kind = 'special' OR rule IS NOT NULL AS is_special,
         CASE
             WHEN keep_specials THEN NULL
             WHEN adjusted_payments.kind = 'special' THEN 'special'
@@ -19,15 +21,17 @@ WITH flagged AS (
     LEFT JOIN inferred_specials USING (payment_id)
     CROSS JOIN sample_rules
 ),
--- A payment that lacks a declaration date still shows the rhythm.
+-- A payment whose declaration date is missing, or wrong and so out of order, still shows the rhythm.
 payments AS MATERIALIZED (
-    SELECT
-        *,
-        due_on - lag(due_on) OVER (PARTITION BY security_id, special ORDER BY known_on, due_on, payment_id) AS gap
+    SELECT *, if(is_special, NULL, due_on - max(due_on) OVER earlier) AS gap
     FROM flagged
+    WINDOW earlier AS (
+        PARTITION BY security_id, is_special ORDER BY known_on, due_on, payment_id
+        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+    )
 )
 SELECT
-    payment_id, security_id, due_on, amount, base_amount, frequency, gap,
+    payment_id, security_id, due_on, amount, base_amount, frequency, is_special, gap,
     'announced' AS timing,
     declaration_date AS date,
     CASE
@@ -39,7 +43,7 @@ SELECT
 FROM payments
 UNION ALL
 SELECT
-    payment_id, security_id, due_on, amount, base_amount, frequency, gap,
+    payment_id, security_id, due_on, amount, base_amount, frequency, is_special, gap,
     'paid',
     pay_date,
     CASE

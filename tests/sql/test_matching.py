@@ -33,6 +33,9 @@ def built():
     case.pay_every("UNCLEAR", "2019-01-17", 3, [1] * 4, frequency=4).pay("UNCLEAR", "2020-01-17", 0.4, frequency=1)
     case.pay_every("LATE", "2019-01-22", 3, [1] * 3).pay("LATE", "2020-01-22", 1)
     case.pay("LEAP", "2019-02-28", 1).pay("LEAP", "2020-02-29", 1.1)
+    # The vendor dates November's dividend in January, so that February's seems to follow August's.
+    case.pay_every("MISDATED", "2018-05-03", 3, [1, 1]).pay("MISDATED", "2018-01-01", 1, ex="2018-11-16")
+    case.pay_every("MISDATED", "2019-02-15", 3, [1, 1, 1, 1, 0.6])
     return case.build()
 
 
@@ -57,6 +60,7 @@ def built():
         ("UNCLEAR", []),
         ("LATE", [1]),
         ("LEAP", [1.1]),
+        ("MISDATED", [1, 1, 0.6]),
     ],
 )
 def test_growth_is_against_the_same_period_a_year_earlier(built, firm, ratios):
