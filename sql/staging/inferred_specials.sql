@@ -8,7 +8,7 @@ WITH payments AS (
     SELECT *, nullif(due_on - lag(due_on) OVER history, 0) AS gap, lag(base_amount) OVER history AS last_amount
     FROM adjusted_payments
     WHERE kind <> 'special' AND security_id IN (SELECT security_id FROM adjusted_payments WHERE kind = 'unflagged')
-    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount)
+    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount, payment_id)
 ),
 trailing_norms AS (
     SELECT
@@ -18,12 +18,12 @@ trailing_norms AS (
         quantile_disc(gap, 0.6) OVER (history ROWS BETWEEN 6 PRECEDING AND 1 PRECEDING) AS usual_gap,
         lead(base_amount) OVER history AS next_amount
     FROM payments
-    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount)
+    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount, payment_id)
 ),
 normed AS (
     SELECT *, first_value(trailing_amount) OVER same_day AS usual
     FROM trailing_norms
-    WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on, base_amount)
+    WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on, base_amount, payment_id)
 ),
 -- Of the payments declared together, the one nearest the usual amount is the regular dividend.
 grouped AS (
@@ -35,7 +35,8 @@ grouped AS (
         sum(base_amount) OVER (PARTITION BY security_id, known_on, due_on) AS day_total
     FROM normed
     WINDOW nearest AS (
-        PARTITION BY security_id, known_on ORDER BY round(abs(ln(base_amount / usual)), 6), due_on, base_amount
+        PARTITION BY security_id, known_on
+        ORDER BY round(abs(ln(base_amount / usual)), 6), due_on, base_amount, kind = 'unflagged', payment_id
     )
 ),
 judged AS (

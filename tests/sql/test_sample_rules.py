@@ -23,6 +23,7 @@ def case():
     case.pay("DIRTY", "2019-07-09", 1, declaration_date=None)
     case.pay("NO_SHARES", "2019-03-05", 1).shares("NO_SHARES", "2019-01-02", 0)
     case.pay_every("FLAGGED", "2019-01-15", 3, STEADY).pay("FLAGGED", "2020-04-15", 3, kind="special")
+    case.pay_every("DUE_LATER", "2019-01-15", 3, [0.5] * 10).pay("DUE_LATER", "2020-04-15", 3, ex=50, kind="special")
 
     def unflagged(ticker, amounts):
         return case.pay_every(ticker, "2019-01-15", 3, amounts, kind="unflagged")
@@ -34,6 +35,7 @@ def case():
     unflagged("NEW_LEVEL", [0.5] * 4 + [2, 2])
     unflagged("CUT", [0.5] * 4 + [0.01, 0.01])
     unflagged("BESIDE", STEADY).pay("BESIDE", "2020-04-15", 0.2, kind="unflagged")
+    unflagged("TWIN", STEADY).pay("TWIN", "2020-04-15", 0.5, kind="regular")
     unflagged("EXTRA", STEADY).pay("EXTRA", "2020-02-10", 1, kind="unflagged")
     unflagged("FIRST", [100, 0.5, 0.5, 0.5, 0.5, 0.5])
     unflagged("HALVES", [0.6] * 4).pay("HALVES", "2020-01-15", 0.39, kind="unflagged")
@@ -74,6 +76,7 @@ def test_rows_outside_the_sample_are_listed_with_their_reason(built, firm, reaso
         ("NEW_LEVEL", [4], 1),
         ("CUT", [0.02, 0.02], 0),
         ("BESIDE", [1, 1], 1),
+        ("TWIN", [1, 1], 1),
         ("EXTRA", [1, 1], 1),
         ("FIRST", [1], 1),
         ("HALVES", [1], 0),
@@ -85,7 +88,11 @@ def test_specials_are_no_growth_and_real_changes_are(built, firm, ratios, specia
 
 
 def test_the_paper_preset_keeps_specials(case):
-    assert case.build(preset="paper").ratios("FLAGGED") == {"2020-01-15": 1, "2020-04-15": 7}
+    built = case.build(preset="paper")
+
+    assert built.ratios("FLAGGED") == {"2020-01-15": 1, "2020-04-15": 7}
+    # A special with its own ex-date is no second period.
+    assert list(built.ratios("DUE_LATER").values()) == pytest.approx([1, 7, 1, 1, 1, 1 / 7], abs=1e-6)
 
 
 def two_sources():
