@@ -27,6 +27,7 @@ compared AS (
         base_amount / lag(base_amount) OVER (PARTITION BY security_id ORDER BY known_on, due_on, amount) AS change
     FROM by_ex_date
     SEMI JOIN splits ON splits.security_id = by_ex_date.security_id AND splits.date - known_on BETWEEN 0 AND 800
+    WHERE kind <> 'special'
 ),
 -- When a split falls between declaration and payment, vendors quote either basis. An amount that moved
 -- by just the split's ratio is on the other one. Keeping the amount through a 3-for-2 split is a common raise.

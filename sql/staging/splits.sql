@@ -68,5 +68,5 @@ SELECT
         ELSE date
     END AS counts_from
 FROM judged
--- A "split" that shows in neither the counts nor the amounts was a spin-off.
-WHERE NOT (may_be_spin_off AND never_shown AND coalesce(shown_in_amounts < 0.2, false))
+-- A "split" that shows in neither the counts nor the amounts was a spin-off. Those only lower the price.
+WHERE NOT (may_be_spin_off AND ratio > 1 AND never_shown AND coalesce(shown_in_amounts < 0.2, false))

@@ -9,7 +9,8 @@ pytestmark = pytest.mark.xdist_group("shares")
 
 MONTH_ENDS = pd.date_range("2018-01-31", "2021-12-31", freq="ME").date
 SPLIT = "2020-03-16"
-FLAT = "PROMPT LAGS LEADS RESTATED REVERSE SPIN_OFF ROUND_SPIN_OFF BEFORE_EX QUOTED_EARLY QUOTED_LATE GLITCH"
+FLAT = """PROMPT LAGS LEADS RESTATED REVERSE SPIN_OFF ROUND_SPIN_OFF BEFORE_EX QUOTED_EARLY QUOTED_LATE AFTER_SPECIAL
+    GLITCH"""
 
 
 @pytest.fixture(scope="module")
@@ -34,6 +35,9 @@ def built():
     firm("BEFORE_EX", halved, lambda d: 2000 if d >= "2020-04-20" else 1000, 2, on="2020-04-20")
     firm("QUOTED_EARLY", halved, lambda d: 2000 if d >= "2020-05-05" else 1000, 2, on="2020-05-05")
     firm("QUOTED_LATE", [1] * 6 + [0.5] * 6, lambda d: 2000 if d >= "2020-04-20" else 1000, 2, on="2020-04-20")
+    firm("AFTER_SPECIAL", halved, lambda d: 2000 if d >= "2020-05-05" else 1000, 2, on="2020-05-05")
+    case.pay("AFTER_SPECIAL", "2020-02-20", 5, kind="special")
+    firm("SHRUNK", [1] * 12, lambda d: 1000, 1 / 4, may_be_spin_off=True)
     firm("GLITCH", [1] * 12, lambda d: 1_000_000 if d == "2020-03-31" else 400 if d == "2020-06-30" else 1000)
     firm("RAISED", [1] * 12, lambda d: 1500 if d >= "2020-04-20" else 1000, 1.5, on="2020-04-20")
     firm("MERGER", [1] * 12, lambda d: 1500 if d >= "2020-03" else 1000)
@@ -53,6 +57,10 @@ def test_no_split_or_bad_count_shows_as_growth(built, firm):
 @pytest.mark.parametrize("firm", ["RAISED", "MERGER"])
 def test_more_dollars_are_growth(built, firm):
     assert list(built.ratios(firm).values()) == [1, 1.5, 1.5, 1.5, 1.5, 1, 1, 1]
+
+
+def test_a_reverse_split_is_never_taken_for_a_spin_off(built):
+    assert list(built.ratios("SHRUNK").values()) == [1, 0.25, 0.25, 0.25, 0.25, 1, 1, 1]
 
 
 def test_unused_counts_and_splits_are_listed(built):
