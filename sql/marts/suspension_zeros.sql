@@ -13,12 +13,19 @@ WITH spells AS (
 events AS MATERIALIZED (
     SELECT
         matches.security_id, firm_id, ticker, name, industry, matches.date, matches.dollars, prior_date, matches.reason,
+        due_on,
         (matches.date + INTERVAL 1 YEAR)::DATE AS anniversary,
         365 * n_payments // coalesce(nullif(dividend_events.frequency, 0), 4) AS period
     FROM event_matches AS matches
     JOIN dividend_events USING (timing, security_id, date)
     JOIN screened_payments ON screened_payments.payment_id = matches.payment_id
     WHERE timing = 'announced' AND firm_id IN (SELECT firm_id FROM spells)
+),
+-- Regular dividends that were paid, though they have no believable day in the announced index.
+undated AS (
+    SELECT security_id, coalesce(date, due_on) AS known_on, due_on
+    FROM payment_dates
+    WHERE timing = 'announced' AND reason IS NOT NULL AND NOT is_special
 ),
 last_years AS (
     SELECT
@@ -44,6 +51,11 @@ owed AS (
         ) AS zero_on
     FROM last_years, sample_rules
     WHERE date > settled_until AND dollars IS NOT NULL AND reason IS DISTINCT FROM 'no_price'
+        AND NOT EXISTS (
+            FROM undated
+            WHERE undated.security_id = last_years.security_id AND known_on <= suspension_date
+                AND undated.due_on + least(period // 2, match_window_days) >= last_years.due_on + 365
+        )
 )
 SELECT
     security_id, firm_id, ticker, name, industry, status, suspension_date,

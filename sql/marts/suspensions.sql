@@ -18,6 +18,7 @@ payments AS MATERIALIZED (
         bool_or(declaration_date IS NOT NULL) AS is_dated,
         min(ticker) AS ticker, min(name) AS name, min(industry) AS industry
     FROM screened_payments
+    ANTI JOIN inferred_specials USING (payment_id)
     WHERE reason IS NULL AND kind <> 'special' AND firm_id IN (SELECT firm_id FROM cases)
     GROUP BY firm_id, known_on
 ),

@@ -73,8 +73,9 @@ def test_each_scope_moves_its_zeros_to_a_day_on_which_one_of_its_own_firms_pays(
     assert suspender_days(built, "consumer") == []
 
 
-def test_a_regular_dividend_ends_the_zeros_and_a_special_does_not():
-    case = Market().suspend("2020-03-16").pay("STOP", "2020-06-01", 9, kind="special").pay("STOP", "2020-10-05", 1)
+@pytest.mark.parametrize("kind", ["special", "unflagged"])
+def test_a_regular_dividend_ends_the_zeros_and_a_special_does_not(kind):
+    case = Market().suspend("2020-03-16").pay("STOP", "2020-06-01", 9, kind=kind).pay("STOP", "2020-10-05", 1)
     built = case.build(suspensions={"use_inferred": False})
     assert built["suspensions"].end_date[0] == pd.Timestamp("2020-10-05")
     assert [on for on, _ in zeros(built)] == ["2020-03-16", "2020-07-10"]
@@ -85,6 +86,11 @@ def test_a_last_dividend_declared_with_the_suspension_counts_the_firm_once():
     row = built.index("with_suspensions").loc["2020-01-10"]
     assert (row.n_firms, row.n_suspenders, row.dividends, row.prior_dividends) == (1, 1, 2000, 4000)
     assert len(zeros(built)) == 4
+
+
+def test_no_zero_falls_for_a_dividend_that_was_paid_but_has_no_declaration_date():
+    case = Market().pay("STOP", "2020-04-10", 2, declaration_date=None).suspend("2020-06-01")
+    assert zeros(case.build())[:2] == [("2020-06-01", "2019-07-10"), ("2020-10-12", "2019-10-10")]
 
 
 def test_a_repeated_report_is_one_suspension():
