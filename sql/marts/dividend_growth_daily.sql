@@ -12,19 +12,31 @@
 -- log_growth DOUBLE Log of dividends over prior_dividends; for cap_weighted, log of the value-weighted mean of each firm's ratio
 -- concentration DOUBLE Sum of the firms' squared weights: 1 for a lone firm, 1/n for n of equal weight
 -- n_shares_from_later INTEGER Number of firms whose dollars rest on a share count dated after the event
-WITH firms AS MATERIALIZED (
+WITH amounts AS NOT MATERIALIZED (
     -- Money is summed in whole billionths of a dollar, which add up the same in any order, on any number of threads.
     SELECT
-        date, timing, firm_id,
-        min(industry) AS industry,
-        sum((dividends * 1e9)::HUGEINT) AS dividends,
-        sum((prior_dividends * 1e9)::HUGEINT) AS prior_dividends,
-        sum((dividends * 1e9)::HUGEINT) FILTER (market_cap IS NOT NULL) AS priced_dividends,
-        sum((prior_dividends * 1e9)::HUGEINT) FILTER (market_cap IS NOT NULL) AS priced_prior_dividends,
-        sum((market_cap * 1e9)::HUGEINT) AS cap,
-        sum((market_cap / prior_dividends * dividends * 1e9)::HUGEINT) AS grown_cap,
-        bool_or(shares_from_later) AS shares_from_later
-    FROM matched_dividends
+        date, timing, firm_id, industry, shares_from_later,
+        (matched.dividends * 1e9)::HUGEINT AS dividends,
+        (matched.prior_dividends * 1e9)::HUGEINT AS prior_dividends,
+        (if(market_cap IS NULL, NULL, matched.dividends) * 1e9)::HUGEINT AS priced_dividends,
+        (if(market_cap IS NULL, NULL, matched.prior_dividends) * 1e9)::HUGEINT AS priced_prior_dividends,
+        (market_cap * 1e9)::HUGEINT AS cap,
+        (market_cap / matched.prior_dividends * matched.dividends * 1e9)::HUGEINT AS grown_cap
+    FROM matched_dividends AS matched
+),
+-- Few firms have several dividends on a day, and only those need the costly sums.
+shared_days AS MATERIALIZED (
+    SELECT date, timing, firm_id FROM matched_dividends GROUP BY ALL HAVING count(*) > 1
+),
+firms AS (
+    FROM amounts ANTI JOIN shared_days USING (date, timing, firm_id)
+    UNION ALL
+    SELECT
+        date, timing, firm_id, min(industry), bool_or(shares_from_later),
+        sum(dividends), sum(prior_dividends), sum(priced_dividends), sum(priced_prior_dividends),
+        sum(cap), sum(grown_cap)
+    FROM amounts
+    SEMI JOIN shared_days USING (date, timing, firm_id)
     GROUP BY ALL
 ),
 weighted AS (
@@ -37,10 +49,10 @@ weighted AS (
     FROM firms
     WHERE cap IS NOT NULL
 ),
-totals AS MATERIALIZED (
+industries AS MATERIALIZED (
     SELECT
         date, variant,
-        coalesce(industry, 'market') AS scope,
+        industry AS scope,
         count(*) AS n_firms,
         0 AS n_suspenders,
         sum(dividends) AS dividends,
@@ -48,9 +60,16 @@ totals AS MATERIALIZED (
         sum(weight) AS weight,
         sum(grown_weight) AS grown_weight,
         sum((weight::DOUBLE * weight::DOUBLE / 1e12)::HUGEINT) AS squared_weight,
-        sum(shares_from_later::INTEGER) AS n_shares_from_later
+        count(*) FILTER (shares_from_later) AS n_shares_from_later
     FROM weighted
-    GROUP BY GROUPING SETS ((date, variant), (date, variant, industry))
+    GROUP BY ALL
+),
+totals AS MATERIALIZED (
+    FROM industries
+    UNION ALL
+    SELECT date, variant, 'market', sum(COLUMNS(* EXCLUDE (date, variant, scope)))
+    FROM industries
+    GROUP BY date, variant
 ),
 paying_days AS (
     FROM totals WHERE variant = 'announced'

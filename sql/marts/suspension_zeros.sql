@@ -10,16 +10,18 @@
 WITH spells AS (
     SELECT firm_id, status, date AS suspension_date, end_date FROM suspensions WHERE in_index
 ),
+payments AS MATERIALIZED (
+    SELECT payment_id, firm_id, ticker, name, industry FROM screened_payments SEMI JOIN spells USING (firm_id)
+),
 events AS MATERIALIZED (
     SELECT
-        matches.security_id, firm_id, ticker, name, industry, matches.date, matches.dollars, prior_date, matches.reason,
-        due_on,
-        (matches.date + INTERVAL 1 YEAR)::DATE AS anniversary,
-        365 * n_payments // coalesce(nullif(dividend_events.frequency, 0), 4) AS period
-    FROM event_matches AS matches
-    JOIN dividend_events USING (timing, security_id, date)
-    JOIN screened_payments ON screened_payments.payment_id = matches.payment_id
-    WHERE timing = 'announced' AND firm_id IN (SELECT firm_id FROM spells)
+        security_id, firm_id, ticker, name, industry, date, due_on, matches.dollars, prior_date, reason,
+        (date + INTERVAL 1 YEAR)::DATE AS anniversary,
+        365 * n_payments // coalesce(nullif(frequency, 0), 4) AS period
+    FROM payments
+    JOIN event_matches AS matches USING (payment_id)
+    JOIN (SELECT timing, payment_id, due_on, n_payments, frequency FROM dividend_events) USING (timing, payment_id)
+    WHERE timing = 'announced'
 ),
 -- Regular dividends that were paid, though they have no believable day in the announced index.
 undated AS (

@@ -9,7 +9,8 @@ WITH prices AS (
         coalesce(raw.security_id, links.security_id) AS security_id,
         raw.date,
         price,
-        -- Of a day's several prices, the best source's sorts last; the price itself settles any tie.
+        -- The day's number plus a fraction, so that the join below picks among a day's prices with no grouping:
+        -- the best source's sorts last, and of its several the lowest.
         (raw.date - DATE '1800-01-01') + (1 - (source_rank + price / (price + 1)) / 100) AS moment
     FROM raw_prices AS raw
     JOIN source_ranks USING (source)

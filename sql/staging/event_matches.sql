@@ -10,7 +10,7 @@
 -- share_ratio DOUBLE Shares now over shares then, splits aside
 -- shares_from_later BOOLEAN True when either dividend uses a share count dated after it
 -- reason VARCHAR Why the dividend is not in the index; null when it is
-WITH events AS MATERIALIZED (
+WITH events AS NOT MATERIALIZED (
     SELECT
         dividend_events.*,
         -- Whole numbers join and group far faster than the three columns of the key.
@@ -27,11 +27,11 @@ WITH events AS MATERIALIZED (
     CROSS JOIN sample_rules
     LEFT JOIN (FROM event_market_caps WHERE (SELECT require_price FROM sample_rules)) USING (security_id, date)
 ),
--- A window touches at most two blocks of its own width; joining on the block keeps the cost linear.
+-- A window touches one or two blocks of twice its width; joining on the block keeps the cost linear.
 seekers AS (
-    SELECT *, (anniversary - reach) // (2 * reach + 1) + step AS block
+    SELECT *, (anniversary - reach) // (4 * reach) + step AS block
     FROM events, (VALUES (0), (1)) AS steps (step)
-    WHERE fault IS NULL
+    WHERE fault IS NULL AND block <= (anniversary + reach) // (4 * reach)
 ),
 candidates AS MATERIALIZED (
     SELECT
@@ -51,7 +51,7 @@ candidates AS MATERIALIZED (
     FROM seekers AS now
     JOIN events AS prior
         ON prior.timing = now.timing AND prior.security_id = now.security_id
-        AND prior.day // (2 * prior.reach + 1) = now.block
+        AND prior.day // (4 * prior.reach) = now.block
     WHERE prior.fault IS NULL AND date_distance <= now.reach
         -- The window spans three of a monthly payer's periods; the ex-date tells which is the same.
         AND period_distance <= if(coalesce(least(now.frequency, prior.frequency), 4) >= 12, 15, now.reach + 30)
@@ -90,7 +90,7 @@ span AS (
     WHERE date = (SELECT max(date) FROM dividend_events WHERE timing = 'announced')
 ),
 first_days AS (
-    SELECT timing, security_id, min(day) AS first_day FROM events GROUP BY ALL
+    SELECT timing, security_id, min(date) - DATE '1800-01-01' AS first_day FROM dividend_events GROUP BY ALL
 )
 SELECT
     timing, security_id, date, payment_id, amount, dollars, index_date, prior_date, period_ratio, share_ratio,

@@ -20,20 +20,21 @@ WITH payments AS MATERIALIZED (
 spaced AS (
     SELECT
         *,
-        max(due_on) OVER history AS last_ex_date,
-        due_on - lag(due_on) OVER history AS gap,
+        max(due_on) OVER (history ROWS UNBOUNDED PRECEDING) AS last_ex_date,
+        lag(due_on, 1) OVER history AS due_1_back,
+        lag(due_on, 2) OVER history AS due_2_back,
+        lag(due_on, 3) OVER history AS due_3_back,
         lead(known_on) OVER history AS next_known_on
     FROM payments
-    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on ROWS UNBOUNDED PRECEDING)
+    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on)
 ),
 rhythms AS (
     SELECT
         *,
-        count(gap) OVER recent AS n_gaps,
-        max(gap) OVER recent AS longest_gap,
-        sum(gap) OVER recent / 3 AS mean_gap
+        greatest(due_on - due_1_back, due_1_back - due_2_back, due_2_back - due_3_back) AS longest_gap,
+        (due_on - due_3_back) / 3 AS mean_gap
     FROM spaced
-    WINDOW recent AS (PARTITION BY security_id ORDER BY known_on, due_on ROWS 2 PRECEDING)
+    WHERE due_3_back IS NOT NULL
 ),
 overdue AS (
     SELECT
@@ -47,7 +48,7 @@ overdue AS (
         last_ex_date + period AS expected_on,
         expected_on + grace AS deadline
     FROM rhythms, suspension_rules
-    WHERE n_gaps = 3 AND longest_gap <= period + grace AND coalesce(next_known_on > deadline, true)
+    WHERE longest_gap <= period + grace AND coalesce(next_known_on > deadline, true)
 ),
 dated_listings AS (
     SELECT coalesce(security_id, ticker) AS security_id, start_date, end_date FROM raw_securities WHERE start_date IS NOT NULL
