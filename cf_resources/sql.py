@@ -19,7 +19,7 @@ from typing import Any, TypeAlias
 import pyarrow as pa
 
 from cf_resources.bundled import bundled
-from cf_resources.database import identifier, in_memory, literal
+from cf_resources.database import Connection, identifier, in_memory, literal
 from cf_resources.schema import Column, TableSpec, columns
 
 Relation: TypeAlias = Path | pa.Table
@@ -89,8 +89,13 @@ def tables_read_by(query: str) -> tuple[str, ...]:
     return tuple(sorted({n["table_name"] for n in nodes if n.get("type") == "BASE_TABLE"} - defined))
 
 
-# Opening a database costs more than most queries. What a cursor defines is its own.
-_database = cache(in_memory)
+@cache
+def _database() -> Connection:
+    """Opening a database costs more than most queries. What a cursor defines is its own."""
+    connection = in_memory()
+    # A pool that queries reuse, in place of fresh pages from the system for each. It is no limit on memory.
+    connection.execute("SET block_allocator_memory = '1GB'")
+    return connection
 
 
 def _walk(node: Any) -> Iterator[dict[str, Any]]:
