@@ -10,15 +10,24 @@
 WITH spells AS (
     SELECT firm_id, status, date AS suspension_date, end_date FROM suspensions WHERE in_index
 ),
+payments AS MATERIALIZED (
+    SELECT payment_id, firm_id, ticker, name, industry FROM screened_payments SEMI JOIN spells USING (firm_id)
+),
 events AS MATERIALIZED (
     SELECT
-        matches.security_id, firm_id, ticker, name, industry, matches.date, matches.dollars, prior_date, matches.reason,
-        (matches.date + INTERVAL 1 YEAR)::DATE AS anniversary,
-        365 * n_payments // coalesce(nullif(dividend_events.frequency, 0), 4) AS period
-    FROM event_matches AS matches
-    JOIN dividend_events USING (timing, security_id, date)
-    JOIN screened_payments ON screened_payments.payment_id = matches.payment_id
-    WHERE timing = 'announced' AND firm_id IN (SELECT firm_id FROM spells)
+        security_id, firm_id, ticker, name, industry, date, due_on, matches.dollars, prior_date, reason,
+        (date + INTERVAL 1 YEAR)::DATE AS anniversary,
+        365 * n_payments // coalesce(nullif(frequency, 0), 4) AS period
+    FROM payments
+    JOIN event_matches AS matches USING (payment_id)
+    JOIN (SELECT timing, payment_id, due_on, n_payments, frequency FROM dividend_events) USING (timing, payment_id)
+    WHERE timing = 'announced'
+),
+-- Regular dividends that were paid, though they have no believable day in the announced index.
+undated AS (
+    SELECT security_id, coalesce(date, due_on) AS known_on, due_on
+    FROM payment_dates
+    WHERE timing = 'announced' AND reason IS NOT NULL AND NOT is_special
 ),
 last_years AS (
     SELECT
@@ -44,6 +53,11 @@ owed AS (
         ) AS zero_on
     FROM last_years, sample_rules
     WHERE date > settled_until AND dollars IS NOT NULL AND reason IS DISTINCT FROM 'no_price'
+        AND NOT EXISTS (
+            FROM undated
+            WHERE undated.security_id = last_years.security_id AND known_on <= suspension_date
+                AND undated.due_on + least(period // 2, match_window_days) >= last_years.due_on + 365
+        )
 )
 SELECT
     security_id, firm_id, ticker, name, industry, status, suspension_date,
