@@ -65,10 +65,10 @@ def look_ahead(tables: Sequence[PrintedTable]) -> Iterator[Table]:
                     term.n_obs,
                 )
                 for term in terms.itertuples()
-                if term.term in ("mu", "mu_change")
+                if term.term == "mu"
             ]
     note = (
-        "The coefficient on μ, or on its change, in each predictive regression, with its t-statistic. Both timings use "
+        "The coefficient on μ in each predictive regression, with its t-statistic. Both timings use "
         "the very same dates here, so the gap is what hindsight adds. † Significance is likely overstated."
     )
     if rows:

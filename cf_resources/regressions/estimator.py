@@ -23,6 +23,7 @@ _ROUTINES = {
     "encompassing": estimation.encompass,
     "correlations": estimation.correlate,
 }
+_WINDOWS = ("sum", "mean", "change")
 
 
 def estimate_table(
@@ -91,7 +92,7 @@ class _Column:
         return rows, {
             "kind": self.given.kind,
             "dependent": self._label(self.y),
-            "is_predictive": all(self.y.offset > term.offset for term in self.x),
+            "is_predictive": all(self._outcome_starts() > term.offset for term in self.x),
             "frequency": self.frequency,
             "newey_west_lags": self.lags,
             "first_date": min(dates, default=None),
@@ -101,6 +102,11 @@ class _Column:
             "note": self.table.note,
             "panel_title": self.table.panels.get(self.given.panel, ""),
         }
+
+    def _outcome_starts(self) -> int:
+        """The first period that the dependent variable covers. A return over days t and t+1 is no forecast at t."""
+        steps = (step.partition(" ") for step in self.variables[self.y.variable].steps)
+        return self.y.offset - sum(int(periods or 1) - 1 for name, _, periods in steps if name in _WINDOWS)
 
     def _estimate(self, x: Sequence[Term], timing: str, only: pd.Index | None = None) -> Estimate:
         required = [Term.parse(text) for text in self.given.requires]

@@ -43,6 +43,24 @@ def test_each_timing_reads_its_own_components():
     assert about.missing.isna().all()
 
 
+@pytest.mark.parametrize(
+    ("y", "steps", "is_predictive"),
+    [
+        ("gain[t+1]", ["change", "sum 2"], False),
+        ("gain[t+2]", ["change", "sum 2"], True),
+        ("gain[t+1]", ["change 4"], False),
+    ],
+)
+def test_an_outcome_whose_window_reaches_back_to_the_regressor_is_no_forecast(y, steps, is_predictive):
+    declared = f"""
+        frequency = "quarterly"
+        specifications = [{{ y = "{y}", x = ["mu"] }}]
+        variables.gain = {{ table = "series", column = "value", steps = {steps} }}
+    """
+
+    assert set(estimated(declared, **economy())[1].is_predictive) == {is_predictive}
+
+
 def test_the_twin_is_compared_with_smoothed_components_on_its_own_dates():
     frames = economy()
     late = expected_fit(frames | {"components": frames["components"][20:]}, "components")
