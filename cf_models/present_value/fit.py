@@ -6,25 +6,18 @@ from itertools import cycle, islice
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import solve_triangular
-from scipy.optimize import minimize
+from scipy.optimize import OptimizeResult, minimize
 
 from cf_models.errors import ModelError
 from cf_models.present_value.annual import linearization
-from cf_models.present_value.likelihood import (
-    AR1_SIZE,
-    ARFIMA_SIZE,
-    REJECTED,
-    cost_and_gradient,
-    covariance_matrix,
-    profile,
-)
+from cf_models.present_value.likelihood import AR1_SIZE, ARFIMA_SIZE, REJECTED, forecasts, profile
 
 FEWEST_YEARS = 30
 UPPER = np.array([0.995, 0.995, *[np.inf] * 5, 0.499, 0.499])
 LOWER = np.array([-0.995, -0.995, *[-np.inf] * 5, -0.999, -0.999])
 # Roughly each parameter's standard error, so that the search sees a round hill.
 SCALES = np.array([0.05, 0.15, 0.01, 0.02, 0.004, 0.004, 0.004, 0.15, 0.15])
+_STEP = 1e-7  # of the forward differences, in units of SCALES
 
 
 @dataclass(frozen=True)
@@ -47,12 +40,7 @@ class Fit:
 
     def expectations(self) -> pd.DataFrame:
         """Next year's dividend_growth and return, as expected after each year from the years up to it."""
-        years = len(self.observed)
-        root = np.linalg.cholesky(covariance_matrix(self.theta, self.rho, self.truncation, years + 1))
-        shocks = solve_triangular(root[:-2, :-2], (self.observed - self.means).ravel(), lower=True)
-        year = np.arange(2 * years + 2) // 2
-        earlier = year[2:, None] > year[None, :-2]
-        growth, ratio = (((root[2:, :-2] * earlier) @ shocks).reshape(years, 2) + self.means).T
+        growth, ratio = forecasts(self.theta, self.means, self.observed, self.rho, self.truncation).T
         returns = self.kappa + self.rho * ratio - self.observed[:, 1] + growth
         return pd.DataFrame({"dividend_growth": growth, "return": returns})
 
@@ -83,25 +71,30 @@ def maximize(observed: np.ndarray, starts: Sequence[np.ndarray], search: Search)
     size = len(starts[0])
     scales = SCALES[:size]
     bounds = np.column_stack([LOWER[:size], UPPER[:size]]) / scales[:, None]
-    results = [
-        minimize(
-            cost_and_gradient,
-            start / scales,
-            (scales, observed, rho, search.truncation),
-            method="L-BFGS-B",
-            jac=True,
-            bounds=bounds,
-            options={"maxiter": 500, "maxcor": 20, "ftol": 1e-9, "gtol": 1e-3},
+    steps = _STEP * np.eye(size)
+
+    def cost(point: np.ndarray) -> float:
+        return profile(point * scales, observed, rho, search.truncation)[0]
+
+    def gradient(point: np.ndarray) -> np.ndarray:
+        return (np.array([cost(moved) for moved in point + steps]) - cost(point)) / _STEP
+
+    def descend(point: np.ndarray) -> OptimizeResult:
+        # L-BFGS-B wakes the BLAS threads at every step, and on a busy machine then mostly waits for them.
+        return minimize(
+            cost, point, method="SLSQP", jac=gradient, bounds=bounds, options={"maxiter": 500, "ftol": 1e-8}
         )
-        for start in starts
-    ]
+
+    results = [descend(start / scales) for start in starts]
     best = min(results, key=lambda result: result.fun)
     if best.fun >= REJECTED:
         raise ModelError("No starting point gave a finite likelihood.")
+    if not best.success and not (best := descend(best.x)).success:
+        raise ModelError(f"The search for the peak did not converge on {len(observed) - 1} years: {best.message}.")
     theta = best.x * scales
-    cost, *means = profile(theta, observed, rho, search.truncation)
+    lowest, *means = profile(theta, observed, rho, search.truncation)
     agreeing = sum(result.fun < best.fun + 0.01 for result in results)
-    return Fit(observed, theta, np.array(means), -cost, kappa, rho, search.truncation, agreeing)
+    return Fit(observed, theta, np.array(means), -lowest, kappa, rho, search.truncation, agreeing)
 
 
 def _starts(observed: np.ndarray, count: int, size: int, rng: np.random.Generator) -> list[np.ndarray]:

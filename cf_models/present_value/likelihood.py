@@ -70,8 +70,8 @@ def autocovariances(theta: np.ndarray, rho: float, truncation: int, years: int) 
 @_compiled
 def responses(slope: float, order: float, rho: float, truncation: int) -> tuple[np.ndarray, np.ndarray]:
     """The moving-average weights of an ARFIMA(1, order, 0) process, and those of its discounted future sum."""
-    weights, present = np.ones(truncation), np.ones(truncation)
-    fractional = 1.0
+    weights, present = np.zeros(truncation), np.zeros(truncation)
+    weights[0] = fractional = 1.0
     for j in range(1, truncation):
         fractional *= (j - 1 + order) / j
         weight = slope * weights[j - 1] + fractional
@@ -84,14 +84,15 @@ def responses(slope: float, order: float, rho: float, truncation: int) -> tuple[
 
 
 @_compiled
-def whiten(lagged: np.ndarray, series: np.ndarray) -> float:
-    """Turn each row of `series` into unit shocks. Return half the log determinant of the covariance after year one.
+def whiten(lagged: np.ndarray, series: np.ndarray) -> tuple[float, np.ndarray]:
+    """Turn each row of `series` into unit shocks.
 
-    Schur's algorithm factors a block Toeplitz matrix in time that grows with the square of its size, not the cube.
-    The result is NaN if the matrix is not positive definite.
+    Return half the log determinant of the covariance after year one, which is NaN if it is not positive definite, and
+    the last row's forecast errors, years × 2. Schur's algorithm factors a block Toeplitz matrix in time that grows with
+    the square of its size, not the cube.
     """
     size = series.shape[1]
-    upper, lower = np.empty((2, size)), np.empty((2, size))
+    upper, lower, errors = np.zeros((2, size)), np.zeros((2, size)), np.zeros((size // 2, 2))
     first = np.sqrt(lagged[0, 0, 0])
     across = lagged[0, 1, 0] / first
     second = np.sqrt(lagged[0, 1, 1] - across**2)
@@ -112,13 +113,15 @@ def whiten(lagged: np.ndarray, series: np.ndarray) -> float:
                 rest[i] = shrink * rest[i] - tilt * factor[i]
         if row > 1:
             half_log_determinant += np.log(factor[0])
+        if side == 0:  # what earlier years explain has been taken out, and nothing of this year's yet
+            errors[row // 2, 0], errors[row // 2, 1] = series[-1, row], series[-1, row + 1]
         for which in range(len(series)):
             values = series[which, row:]
             shock = values[0] / factor[0]
             for i in range(len(factor)):
                 values[i] -= shock * factor[i]
             values[0] = shock
-    return half_log_determinant
+    return half_log_determinant, errors
 
 
 @_compiled
@@ -128,7 +131,7 @@ def profile(theta: np.ndarray, observed: np.ndarray, rho: float, truncation: int
     series = np.zeros((3, 2 * years))
     for i in range(2 * years):
         series[i % 2, i], series[2, i] = 1.0, observed[i // 2, i % 2]
-    cost = whiten(autocovariances(theta, rho, truncation, years), series) + (years - 1) * np.log(2 * np.pi)
+    cost = whiten(autocovariances(theta, rho, truncation, years), series)[0] + (years - 1) * np.log(2 * np.pi)
     gg, gr, rr, gy, ry = 0.0, 0.0, 0.0, 0.0, 0.0
     for i in range(2, 2 * years):
         g, r, y = series[0, i], series[1, i], series[2, i]
@@ -139,28 +142,17 @@ def profile(theta: np.ndarray, observed: np.ndarray, rho: float, truncation: int
     return cost if abs(cost) < REJECTED else REJECTED, growth, ratio
 
 
-@_compiled
-def cost_and_gradient(
-    point: np.ndarray, scales: np.ndarray, observed: np.ndarray, rho: float, truncation: int
-) -> tuple[float, np.ndarray]:
-    """`profile` at theta = point × scales, with forward differences."""
-    step, theta, gradient = 1e-7, np.empty(len(point)), np.empty(len(point))
-    cost = 0.0
-    for moved in range(-1, len(point)):
-        for i in range(len(point)):
-            theta[i] = (point[i] + step * (i == moved)) * scales[i]
-        found = profile(theta, observed, rho, truncation)[0]
-        if moved < 0:
-            cost = found
-        else:
-            gradient[moved] = (found - cost) / step
-    return cost, gradient
-
-
 def log_likelihood(theta: np.ndarray, means: np.ndarray, observed: np.ndarray, rho: float, truncation: int) -> float:
     shocks = (observed - means).reshape(1, -1)
-    half_log_determinant = whiten(autocovariances(theta, rho, truncation, len(observed)), shocks)
+    half_log_determinant, _ = whiten(autocovariances(theta, rho, truncation, len(observed)), shocks)
     return -half_log_determinant - 0.5 * (shocks[:, 2:] ** 2).sum() - (len(observed) - 1) * np.log(2 * np.pi)
+
+
+def forecasts(theta: np.ndarray, means: np.ndarray, observed: np.ndarray, rho: float, truncation: int) -> np.ndarray:
+    """Next year's growth and ratio after each year, from the years up to it."""
+    extended = np.vstack([observed, means])  # any figures would do for the year to come
+    _, errors = whiten(autocovariances(theta, rho, truncation, len(extended)), (extended - means).reshape(1, -1))
+    return (extended - errors)[1:]
 
 
 def covariance_matrix(theta: np.ndarray, rho: float, truncation: int, years: int) -> np.ndarray:

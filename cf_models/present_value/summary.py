@@ -49,6 +49,10 @@ def parameter_table(fit: Fit, years: pd.DataFrame) -> pd.DataFrame:
         "n_obs": len(years) - 1,
     }
     errors = pd.Series(_standard_errors(fit), list(named))
+    # A correlation changes sign where its shock's size passes through zero, which the curvature at the peak cannot see.
+    for correlation, size in (("corr_mu_g", "sigma_g"), ("corr_mu_d", "sigma_d")):
+        if not named[size] > 2 * errors[size]:
+            errors[correlation] = np.nan
     table = pd.DataFrame({"estimate": pd.Series(named | statistics)}).assign(std_error=errors)
     return table.reset_index(names="parameter")
 

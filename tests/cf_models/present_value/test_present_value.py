@@ -207,6 +207,28 @@ def test_bootstrap_samples_have_the_models_dynamics(fits):
     assert np.cov(samples[:, -1].T) == pytest.approx(np.cov(simulated(AR1, 100_000, 5).T), rel=0.1, abs=5e-4)
 
 
+def test_a_search_that_is_cut_short_is_refused(monkeypatch):
+    def hurried(*arguments, options, **others):
+        return minimize(*arguments, options=options | {"maxiter": 2}, **others)
+
+    monkeypatch.setattr("cf_models.present_value.fit.minimize", hurried)
+
+    with pytest.raises(ModelError, match="did not converge on 59 years"):
+        maximize(simulated(AR1, 60, 2), [AR1], QUICK)
+
+
+def test_a_correlation_has_no_standard_error_if_its_shock_may_be_nil():
+    """Through a size of zero, the correlation changes sign at next to no cost in likelihood."""
+    theta = np.array([0.9, 0.3, 0.1, 0.005, 0.002, -0.01, 0.0])
+    observed = simulated(theta, 90, 4)
+    fit = maximize(observed, [theta], QUICK)
+    table = parameter_table(fit, as_years(observed)).set_index("parameter")
+    flipped = profile(fit.theta * [1, 1, 1, -1, 1, 1, 1], observed, fit.rho, 200)[0]
+
+    assert 2 * (fit.log_likelihood + flipped) < 3.84
+    assert list(table.std_error[["corr_mu_d", "corr_mu_g", "sigma_d"]].isna()) == [True, False, False]
+
+
 def test_short_or_constant_data_is_refused():
     with pytest.raises(ModelError, match="19 years"):
         fit_models(simulated(AR1, 20, 0), QUICK)
