@@ -108,9 +108,14 @@ def _starts(observed: np.ndarray, count: int, size: int, rng: np.random.Generato
         [0.8, -0.8, 0.1 * spread, 0.7 * spread, -0.02, -0.01, 0.002, -0.3, -0.95],
         [0.97, 0.6, 0.4 * spread, spread, 0.005, 0.01, 0.01, 0.3, 0.0],
     )
-    expected_returns_pass_quickly = (
-        [-0.5, -0.3, 0.5 * spread, 0.1 * spread, -0.01, -0.01, 0.05, -0.1, -0.3],
-        [0.2, 0.3, spread, 0.6 * spread, 0.01, 0.01, 0.15, 0.4, 0.3],
+    # Expected returns may also pass quickly: by a low slope, or by an order near -1 that undoes a high one.
+    low_slope = (
+        [-0.5, -0.3, 0.5 * spread, 0.1 * spread, -0.01, -0.01, 0.05],
+        [0.2, 0.3, spread, 0.6 * spread, 0.01, 0.01, 0.15],
     )
-    regions = cycle([expectations_move_growth, noise_moves_growth, expected_returns_pass_quickly])
+    low_order = (
+        [0.7, -0.3, 0.5 * spread, 0.05 * spread, -0.05, -0.15, 0.01, -0.95, -0.3],
+        [0.97, 0.6, spread, 0.6 * spread, 0.05, 0.15, 0.1, -0.6, 0.3],
+    )
+    regions = cycle([expectations_move_growth, noise_moves_growth, low_slope if size == AR1_SIZE else low_order])
     return [rng.uniform(*region)[:size] for region in islice(regions, count)]

@@ -207,6 +207,14 @@ def test_bootstrap_samples_have_the_models_dynamics(fits):
     assert np.cov(samples[:, -1].T) == pytest.approx(np.cov(simulated(AR1, 100_000, 5).T), rel=0.1, abs=5e-4)
 
 
+def test_the_search_finds_a_peak_where_a_low_order_undoes_a_high_slope():
+    theta = np.array([0.6, 0.5, 0.035, 0.005, 0.06, -0.15, 0.0, -0.7, 0.15])
+    observed = simulated(theta, 62, 6)
+    from_the_truth = maximize(observed, [theta], QUICK)
+
+    assert fit_models(observed, QUICK)["arfima"].log_likelihood > from_the_truth.log_likelihood - 0.01
+
+
 def test_a_search_that_is_cut_short_is_refused(monkeypatch):
     def hurried(*arguments, options, **others):
         return minimize(*arguments, options=options | {"maxiter": 2}, **others)
