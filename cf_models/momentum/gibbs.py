@@ -7,6 +7,7 @@ parameters hardly move, so they are drawn with z integrated out, and z last, by 
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,9 @@ from numba import njit
 PERSISTENCE, ANGLE, LOG_SIZE, MEAN, LEVERAGE, RATIO = range(6)
 WIDTH = 6
 _SLICE_WIDTHS = (1.0, 1.5, 0.8)
+
+# For what only `run_chain` calls, and caches with itself. It compiles sooner with no entry point for Python.
+_inner = partial(njit, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
 class Priors(NamedTuple):
@@ -29,7 +33,7 @@ class Priors(NamedTuple):
     size: float
 
 
-@njit(cache=True, error_model="numpy", fastmath={"contract"})
+@_inner(fastmath={"contract"})
 def _whiten(y: np.ndarray, x: np.ndarray, u: np.ndarray, position: np.ndarray, sums: np.ndarray) -> None:
     """Kalman-filter the three regressors and y at unit size, and keep their cross products in the lower triangle.
 
@@ -64,12 +68,12 @@ def _whiten(y: np.ndarray, x: np.ndarray, u: np.ndarray, position: np.ndarray, s
     sums[3, 0], sums[3, 1], sums[3, 2], sums[3, 3] = s30, s31, s32, s33
 
 
-@njit(cache=True, error_model="numpy")
+@_inner
 def _own_sd(position: np.ndarray) -> float:
     return math.exp(position[LOG_SIZE]) * math.sin(position[ANGLE]) * math.sqrt(1 - position[PERSISTENCE] ** 2)
 
 
-@njit(cache=True, error_model="numpy")
+@_inner
 def _log_density(sums: np.ndarray, position: np.ndarray, priors: Priors, has_state: bool, root: np.ndarray) -> float:
     """The posterior with the coefficients integrated out too. `root` takes the Cholesky factor of their precision."""
     size = math.exp(position[LOG_SIZE])
@@ -85,7 +89,7 @@ def _log_density(sums: np.ndarray, position: np.ndarray, priors: Priors, has_sta
     return log_prior - spread - 0.5 * root[3, 3] ** 2
 
 
-@njit(cache=True, error_model="numpy")
+@_inner
 def _draw_parameters(
     y: np.ndarray,
     x: np.ndarray,
@@ -124,7 +128,7 @@ def _draw_parameters(
     position[RATIO] = priors.ratio * ratio
 
 
-@njit(cache=True, error_model="numpy")
+@_inner
 def _draw_path(
     y: np.ndarray, x: np.ndarray, u: np.ndarray, position: np.ndarray, rng: np.random.Generator, path: np.ndarray
 ) -> None:
