@@ -36,9 +36,9 @@ def build(warehouse: Connection) -> Section | None:
     ours = scores[scores.model == "mu"]
     summary = Text(
         "At each quarter's end, every forecaster predicts growth over the next quarter and year from what had been "
-        f"published by then. Real-time μ has the smaller squared error in {(ours.r2 > 0).sum()} of {len(ours)} "
-        f"comparisons. They rest on {ours.n_forecasts.min()} to {ours.n_forecasts.max()} forecasts, made from "
-        f"{ours.first_date.min():%B %Y} to {ours.last_date.max():%B %Y}."
+        "published by then, though as last revised. Real-time μ has the smaller squared error in "
+        f"{(ours.r2 > 0).sum()} of {len(ours)} comparisons. They rest on {ours.n_forecasts.min()} to "
+        f"{ours.n_forecasts.max()} forecasts, made from {ours.first_date.min():%B %Y} to {ours.last_date.max():%B %Y}."
     )
     against_rivals = _scores(
         "Real-time μ against each rival",

@@ -77,7 +77,7 @@ def _parameters(rows: pd.DataFrame) -> Table:
         if paper := published("van_binsbergen_koijen", model, sample):
             table[f"Paper, {sample}"] = [figure_text(paper.get(name)) for name in _MEANINGS]
     note = (
-        "Standard errors are in brackets. A parameter with none is at a bound, or the likelihood is flat along it: do "
+        "Standard errors are in brackets. A parameter with none is at a bound, or the data hardly determine it: do "
         f"not rely on it. The paper is {published('van_binsbergen_koijen', 'source')}."
     )
     return Table("Maximum-likelihood estimates", table, note)
