@@ -1,22 +1,18 @@
 """From data paths to raw tables: find the files, read each once, and hide what came after `as_of`."""
 
-import json
-import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from cf_resources.bundled import code_digest, digest
 from cf_resources.edgar.linking import link_filers
 from cf_resources.errors import InputError
-from cf_resources.files import checksum, replacing, write_atomically
 from cf_resources.home import Home
 from cf_resources.raw_tables import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
-from cf_resources.readers import Reading, raw_table_specs, read_file
+from cf_resources.readers import raw_table_specs
+from cf_resources.readers.parsed_files import ParsedFiles
 from cf_resources.schema import TableSpec, columns
 from cf_resources.settings import ReadingSettings
 from cf_resources.sql import select
@@ -37,7 +33,6 @@ SOURCE_FILES = TableSpec(
     key=("file", "table_name"),
 )
 
-_READERS = ("cf_resources", "cf_models.filings")
 # In a folder, files with these endings are notes and scripts, not data.
 _NOT_DATA = {".md", ".rst", ".pdf", ".doc", ".docx", ".py", ".r", ".sas", ".do", ".log", ".toml", ".sha256"}
 _PARTIAL = {".tmp", ".part", ".partial", ".crdownload"}
@@ -93,7 +88,7 @@ def read_inputs(
     log: Callable[[str], None] = lambda _: None,
 ) -> dict[str, pa.Table]:
     """Every raw table, and `source_files`. A file seen before comes from the cache."""
-    cache = _ParsedFiles(home, settings)
+    cache = ParsedFiles(home.cache / "parsed", settings)
     specs = raw_table_specs()
     pieces: dict[str, list[pa.Table]] = {name: [spec.arrow_schema.empty_table()] for name, spec in specs.items()}
     listed = []
@@ -156,44 +151,3 @@ def _with_coverage(inventory: pd.DataFrame, tables: dict[str, pa.Table]) -> pa.T
         FROM inventory LEFT JOIN ({" UNION ALL ".join(spans)}) USING (file, table_name) ORDER BY file, table_name""",
         tables | {"inventory": pa.Table.from_pandas(inventory.astype("str"), preserve_index=False)},
     )
-
-
-class _ParsedFiles:
-    """Readings kept by the checksum of the file, the reading settings and the readers' code."""
-
-    def __init__(self, home: Home, settings: ReadingSettings) -> None:
-        self._folder = home.cache / "parsed"
-        self._settings = settings
-        self._used: set[Path] = set()
-
-    def read(self, file: Path, log: Callable[[str], None]) -> tuple[str, Reading]:
-        try:
-            sha256 = checksum(file)
-        except OSError as error:
-            raise InputError(f"{file} cannot be read: {error.strerror}. Check its permissions.") from None
-        key = digest([sha256, file.name, self._settings.model_dump_json(), code_digest(*_READERS)])
-        folder = self._folder / key
-        self._used.add(folder)
-        try:
-            about = json.loads((folder / "reading.json").read_text(encoding="utf-8"))
-            tables = {name: _read_verified(folder / f"{name}.parquet") for name in about["tables"]}
-            return sha256, Reading(about["source"], tables, tuple(about["notes"]))
-        except (OSError, ValueError, KeyError):
-            log(f"Reading {file}")
-        reading = read_file(file, self._settings)
-        if checksum(file) != sha256:
-            raise InputError(f"{file} changed while it was read. Run again once it is completely written.")
-        for name, table in reading.tables.items():
-            with replacing(folder / f"{name}.parquet") as scratch:
-                pq.write_table(table, scratch, write_page_checksum=True)
-        about = {"source": reading.source, "tables": list(reading.tables), "notes": reading.notes}
-        write_atomically(folder / "reading.json", json.dumps(about))
-        return sha256, reading
-
-    def prune(self) -> None:
-        for folder in set(self._folder.glob("*")) - self._used:
-            shutil.rmtree(folder, ignore_errors=True)
-
-
-def _read_verified(file: Path) -> pa.Table:
-    return pq.read_table(file, page_checksum_verification=True)

@@ -1,0 +1,60 @@
+"""What a kept reading depends on."""
+
+import ast
+import sys
+from pathlib import Path
+
+import pytest
+
+import cf_resources
+from cf_resources.readers import parsed_files
+from cf_resources.readers.parsed_files import PARSING_CODE, PARSING_LIBRARIES, ParsedFiles
+from cf_resources.settings import ReadingSettings
+
+ROOT = Path(cf_resources.__file__).parents[1]
+
+
+def is_within(module, package):
+    return f"{module}.".startswith(f"{package}.")
+
+
+def source_files(module):
+    base = ROOT.joinpath(*module.split("."))
+    return list(base.rglob("*.py")) if base.is_dir() else [base.with_suffix(".py")]
+
+
+def imported_by(file):
+    """Lazy imports included."""
+    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_the_key_covers_all_that_parsing_imports_and_nothing_else():
+    found = {name for module in PARSING_CODE for file in source_files(module) for name in imported_by(file)}
+    covered = (*PARSING_CODE, *PARSING_LIBRARIES, *sys.stdlib_module_names)
+
+    assert {name for name in found if not any(is_within(name, package) for package in covered)} == {
+        "cf_resources.settings.ReadingSettings",  # in the key by itself
+        "cf_resources.settings.Settings",  # for suspension_rules, which no reader calls
+        "exchange_calendars",  # for trading_days, likewise
+    }
+    assert all(any(is_within(name, package) for name in found) for package in PARSING_CODE)
+
+
+@pytest.mark.parametrize("changed", ["code_digest", "version", "settings", "name", None])
+def test_a_file_is_parsed_again_when_anything_in_the_key_changes(tmp_path, monkeypatch, changed):
+    file, settings, parsed = tmp_path / "a.csv", ReadingSettings(), []
+    file.write_text("date,value\n2020-01-31,1\n")
+    ParsedFiles(tmp_path / "kept", settings).read(file, parsed.append)
+    if changed == "settings":
+        settings = ReadingSettings(decimal="point")
+    elif changed == "name":
+        file = file.rename(tmp_path / "b.csv")
+    elif changed:
+        monkeypatch.setattr(parsed_files, changed, lambda *_: "another")
+    ParsedFiles(tmp_path / "kept", settings).read(file, parsed.append)
+
+    assert len(parsed) == (2 if changed else 1)
