@@ -80,7 +80,7 @@ class EdgarApi:
         url = f"{self._archive}/data/{entry.cik}/{entry.accession}.txt"
         return _if_there(lambda: self._http.get(url, check=_require_submission).decode("latin-1"))
 
-    def company(self, cik: str) -> bytes | None:
+    def company(self, cik: str) -> dict[str, Any] | None:
         """The filer's profile and its share counts, in EDGAR's own layout less all that is not used."""
         name, url = f"CIK{int(cik):010}.json", self._settings.data_url
         profile = _if_there(lambda: self._json(f"{url}/submissions/{name}", "entityType"))
@@ -92,7 +92,7 @@ class EdgarApi:
             for taxonomy, concept in SHARE_CONCEPTS.items()
             if concept in facts.get(taxonomy, {})
         }
-        return json.dumps({key: profile.get(key) for key in _PROFILE_KEYS} | {"facts": counts}).encode()
+        return {key: profile.get(key) for key in _PROFILE_KEYS} | {"facts": counts}
 
     def mentioning_dividends(self, day: date) -> set[str] | None:
         """Accession numbers from the full-text search, or None unless its answer is complete."""

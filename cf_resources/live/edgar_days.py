@@ -1,6 +1,7 @@
 """EDGAR's downloads, a day at a time. A day does not depend on any other, and is stored whole or not at all."""
 
 import gzip
+import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -83,9 +84,12 @@ class Days:
         self._pull.say(f"edgar: {day}: kept {len(kept)} of {len(outcomes)} 8-Ks.")
 
     def fetch_company(self, cik: str) -> None:
+        name = f"companies/{cik}.json"
         with self._downloads.batch() as batch:
-            if profile := self._api.company(cik):
-                batch.save(f"companies/{cik}.json", profile)
+            if company := self._api.company(cik):
+                # Filed counts do not go away. Without them the firm would leave the index for all its history.
+                held = json.loads(self._downloads.read(name) or "{}").get("facts", {})
+                batch.save(name, json.dumps(company | {"facts": held | company["facts"]}).encode())
             batch.mark(f"companies/{cik}", self._pull.today)
 
     def _knows(self, cik: str, day: date) -> bool:

@@ -102,6 +102,17 @@ def test_a_pull_keeps_dividend_filings_with_their_filers_and_asks_for_nothing_tw
     assert (edgar.refresh(), edgar.asked) == ("ok", [])
 
 
+def test_share_counts_are_kept_when_a_later_reply_has_none(edgar):
+    edgar.refresh()
+    later = date(2020, 6, 16)
+    edgar.publish(later, {1: declares(0.25)})
+    edgar.server.serve(f"/api/xbrl/companyfacts/CIK{1:010}.json", Reply("<Code>NoSuchKey</Code>", 404))
+
+    assert edgar.refresh(later, start=later) == "ok"
+    assert f"/api/xbrl/companyfacts/CIK{1:010}.json" in edgar.asked
+    assert edgar.rows("raw_shares", "security_id", "shares") == [("cik:1", 1000), ("cik:3", 3000)]
+
+
 def test_requests_say_who_asks_and_keep_to_the_rate(edgar):
     edgar.refresh(requests_per_second=10)
     times = [request.time for request in edgar.server.requests]
