@@ -53,15 +53,16 @@ _VISIBLE = {
 
 def find_files(paths: Iterable[Path]) -> list[Path]:
     """The files named, and the data files anywhere under the folders named."""
-    found: set[Path] = set()
+    found: dict[Path, Path] = {}
     for path in paths:
         if not path.exists():
             raise InputError(f"{path} does not exist. Check --data, or `data` in cashflow.toml.")
         inside = [file for file in _files_under(path, set()) if _is_data(file, path)] if path.is_dir() else [path]
         if not inside:
             raise InputError(f"{path} holds no data files. Put them there, or give another folder.")
-        found.update(file.resolve() for file in inside)
-    return sorted(found)
+        for file in inside:  # a link keeps its own name, which may be all that tells what the file is
+            found.setdefault(file.resolve(), file.parent.resolve() / file.name)
+    return sorted(found.values())
 
 
 def _files_under(folder: Path, seen: set[Path]) -> Iterator[Path]:

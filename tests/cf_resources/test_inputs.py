@@ -30,6 +30,15 @@ def test_linked_folders_are_searched_once(tmp_path):
     assert find_files([data]) == [elsewhere / "a.csv"]
 
 
+def test_a_linked_file_keeps_its_name_and_is_read_once(tmp_path):
+    data = tmp_path / "data"
+    data.mkdir()
+    (tmp_path / "9f86d081").touch()  # as DVC and git-annex store files
+    (data / "6_Portfolios_2x3_Wout_Div.csv").symlink_to(tmp_path / "9f86d081")
+
+    assert find_files([data, tmp_path / "9f86d081"]) == [data / "6_Portfolios_2x3_Wout_Div.csv"]
+
+
 def test_only_changed_files_are_parsed_again(market_files, tmp_path):
     data, parsed = shutil.copytree(market_files, tmp_path / "data"), []
 
