@@ -28,7 +28,8 @@ FILINGS = TableSpec(
 )
 
 _TYPES_BY_SIC = {6798: "reit", 6722: "fund", 6726: "fund", 6792: "other"}
-_PARTNERSHIP = re.compile(r"\b(?:L\.? ?P|L\.?L\.?C)\.?$", re.IGNORECASE)
+# EDGAR may add the state to a name, as in ACME L P /DE/.
+_PARTNERSHIP = re.compile(r"\b(?:L\.? ?P|L\.? ?L\.? ?C)\.?(?: ?[/\\] ?\w+[/\\]?)?$", re.IGNORECASE)
 _UNITED_STATES = "X1"
 
 

@@ -6,6 +6,7 @@ from datetime import date
 
 import pytest
 
+from cf_resources.edgar.tables import describe_filer
 from cf_resources.errors import InputError
 from cf_resources.readers import read_file
 from tests.filings import SUSPENDS, company, declares, submission
@@ -102,3 +103,11 @@ def test_recorded_replies_give_industry_exchange_and_counts_by_filing_date(share
 def test_every_real_text_in_a_folder_is_read(shared_data):
     rows = [len(read_file(file).tables["raw_filings"]) for file in (shared_data / "filings").iterdir()]
     assert sorted(rows) == [0] + [1] * 61
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"),
+    [("ACME PARTNERS L P /DE/", "other"), ("ACME LLC/NY", "other"), ("ACME, L.P.", "other"), ("HELP /DE/", "common")],
+)
+def test_a_partnership_is_told_by_its_name_whatever_state_follows(name, kind):
+    assert describe_filer("77", name, 4922, "DE")["security_type"] == kind
