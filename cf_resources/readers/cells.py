@@ -19,10 +19,12 @@ from cf_resources.readers.grid import Grid, normalize
 from cf_resources.readers.numbers import AmbiguousNumber, comma_is_decimal, parse_number
 from cf_resources.settings import ReadingSettings
 
-# Only dates and numbers have these. In text, NA is a ticker and a CRSP flag.
-_MISSING = re.compile(r"|\.|-|–|n/?a|#n/a|null|none|nan|nat", re.IGNORECASE)
+# Only identifiers, dates and numbers have these. In other text, NA is a ticker and a CRSP flag.
+_NO_IDENTIFIER = r"|\.|-|–|n/?a|#n/a|<na>|null|none|nan"
+_MISSING = re.compile(rf"{_NO_IDENTIFIER}|nat", re.IGNORECASE)
 _LETTER_CODE = re.compile(r"\.?[A-Z]")
 _GROUPED = "[0-9]{1,3}(?:[,. \u00a0'’][0-9]{3})+"
+_THOUSANDS_OR_DECIMALS = r"-?[1-9]\d{0,2}\.\d{3}"
 _EVIDENCE_CELLS = 5000
 _WHICH_MARK = (
     "could hold a decimal mark or a thousands separator. In cashflow.toml, under [reading], "
@@ -47,6 +49,10 @@ class Cells:
     def only(self, wanted: pd.Series) -> "Cells":
         return Cells(self.path, replace(self._grid, cells=self._grid.cells[wanted]), self._settings)
 
+    def note(self, remark: str) -> None:
+        """Tell the user of something in the file that is not read."""
+        self._grid.notes.append(remark)
+
     def has(self, *names: str) -> bool:
         return any(normalize(name) in self._grid.cells for name in names)
 
@@ -60,6 +66,15 @@ class Cells:
         if (grouped := codes.str.fullmatch(_GROUPED)).any():
             codes = codes.mask(grouped, codes.str.replace(r"\D", "", regex=True))
         return codes.str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
+
+    def identifier(self, *names: str) -> pd.Series:
+        """A code that rows are joined on. The NA that R writes for a missing one would make one firm of many."""
+        codes = self.code(*names)
+        is_rounded = codes.str.fullmatch(r"\d[.,]\d+E\+\d+")
+        self.refuse(is_rounded, names, "was rounded by a spreadsheet. Export the column again, as text")
+        # The warehouse shows these in lower case, and users copy them from there.
+        codes = codes.str.replace(r"^CIK:", "cik:", regex=True).str.replace(r"^PERMCO:", "permco:", regex=True)
+        return codes.mask(codes.str.fullmatch(_NO_IDENTIFIER, case=False))
 
     def digits(self, *names: str) -> pd.Series:
         """An identifier that is a whole number, as text. A garbled one would quietly join to nothing."""
@@ -92,7 +107,10 @@ class Cells:
     def number(self, *names: str, letter_codes: bool = False) -> pd.Series:
         """With `letter_codes`, a lone letter is missing, as in CRSP's exports."""
         if self._decimal_comma is None and self._grid.delimiter in (";", "\t"):
-            self.refuse(self.text(*names).str.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}"), names, _WHICH_MARK)
+            self.refuse(self.text(*names).str.fullmatch(_THOUSANDS_OR_DECIMALS), names, _WHICH_MARK)
+        if self._decimal_comma and self._grid.delimiter is None:  # a stored number has a point in any country
+            problem = "stands among texts with decimal commas, so its point is unclear. Store them all as numbers"
+            self.refuse(self.text(*names).str.fullmatch(_THOUSANDS_OR_DECIMALS), names, problem)
         if not self._decimal_comma:
             try:
                 plain = pc.cast(pa.array(self.text(*names)), pa.float64())
@@ -127,6 +145,8 @@ class Cells:
 
     def _column(self, names: tuple[str, ...]) -> tuple[str, pd.Series]:
         for name in names:
+            if normalize(name) in self._grid.repeated:
+                raise InputError(f"{self.path} has the column {name} twice. Remove one of them.")
             if self.has(name):
                 return name, self._grid.cells[normalize(name)]
         return names[0], pd.Series("", index=self.rows, dtype="str")

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as arrow_csv
 import pyarrow.parquet as pq
+from python_calamine import CalamineError
 
 from cf_resources.errors import InputError
 from cf_resources.readers.document import Document
@@ -33,6 +34,7 @@ class Grid:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     counts_from_1960: bool = False  # whether a date that is a bare number is SAS's or Stata's
+    repeated: frozenset[str] = frozenset()  # headers of several columns, of which `cells` holds the first
 
 
 def normalize(header: object) -> str:
@@ -50,25 +52,18 @@ def load_grid(document: Document, known: Iterable[str], renamed: Mapping[str, st
 
     try:
         grid = _read(document, score)
-    except (ValueError, OSError, RecursionError, csv.Error, pa.ArrowException, _workbook_error()) as error:
+    except (ValueError, OSError, RecursionError, csv.Error, pa.ArrowException, CalamineError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise InputError(
             f"{document.path} is not a readable {document.format} file: {cause}. Export it again."
         ) from None
     headers = pd.Index([aliases.get(name, name) for name in map(normalize, grid.cells.columns)])
-    if repeated := sorted(set(headers[headers.duplicated()]) & wanted):
-        raise InputError(f"{document.path} has the column {repeated[0]} twice. Remove one of them.")
+    grid.repeated = frozenset(headers[headers.duplicated()])
     grid.cells = grid.cells.set_axis(headers, axis=1).loc[:, ~headers.duplicated()]
     grid.cells = grid.cells[(grid.cells != "").any(axis=1)]
     if document.format in ("text", "excel"):
         _drop_footer(grid)
     return grid
-
-
-def _workbook_error() -> type[Exception]:
-    from python_calamine import CalamineError
-
-    return CalamineError
 
 
 def _read(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
@@ -128,15 +123,21 @@ def _workbook(document: Document, score: Callable[[Sequence[object]], int]) -> G
     sheets = pd.read_excel(
         io.BytesIO(document.content), None, header=None, dtype=object, na_filter=False, engine="calamine"
     )
-    filled = [sheet for sheet in sheets.values() if len(sheet)]
+    filled = {name: sheet for name, sheet in sheets.items() if len(sheet)}
     if not filled:
         raise InputError(f"{document.path} is empty. Export it again, or remove it.")
-    scores = [[score(row) for row in sheet.head(HEADER_SEARCH_ROWS).to_numpy()] for sheet in filled]
-    if sum(max(found) > 1 for found in scores) > 1:
+    scores = {name: list(map(score, sheet.head(HEADER_SEARCH_ROWS).to_numpy())) for name, sheet in filled.items()}
+    if sum(max(found) > 1 for found in scores.values()) > 1:
         raise InputError(f"{document.path} has data on several sheets. Save each as a file of its own.")
-    sheet, found = max(zip(filled, scores, strict=True), key=lambda pair: max(pair[1]))
-    header = int(np.argmax(found))
-    return Grid(_as_text(sheet.iloc[header + 1 :].set_axis(sheet.iloc[header], axis=1), header + 2))
+    chosen = max(scores, key=lambda name: max(scores[name]))
+    sheet, header = filled.pop(chosen), int(np.argmax(scores[chosen]))
+    notes = _title_notes(map(str, sheet.iloc[:header].to_numpy().flat), header)
+    notes += [f"sheet {name!r} has no known header and was not read" for name in filled]
+    return Grid(_as_text(sheet.iloc[header + 1 :].set_axis(sheet.iloc[header], axis=1), header + 2), notes=notes)
+
+
+def _title_notes(texts_above: Iterable[str], rows_above: int) -> list[str]:
+    return [f"all above row {rows_above + 1} was read as a title"] if any(map(normalize, texts_above)) else []
 
 
 def _delimited(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
@@ -157,16 +158,39 @@ def _delimited(document: Document, score: Callable[[Sequence[object]], int]) -> 
         )
         if any(pc.any(pc.starts_with(column, ' "')).as_py() for column in table.columns):
             raise pa.ArrowInvalid("quotes after a space")
+        if '"' in document.text and any(pc.any(pc.match_substring_regex(c, "[\r\n]")).as_py() for c in table.columns):
+            _require_closed_quotes(document, delimiter, skipped + 1)
         cells = _as_text(table, skipped + 2)
     except pa.ArrowInvalid:
+        _require_closed_quotes(document, delimiter, skipped + 1)
         cells = _as_text(_ragged(document, delimiter, skipped + 1, len(headers)), skipped + 2)
-    return Grid(cells.set_axis(headers, axis=1), delimiter)
+    return Grid(cells.set_axis(headers, axis=1), delimiter, _title_notes(lines[:skipped], skipped))
+
+
+def _lines_after(document: Document, skipped: int) -> Iterator[str]:
+    return islice(io.StringIO(document.text.rstrip("\x1a"), newline=None), skipped, None)
+
+
+def _require_closed_quotes(document: Document, delimiter: str, skipped: int) -> None:
+    """A quotation mark that is left open takes the rows below it into its cell."""
+    rows = csv.reader(_lines_after(document, skipped), delimiter=delimiter, skipinitialspace=True, strict=True)
+    while True:
+        first_line = rows.line_num + 1
+        try:
+            next(rows)
+        except StopIteration:
+            return
+        except csv.Error:
+            if rows.line_num > first_line:
+                raise InputError(
+                    f"{document.path}, row {skipped + first_line}: a quotation mark opens a value and is not closed. "
+                    "Close it, or remove it."
+                ) from None
 
 
 def _ragged(document: Document, delimiter: str, skipped: int, width: int) -> pd.DataFrame:
     """The slow path, for files whose lines differ in length: only blanks and remarks may."""
-    lines = islice(io.StringIO(document.text.rstrip("\x1a"), newline=None), skipped, None)
-    rows = list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True))
+    rows = list(csv.reader(_lines_after(document, skipped), delimiter=delimiter, skipinitialspace=True))
     for number, row in enumerate(rows, start=skipped + 1):
         is_remark = not "".join(row).strip() or (len(row) < width and _FOOTER.match(row[0]))
         if is_remark and len(row) < width:

@@ -12,6 +12,7 @@ _ONLY_IF_POINT_IS_DECIMAL = re.compile(
     r"[-+]?(?:\d*\.(?:\d{1,2}|\d{4,})|0\.\d+|\d{4,}\.\d+|\d{1,3}(?:,\d{3})+\.\d+|\d{1,3}(?:,\d{3}){2,})"
 )
 _NUMBER = re.compile(r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d*)(?:\.\d*)?(?:[eE][-+]?\d+)?")
+_TWO_NUMBERS = re.compile(r"\d\s+(?!\d{3}(?!\d))\d")
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 
@@ -36,7 +37,7 @@ def parse_number(text: str, decimal_comma: bool | None) -> float:
         raise AmbiguousNumber(text)
     if decimal_comma:
         bare = bare.translate(_SWAP_MARKS)
-    if not _NUMBER.fullmatch(bare) or bare.lstrip("+-").startswith("0,"):
+    if not _NUMBER.fullmatch(bare) or bare.lstrip("+-").startswith("0,") or _TWO_NUMBERS.search(text):
         raise ValueError(text)
     value = float(bare.replace(",", ""))
     if not math.isfinite(value):

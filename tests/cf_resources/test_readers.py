@@ -119,6 +119,12 @@ BAD_FILES = {
     "'1.234' could hold a decimal mark": "ticker;date;shares\nA;2020-01-31;1.234\n",
     "column permno: '1E4' is not a whole number": "permno,shrsdt,shrout\n1E4,20200131,5\n",
     "Use one of: regular, special": "ticker,declaration_date,amount,kind\nA,2020-01-31,1,bonus\n",
+    "row 2: a quotation mark": 'ticker,declaration_date,amount,name\nA,2020-01-31,1,"Acme\nB,2020-01-31,2,Beta\n',
+    "row 3: a quotation mark": CLEAN.replace("BRK", '"BRK') + "C,,2020-03-02,1\n",
+    "row 4: a quotation mark": 'Title\nticker,date,shares,name\n\nA,2020-01-31,1,"Acme\nB,2020-01-31,2,"Beta\n',
+    "column currency twice": "ticker,declaration_date,amount,currency,Currency\nA,2020-01-31,1,USD,CAD\n",
+    "'12 5' is not a number": CLEAN.replace("0.25", "12 5"),
+    "security_id: '3.78E.10' was rounded": "security_id,date,shares\n3.78E+10,2020-01-31,5\n",
     "not a readable json file": '{"results": [{"ticker": ',
     "nested too deeply": "[" * 100_000,
     "cannot be read": gzip.compress(CLEAN.encode(), mtime=0)[:-12],
@@ -184,6 +190,55 @@ def test_settings_decide_what_a_file_cannot(read):
 @pytest.mark.parametrize("permno", ["10000", "10000.0", "10,000", "10.000", "10 000"])
 def test_an_identifier_survives_a_spreadsheets_formatting(read, permno):
     assert values(read(f"permno;shrsdt;shrout\n{permno};20200131;5\n"), "shares", ["security_id"]) == [("10000",)]
+
+
+def test_a_missing_identifier_does_not_make_one_firm_of_many(read):
+    paid = read("security_id,ticker,declaration_date,amount,currency\nNA,A,2020-01-31,1,NA\nNAT,NA,2020-01-31,1,CAD\n")
+    assert values(paid, columns=("security_id", "ticker", "currency")) == [(None, "A", "USD"), ("NAT", "NA", "CAD")]
+    assert values(read("ticker,firm_id,security_type\nA,NULL,common\n"), "securities", ["firm_id"]) == [(None,)]
+    listed = read("firm_id,permno,ticker,suspension_date\nNA,NA,A,2020-03-20\n")
+    assert values(listed, "suspensions", ("firm_id", "security_id")) == [(None, None)]
+
+
+def test_an_identifier_copied_from_the_warehouse_still_names_its_filer(read):
+    reading = read("security_id,date,split_ratio\ncik:77,2020-01-31,2\n")
+
+    assert values(reading, "splits", ["security_id"]) == [("cik:77",)]
+
+
+def test_a_quoted_cell_may_span_lines(read):
+    reading = read('ticker,suspension_date,evidence\nA,2020-03-20,"One,\ntwo, ""three"""\nB,2020-03-23,12" pipe\n')
+
+    assert values(reading, "suspensions", ["evidence"]) == [('One,\ntwo, "three"',), ('12" pipe',)]
+
+
+def test_a_stored_number_among_decimal_commas_is_not_multiplied_by_a_thousand(read, tmp_path):
+    rows = {"ticker": "A", "declaration_date": "2020-01-31", "amount": [1.125, "0,25", "0,5"]}
+    pd.DataFrame(rows).to_excel(tmp_path / "file.xlsx", index=False)
+
+    with pytest.raises(InputError, match=r"row 2, column amount: '1\.125' stands among"):
+        read(None, "file.xlsx")
+
+
+def test_what_is_passed_over_is_named_in_a_note(read, tmp_path):
+    assert read("\n" + CLEAN).notes == ()
+    assert read("ticker,date,shares\nA,2020-01-31,5\n\n" + CLEAN).notes == ("all above row 4 was read as a title",)
+    legacy = "permno,distcd,divamt,dclrdt,exdt\n1,5523,0,20200102,20200303\n"
+    ciz = "permno,distype,disfreqtype,disdivamt,disdeclaredt,disexdt\n1,FRS,,,20200102,20200303\n"
+    assert read(legacy).notes == ("its splits were not read, for want of the column facshr",)
+    assert read(ciz).notes == ("its splits were not read, for want of the column disfacshr",)
+
+    rows = pd.DataFrame({"ticker": ["A"], "date": "2020-01-31", "shares": 5})
+    with pd.ExcelWriter(tmp_path / "file.xlsx") as workbook:
+        rows.to_excel(workbook, sheet_name="First", index=False)
+        rows.to_excel(workbook, sheet_name="More", index=False, header=False)
+    assert read(None, "file.xlsx").notes == ("sheet 'More' has no known header and was not read",)
+
+
+def test_a_series_keeps_its_name_beside_one_of_freds(read):
+    reading = read("date,gdp,realized_variance\n2020-01-01,1,2\n")
+
+    assert values(reading, "series", ["name"]) == [("gdp",), ("realized_variance",)]
 
 
 def test_legacy_codes(read):

@@ -6,7 +6,13 @@ import pandas as pd
 from cf_resources.raw_tables import ANNOUNCEMENTS, SPLITS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
-from cf_resources.readers.layouts.crsp_common import firm_id, permno, securities_layouts, stock_layouts
+from cf_resources.readers.layouts.crsp_common import (
+    firm_id,
+    note_unread_splits,
+    permno,
+    securities_layouts,
+    stock_layouts,
+)
 
 SOURCE = "crsp_ciz"
 
@@ -50,6 +56,7 @@ def _announcements(cells: Cells) -> pd.DataFrame:
             "code": kind.str.cat(flags, sep=" ").str.strip(),
         }
     )
+    note_unread_splits(cells, _is_split(cells), "disfacshr", "disfacpr")
     # In a stock file, most rows hold no distribution at all.
     return rows[(kind.notna() | amount.notna()) & ~_is_split(cells)]
 

@@ -15,6 +15,11 @@ def permno(cells: Cells) -> pd.Series:
     return cells.require(cells.digits("permno"), "permno")
 
 
+def note_unread_splits(cells: Cells, is_split: pd.Series, *factors: str) -> None:
+    if is_split.any() and not cells.has(*factors):
+        cells.note(f"its splits were not read, for want of the column {factors[0]}")
+
+
 def stock_layouts(source: str, share_dates: str, price_dates: str, prices: str) -> list[Layout]:
     """Share counts and prices, from the shares table or a daily or monthly stock file."""
 

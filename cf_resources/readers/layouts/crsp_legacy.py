@@ -6,7 +6,13 @@ import pandas as pd
 from cf_resources.raw_tables import ANNOUNCEMENTS, SPLITS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
-from cf_resources.readers.layouts.crsp_common import firm_id, permno, securities_layouts, stock_layouts
+from cf_resources.readers.layouts.crsp_common import (
+    firm_id,
+    note_unread_splits,
+    permno,
+    securities_layouts,
+    stock_layouts,
+)
 
 SOURCE = "crsp_legacy"
 
@@ -21,6 +27,11 @@ _EXCHANGES = {1: "nyse", 2: "amex", 3: "nasdaq"}
 def _digits(cells: Cells) -> tuple[pd.Series, pd.Series, pd.Series]:
     code = cells.number("distcd", letter_codes=True)
     return code // 1000, code // 100 % 10, code // 10 % 10
+
+
+def _is_split(cells: Cells) -> pd.Series:
+    event, payment, _ = _digits(cells)
+    return (event == _SPLIT) & (payment == _SAME_STOCK)
 
 
 def _announcements(cells: Cells) -> pd.DataFrame:
@@ -41,12 +52,12 @@ def _announcements(cells: Cells) -> pd.DataFrame:
             "code": cells.code("distcd"),
         }
     )
+    note_unread_splits(cells, _is_split(cells), "facshr", "facpr")
     # In a stock file, most rows hold no distribution at all.
-    return rows[(event.notna() | amount.notna()) & ~((event == _SPLIT) & (payment == _SAME_STOCK))]
+    return rows[(event.notna() | amount.notna()) & ~_is_split(cells)]
 
 
 def _splits(cells: Cells) -> pd.DataFrame:
-    event, payment, _ = _digits(cells)
     rows = pd.DataFrame(
         {
             "security_id": permno(cells),
@@ -55,7 +66,7 @@ def _splits(cells: Cells) -> pd.DataFrame:
             "may_be_spin_off": False,
         }
     )
-    return rows[(event == _SPLIT) & (payment == _SAME_STOCK)]
+    return rows[_is_split(cells)]
 
 
 def _describe(cells: Cells) -> pd.DataFrame:

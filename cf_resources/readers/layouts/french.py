@@ -10,6 +10,7 @@ from cf_resources.public_tables import RAW_BREAKPOINTS, RAW_FRENCH, RAW_INDUSTRI
 from cf_resources.readers.document import Document
 from cf_resources.readers.french_sections import FrenchSection, french_sections
 from cf_resources.readers.layout import DocumentLayout
+from cf_resources.readers.names import file_slug, slug
 
 SOURCE = "french"
 
@@ -35,12 +36,8 @@ _INDUSTRY = re.compile(r"\s*(\d{1,2})\s+([A-Za-z]\S*)")
 _SIC_RANGE = re.compile(r"\s+(\d{4})-(\d{4})\b")
 
 
-def _slug(text: str) -> str:
-    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
-
-
 def _file_name(document: Document) -> str:
-    return _slug(re.sub(r"\s*\(\d+\)$", "", document.name.split(".")[0])).removesuffix("_csv")
+    return file_slug(document.name).removesuffix("_csv")
 
 
 def _opening(document: Document) -> re.Match[str] | None:
@@ -63,7 +60,7 @@ def _measure(section: FrenchSection) -> tuple[str, bool]:
     for pattern, measure, in_percent in _MEASURES:
         if re.search(pattern, section.title, re.IGNORECASE):
             return measure, in_percent
-    return _slug(section.title)[:80], False
+    return slug(section.title)[:80], False
 
 
 def _long(dates: pd.Series, values: np.ndarray, **across: object) -> pd.DataFrame:

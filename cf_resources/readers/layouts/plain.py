@@ -5,7 +5,7 @@ import pandas as pd
 from cf_resources.raw_tables import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
-from cf_resources.readers.layouts.polygon import REIT_SIC
+from cf_resources.readers.layouts.polygon import with_reits
 
 SOURCE = "plain"
 
@@ -16,7 +16,7 @@ _EXCHANGES = {word: word for word in ("nyse", "amex", "nasdaq", "other")}
 
 
 def _rows(cells: Cells, **values: pd.Series | bool) -> pd.DataFrame:
-    security, ticker = cells.code("security_id"), cells.code("ticker", "symbol")
+    security, ticker = cells.identifier("security_id"), cells.code("ticker", "symbol")
     cells.require(security.fillna(ticker), *_IDENTITY.split("|"))
     return pd.DataFrame({"security_id": security, "ticker": ticker, **values})
 
@@ -29,7 +29,7 @@ def _announcements(cells: Cells) -> pd.DataFrame:
         record_date=cells.date("record_date"),
         pay_date=cells.date("pay_date", "payment_date"),
         amount=cells.number("amount"),
-        currency=cells.code("currency").fillna("USD"),
+        currency=cells.identifier("currency").fillna("USD"),
         kind=cells.choice("kind", _KINDS).fillna("unflagged"),
         frequency=cells.integer("frequency"),
     )
@@ -40,12 +40,12 @@ def _securities(cells: Cells) -> pd.DataFrame:
     kind = cells.require(cells.choice("security_type", _TYPES), "security_type")
     return _rows(
         cells,
-        firm_id=cells.code("firm_id"),
+        firm_id=cells.identifier("firm_id"),
         name=cells.text("name"),
         cik=cells.digits("cik").str.lstrip("0"),
         start_date=cells.date("start_date"),
         end_date=cells.date("end_date", open_ended=True),
-        security_type=kind.mask((kind == "common") & sic.eq(REIT_SIC).fillna(False), "reit"),
+        security_type=with_reits(kind, sic),
         exchange=cells.choice("exchange", _EXCHANGES),
         sic=sic,
     )

@@ -8,7 +8,7 @@ from cf_resources.readers.layout import Layout
 
 SOURCE = "polygon"
 
-REIT_SIC = 6798
+_REIT_SIC = 6798
 _KINDS = {
     "CD": "regular",
     "RECURRING": "regular",
@@ -34,6 +34,11 @@ _EXCHANGES = {
 }
 
 
+def with_reits(security_type: pd.Series, sic: pd.Series) -> pd.Series:
+    """Vendors call a REIT's stock common, so its industry code decides."""
+    return security_type.mask((security_type == "common") & sic.eq(_REIT_SIC).fillna(False), "reit")
+
+
 def _ticker(cells: Cells) -> pd.Series:
     # Case matters here: a lower-case p marks a preferred issue, so CpK is not CPK.
     ticker = cells.require(cells.text("ticker"), "ticker")
@@ -41,7 +46,7 @@ def _ticker(cells: Cells) -> pd.Series:
 
 
 def _announcements(cells: Cells) -> pd.DataFrame:
-    code = cells.code("distribution_type").fillna(cells.code("dividend_type"))
+    code = cells.identifier("distribution_type").fillna(cells.code("dividend_type"))
     frequency = cells.integer("frequency")
     kind = code.map(_KINDS).fillna("unflagged")
     return pd.DataFrame(
@@ -52,7 +57,7 @@ def _announcements(cells: Cells) -> pd.DataFrame:
             "record_date": cells.date("record_date"),
             "pay_date": cells.date("pay_date"),
             "amount": cells.number("cash_amount"),
-            "currency": cells.code("currency").fillna("USD"),
+            "currency": cells.identifier("currency").fillna("USD"),
             # A frequency of 0 means one-off, but the feed also gives it to a first regular dividend.
             "kind": kind.mask((kind == "regular") & frequency.eq(0).fillna(False), "unflagged"),
             "frequency": frequency.where(frequency > 0),
@@ -90,7 +95,7 @@ def _securities(cells: Cells) -> pd.DataFrame:
             "firm_id": "cik:" + cik,
             "name": cells.text("name"),
             "cik": cik,
-            "security_type": kind.mask((kind == "common") & sic.eq(REIT_SIC).fillna(False), "reit"),
+            "security_type": with_reits(kind, sic),
             "exchange": cells.code("primary_exchange").map(_EXCHANGES).fillna("other"),
             "sic": sic,
         }

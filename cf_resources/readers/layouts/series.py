@@ -8,7 +8,9 @@ import pandas as pd
 from cf_resources.errors import InputError
 from cf_resources.public_tables import RAW_SERIES
 from cf_resources.readers.cells import Cells
+from cf_resources.readers.grid import normalize
 from cf_resources.readers.layout import Layout
+from cf_resources.readers.names import file_slug, slug
 from cf_resources.readers.periods import frequency_of, period_ends
 
 # Any other FRED series goes by its identifier, in lower case.
@@ -54,15 +56,6 @@ def series_rows(cells: Cells, dates: pd.Series, values: Mapping[str, pd.Series],
     return pd.concat(parts)
 
 
-def _as_name(text: str) -> str:
-    return re.sub(r"[\W_]+", "_", text.casefold()).strip("_")
-
-
-def _file_name(cells: Cells) -> str:
-    """Without its endings, or the `(1)` that a browser adds to a second download."""
-    return _as_name(re.sub(r"\s*\(\d+\)$", "", cells.path.name.split(".")[0]))
-
-
 def _fred(cells: Cells) -> pd.DataFrame:
     day = "observation_date" if cells.has("observation_date") else "date"
     identifiers = [header for header in cells.headers if header not in ("", "observationdate", "date")]
@@ -70,12 +63,13 @@ def _fred(cells: Cells) -> pd.DataFrame:
         raise InputError(
             f"{cells.path} does not name its series. Head each column of figures with its FRED identifier."
         )
-    return series_rows(cells, cells.date(day), {FRED_NAMES.get(i, i): cells.number(i) for i in identifiers}, day)
+    names = FRED_NAMES | {normalize(name): name for name in _COLUMN_NAMES}
+    return series_rows(cells, cells.date(day), {names.get(i, i): cells.number(i) for i in identifiers}, day)
 
 
 def _cboe(cells: Cells) -> pd.DataFrame:
     # Every Cboe index has these columns: only the file's name tells VIX from VIX9D.
-    name = _file_name(cells)
+    name = file_slug(cells.path.name)
     index = re.search(r"[a-z]*vix[a-z0-9]*", name.replace("history", ""))
     return series_rows(cells, cells.date("date"), {index[0] if index else name: cells.number("close")}, "date")
 
@@ -96,10 +90,10 @@ def _plain(cells: Cells) -> pd.DataFrame:
     if not cells.has("value"):
         values = {name: cells.number(name) for name in _COLUMN_NAMES if cells.has(name)}
     elif cells.has("name", "series"):
-        names = cells.require(cells.text("name", "series"), "name", "series").map(_as_name)
+        names = cells.require(cells.text("name", "series"), "name", "series").map(slug)
         values = {str(name): figures for name, figures in cells.number("value").groupby(names)}
     else:
-        values = {_file_name(cells): cells.number("value")}
+        values = {file_slug(cells.path.name): cells.number("value")}
     return series_rows(cells, cells.date("date"), values, "date")
 
 

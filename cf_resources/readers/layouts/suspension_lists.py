@@ -13,8 +13,8 @@ _DECISIONS = {"confirm": "confirm", "reject": "reject", "redate": "redate", "re-
 def _firms(cells: Cells) -> pd.DataFrame:
     firms = pd.DataFrame(
         {
-            "firm_id": cells.text("firm_id"),
-            "security_id": cells.code("security_id", "permno"),
+            "firm_id": cells.text("firm_id").where(cells.identifier("firm_id").notna()),
+            "security_id": cells.identifier("security_id", "permno"),
             "cik": cells.digits("cik").str.lstrip("0"),
             "ticker": cells.code("ticker", "symbol"),
         }
