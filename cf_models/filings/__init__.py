@@ -9,7 +9,7 @@ from typing import Literal
 from cf_models.filings.actions import Action, follows_a_break, resumptions, stoppages
 from cf_models.filings.dates import latest_past_day, stated_date
 from cf_models.filings.declarations import Declaration, declarations, implied_mentions
-from cf_models.filings.mentions import Mention, find_mentions
+from cf_models.filings.mentions import Mention, find_mentions, in_context
 from cf_models.filings.recency import Age
 from cf_models.filings.sentences import split_sentences
 
@@ -20,6 +20,7 @@ Label = Literal["suspension", "resumption", "declaration", "none"]
 _FOLLOWING_SENTENCES = 2
 # Beside a word for stopping, an amount is otherwise that of the dividend that is stopped.
 _DECLARES = re.compile(r"\bdeclare[ds] (?:an?|the|its)\b", re.IGNORECASE)
+_TWO_DIVIDENDS = re.compile(r"\b(?:regular|also|addition(?:al)?)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,8 @@ def classify(text: str, filed: date | None = None) -> Finding:
     declared: list[Declaration] = []
     mentions: list[Mention] = []
     for position, sentence in enumerate(sentences):
-        earlier, mentions = mentions, find_mentions(sentence.text)
+        earlier = mentions
+        mentions = in_context(sentence.text, find_mentions(sentence.text), texts[position - 1], earlier)
         if mentions:
             stopped += stoppages(sentence, mentions, now)
             resumed += resumptions(sentence, mentions, now)
@@ -55,8 +57,12 @@ def classify(text: str, filed: date | None = None) -> Finding:
             following = " ".join(texts[position + 1 : position + 1 + _FOLLOWING_SENTENCES])
             declared += declarations(sentence, named, following, now)
 
-    dividends = tuple(filter(None, (_best(declared, special) for special in (False, True))))
-    resumed += [Action(each.sentence, each.age) for each in dividends if follows_a_break(each.sentence)]
+    regular, special = _best(declared, is_special=False), _best(declared, is_special=True)
+    if regular and special and regular.amount == special.amount and _is_retold(regular, special):
+        regular = None
+    dividends = tuple(filter(None, (regular, special)))
+    if regular and follows_a_break(regular.sentence, _sentence_after(regular.sentence, texts)):
+        resumed.append(Action(regular.sentence, regular.age))
     stop, resumption = _news(stopped), _news(resumed)
     if resumption and not (stop and _prevails(stop, resumption, dividends)):
         return Finding("resumption", resumption.sentence, dividends, written)
@@ -66,6 +72,16 @@ def classify(text: str, filed: date | None = None) -> Finding:
     if dividends:
         return Finding("declaration", dividends[0].sentence, dividends, written)
     return Finding("none", written=written)
+
+
+def _is_retold(regular: Declaration, special: Declaration) -> bool:
+    """A text need not call its special dividend special each time that it gives the amount."""
+    are_two = regular.sentence == special.sentence or _TWO_DIVIDENDS.search(f"{regular.sentence} {special.sentence}")
+    return not (are_two or regular.frequency)
+
+
+def _sentence_after(sentence: str, texts: list[str]) -> str:
+    return "".join(texts[texts.index(sentence) + 1 :][:1])
 
 
 def _news(actions: Sequence[Action]) -> Action | None:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
+from cf_models.filings.dates import MONTH
 from cf_models.filings.mentions import MODIFIERS, Mention
 from cf_models.filings.recency import Age, age
 from cf_models.filings.sentences import Sentence
@@ -50,7 +51,7 @@ _NONE_PAID = _pattern(
 )
 _FOR_A_PERIOD = _pattern(r"\b(?:quarter(?:ly)?|month|remainder|rest of|until further notice|this year|regular)\b")
 _COVENANT = _pattern(r"\b(?:without|unless|except|other than|in excess of|prior (?:written )?(?:approval|consent))\b")
-_NEVER_PAID = _pattern(r"\b(?:never|foreseeable future)\b")
+_NEVER_PAID = _pattern(r"\bnever\b|^(?!.*\b(?:first|second|third|fourth|this) quarter\b).*\bforeseeable future")
 
 _DIRECT_OBJECT = _pattern(rf" ?(?:(?:in|on|to) )?{MODIFIERS}$")
 _LIST_SEPARATOR = _pattern(r",? (?:and/or|and|or|as well as|along with|&) |, |\) ")
@@ -95,18 +96,29 @@ _ONLY_SUPPOSED = _pattern(
     r"[^,;]{0,50}\b(?:could|may|might|would|is not|isn't)\b(?! (?:an? )?(?:easy|taken|made|decision))"
 )
 _AFTER_A_BREAK = _pattern(
-    r"\bfirst (?:[\w-]+ ){0,3}since (?:[^.;]{0,60}(?:suspen|eliminat)|\d{4})|"
+    r"\bfirst (?:[\w-]+ ){0,3}since [^.;]{0,60}(?:suspen|eliminat)|"
     r"\b(?:after|following|ending) an? [\w -]{0,25}(?:suspension|hiatus|pause)"
+)
+_FIRST_IN_YEARS = _pattern(
+    r"\bfirst (?:(?:such|regular|quarterly|cash|common|stock|dividend|distribution|payment|payout|declaration|declared|"
+    rf"paid|time) ){{0,4}}(?:since (?:{MONTH} )?\d{{4}}|in (?:\w+ ){{1,3}}years)"
+)
+_CHANGE_OF_RATE = _pattern(r"\b(?:increas|rais|hik|boost|reduc|decreas|lower|cut)")
+_ON_A_NEW_SCHEDULE = _pattern(
+    r"[^;]{0,60}\b(?:instead (?:pay|declare)|replac\w+ (?:it )?with|in favor of|(?:mov|switch|transition)\w* to) "
+    r"(?:an? |dividends )?(?:monthly|quarterly|(?:semi-?)?annual(?:ly)?)(?: (?:cash )?(?:dividend|distribution)|[.,])"
 )
 _ONLY_HOPED = _pattern(
     r"\b(?:hop\w+|intend\w*|intent\w*|expect\w*|anticipat\w+|plan(?:s|ning)?|aim\w*|goal|look\w* forward|eventual\w*|"
-    r"until|when|before|once|toward|path|timing|commit\w+|priority|allow\w*|permit\w*|position\w*|prior to|revisit\w*|"
+    r"until|when|before|once|toward|path|timing|commit\w+|priority|allow(?!ed us)\w*|"
+    r"permit\w*|position\w*|prior to|revisit\w*|"
     r"review\w*|assess\w*|focus\w*|seek\w*|want\w*|like to|work\w* to)\b"
 )
 _SOME_DAY = _pattern(
     r"[^;]{0,60}\b(?:when|once|as soon as|in the future|at the (?:appropriate|right)|to (?:\S+ ){0,4}levels?)\b"
 )
 _OTHER_PAYOUT = _pattern(r"repurchase|buyback|program|plan|guidance|outlook")
+_THE_SAME_DIVIDEND = _pattern(r" it\b| (?:the payout|(?:all )?(?:future|further) payments)\b(?! (?:of|on|to|under)\b)")
 _PRONOUN = _pattern(r" (?:it|them|both|these|those|(?:the )?payments?(?! of))\b")
 
 
@@ -115,7 +127,8 @@ def stoppages(sentence: Sentence, mentions: list[Mention], written: date | None)
     regular = [mention for mention in mentions if mention.is_common and not mention.is_special]
     for verb in _STOP.finditer(text):
         for mention in regular:
-            if _governs(text, verb, mention) or _is_its_pronoun(text, verb, mention):
+            is_stopped = _governs(text, verb, mention) or _is_its_pronoun(text, verb, mention)
+            if is_stopped and not _ON_A_NEW_SCHEDULE.match(text, mention.end):
                 yield from _judged(sentence, verb, mention, written)
     for mention in regular:
         yield from _omissions(sentence, mention, written)
@@ -132,16 +145,18 @@ def resumptions(sentence: Sentence, mentions: list[Mention], written: date | Non
                 yield from _judged(sentence, verb, mention, written)
 
 
-def follows_a_break(declaring_sentence: str) -> bool:
+def follows_a_break(declaring: str, following: str) -> bool:
     """Whether a declaration is a resumption that has no verb of its own."""
-    return bool(_AFTER_A_BREAK.search(declaring_sentence))
+    is_about_it = following.startswith(("This ", "It ")) and "dividend" in following
+    words = f"{declaring} {following}" if is_about_it else declaring
+    return bool(_AFTER_A_BREAK.search(words) or (_FIRST_IN_YEARS.search(words) and not _CHANGE_OF_RATE.search(words)))
 
 
 def _is_its_pronoun(text: str, verb: re.Match[str], mention: Mention) -> bool:
     """As in "reviewed the dividend and decided to suspend it"."""
     between = text[mention.end : verb.start()]
     is_near = 0 < len(between) < 60 and not _OTHER_PAYOUT.search(between)
-    return is_near and not verb["noun"] and bool(re.match(r" it\b", text[verb.end() :]))
+    return is_near and not verb["noun"] and bool(_THE_SAME_DIVIDEND.match(text, verb.end()))
 
 
 def _governs(text: str, verb: re.Match[str], mention: Mention) -> bool:

@@ -14,22 +14,26 @@ _MONEY = re.compile(
     r"(?:(?<![A-Z])(?:US ?)?\$|USD) ?(?P<dollars>\d{1,4}(?:\.\d+)?|\.\d+)(?!\.?\d|"
     r",\d)(?! ?(?:[mb]illion|thousand|[MBK]\b|mm\b|bn\b))"
     r"(?P<mistyped> cents)?"
-    r"|(?<![\d.$/])(?P<cents>\d{1,3}(?:\.\d+)?)(?:[ -]?(?P<top>[1357])[/⁄](?P<bottom>[248]))?\)?[ -]?(?:cents?\b|¢)"
+    r"|(?<![\d.$/])(?P<cents>\d{1,3}(?:\.\d+)?)(?:[ -]?(?P<top>[1357])[/⁄](?P<bottom>[248]))?\)?[ -]?"
+    r"(?:cents?\b|¢|c(?= (?:per|a) share))"
     rf"|\b(?:(?P<whole>{_WORD}) dollars? and )?(?P<words>{_WORD}(?:[ -]{_WORD})?)(?P<half> and (?:one|"
     r"a)[ -]half)?[ -]cents?\b",
     re.IGNORECASE,
 )
 _OLD_OR_CHANGE_BEFORE = re.compile(
     r"(?:\b(?:from|over|above|below|than|versus|vs\.?|compared (?:to|with)|prior|previous|last (?:year|quarter)'s|"
-    r"preceding|former)(?: (?!to\b|and\b|declar|approv)[\w'-]+){0,7}|\b(?:by|up|down|totall?ing|total of|aggregate of)|"
+    r"preceding|former)(?: (?!to\b|and\b|declar|approv)[\w'-]+){0,7}|"
+    r"\b(?:by|up|down|(?<!dividend )totall?ing|total of|aggregate of)|"
     r"\b(?:increase|decrease|reduction|raise|hike) of|\bpar value(?: of| per share)?,?)"
     r" (?:approximately )?\(?$",
     re.IGNORECASE,
 )
 _OLD_OR_CHANGE_AFTER = re.compile(
-    r"\)?(?: per (?:common )?share| a share)?(?:,? or [\d.]+ ?(?:%|percent),?)?[ -](?:increase|decrease|reduction|"
-    r"higher|"
-    r"lower|more|par\b|(?:that was |previously )?paid (?:in|during|last|for)|in the (?:prior|previous))",
+    r"\)?(?: per (?:common )?share| a share)?(?:,? or [\d.]+ ?(?:%|percent),?)?"
+    r"(?:,? to (?:\$ ?[\d.]+|[\d.]+ cents)|"
+    r",? (?:which (?:is )?)?(?:consist(?:s|ing)|compris\w+|composed|made up) [^;]{0,60}(?:\$|cents)|"
+    r"[ -](?:increase|decrease|reduction|higher|lower|more|par\b|"
+    r"(?:that was |previously )?paid (?:in|during|last|for)|in the (?:prior|previous)))",
     re.IGNORECASE,
 )
 _YEARLY_BEFORE = re.compile(

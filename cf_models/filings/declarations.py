@@ -32,8 +32,9 @@ class Declaration:
 _VERB = re.compile(
     r"\b(?:(?P<declares>declar(?:e|es|ed|ing|ation of))|approv(?:es|ed)|authoriz(?:es|ed)|announc(?:e|es|ed|ing)|voted|"
     r"(?:increas|rais|reduc|decreas|doubl|initiat|reinstat|resum|restor|reinitiat|reinstitut)(?:e|es|ed|ing)|"
-    r"(?:lower|boost|lift|(?:re-?)?establish)(?:s|ed|ing)?|"
-    r"cut(?:s|ting)?|sets?|(?:will|to) (?:pay|receive)|(?P<due>payable|will be (?:paid|\$)|to be paid))(?!\w)",
+    r"(?:lower|boost|lift|restart|(?:re-?)?establish)(?:s|ed|ing)?|"
+    r"cut(?:s|ting)?|sets?|(?:will|to) (?:pay|receive|distribute)|"
+    r"payable|will be (?:paid|\$)|to be paid|(?:due|scheduled) for payment)(?!\w)",
     re.IGNORECASE,
 )
 _ANOTHER_MEASURE = re.compile(
@@ -45,16 +46,20 @@ _ON_OTHER_STOCK = re.compile(
     r"(?:(?!common|\$| and )[^;]){0,70}?(?:preferred|preference|depositary|series [a-z]\b(?! common))", re.IGNORECASE
 )
 _TABLE_ROW = re.compile(
-    r"dividends? (?:declared |paid )?per (?:common )?share(?: declared)?\W{0,9}\$|\$ ?[\d.]+ \$ ?[\d.]+|\d \d+\.\d+ \d",
+    r"dividends? (?:declared |paid )?per (?:common )?share(?: declared)?\W{0,9}\$|\$ ?[\d.]+ \$ ?[\d.]+|\d \d+\.\d+ \d|"
+    r"dividends (?:declared|paid)[\w ]{0,40} (?:were|totall?ed|amounted)\b",
     re.IGNORECASE,
 )
 _ALREADY_PAID = re.compile(
     r"(?<!be )(?<!is )\b(?:paid|returned|distributed|received)\b(?:(?!declar|approv)[^;])*$", re.I
 )
 _ONLY_PLANNED = re.compile(r"\b(?:expect|anticipat|intend|intention|plan(?:s|ning)\b|target|assum|propos)", re.I)
+# As in "the conversion rate was adjusted to reflect the dividend": the dividend is taken as known.
+_CAUSE_OF_SOMETHING = re.compile(r"\b(?:(?:result|because)(?: of)?|due to|to reflect|effect to|adjust\w* for) $")
 # Such a dividend is current, whichever period it is for or, in a text with no date, whichever month declared it.
 _STILL_PAYABLE = re.compile(r"(?:For the |(?P<month>In \w+(?: \d{4})?, )).*\bpayable\b")
-_FREQUENCIES = {r"quarterly": 4, r"monthly": 12, r"semi-?annual": 2}
+_FREQUENCY = re.compile(r"quarterly|monthly|semi-?annual", re.IGNORECASE)
+_PAYMENTS_A_YEAR = {"quarterly": 4, "monthly": 12, "semiannual": 2}
 
 
 def declarations(
@@ -75,7 +80,10 @@ def declarations(
         before, after = text[: verb.start()], text[max(until, verb.end()) :]
         if not mention.is_common or not is_asserted(before, text[-1], sentence.lead_in):
             continue
-        if _ALREADY_PAID.search(text, 0, mention.start) or _ONLY_PLANNED.search(before[-45:]):
+        if _ALREADY_PAID.search(text, 0, mention.start) or _CAUSE_OF_SOMETHING.search(text, 0, mention.phrase_start):
+            continue
+        is_done = verb[0].lower() == "declared" and verb.start() < mention.start
+        if not is_done and _ONLY_PLANNED.search(before[-45:]):
             continue
         if amount is None and not _is_plainly_declared(text, verb, mention):
             continue
@@ -83,7 +91,6 @@ def declarations(
         ex, record, pay = (scheduled(which, passage, written) for which in ("ex", "record", "pay"))
         is_over = written and pay and 0 < (written - pay).days < 300
         is_yearly = bool(amount and amount.is_yearly)
-        frequency = next((n for word, n in _FREQUENCIES.items() if re.search(word, text[:until], re.I)), None)
         how_old = Age.OLD if is_over else age(before, verb[0], after, written, sentence.lead_in)
         if not is_over and (opening := _STILL_PAYABLE.match(text)) and not (opening["month"] and written):
             how_old = Age.UNSTATED
@@ -94,7 +101,7 @@ def declarations(
             mention.is_special,
             is_yearly,
             _is_payment(text, verb, is_yearly, bool(record or pay)),
-            None if mention.is_special else frequency,
+            None if mention.is_special else _frequency(text[:until], mention),
             ex,
             record,
             pay,
@@ -125,6 +132,12 @@ def _owner(text: str, amount: Amount, mentions: list[Mention]) -> Mention | None
         return None
     between = re.sub(r"par value", "", text[earlier.end : amount.start], flags=re.IGNORECASE)
     return None if _ANOTHER_MEASURE.search(between) else earlier
+
+
+def _frequency(words: str, mention: Mention) -> int | None:
+    """By the word nearest to the dividend: a firm may report quarterly earnings and declare a monthly dividend."""
+    nearest = min(_FREQUENCY.finditer(words), key=lambda word: abs(word.end() - mention.start), default=None)
+    return _PAYMENTS_A_YEAR.get(nearest[0].lower().replace("-", "")) if nearest else None
 
 
 def _is_plainly_declared(text: str, verb: re.Match[str], mention: Mention) -> bool:

@@ -1,7 +1,7 @@
 """Where a sentence names a cash dividend on the filer's common stock, and not some other thing of that name."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cf_models.filings.dates import MONTH
 
@@ -20,11 +20,12 @@ _MODIFIER = (
     r"anticipated|remaining|subsequent|additional|new|initial|final|interim|quarterly|monthly|semi-?annual|annual|"
     r"cash|common|stock|shares?|(?:share|stock)holders?|company|corporate|class [a-c]|payments?|paying|payouts?|"
     r"declarations?|declaring|issuance|issuing|distribution|practice|policy|program|of|first|second|third|fourth|"
+    r"two|three|four|year-end|"
     r"\d(?:st|nd|rd|th)|q[1-4]|quarter|fiscal|year|\d{4},?|\$?[\d.]+|cents?|per|temporarily|indefinitely|immediately|"
     r"for now|for the time being|until further notice|entire(?:ly)?|long-?standing|traditional|historical|"
     r"special|extra|supplemental|variable|one-time|nominal|small|modest|[\w.&]+'s?|" + MONTH + ")"
 )
-MODIFIERS = rf"(?:(?:{_MODIFIER}|(?-i:[A-Z][\w.&]*)(?= [\w.&]+'s))[ -]+){{0,14}}"
+MODIFIERS = rf"(?:(?:{_MODIFIER}|(?-i:[A-Z][\w.&]*)(?= [\w.&]+'))[ -]+){{0,14}}"
 _PHRASE_START = re.compile(rf"(?<![\w$.']){MODIFIERS}$", re.IGNORECASE)
 
 _OTHER_SECURITY = (
@@ -41,8 +42,9 @@ _OTHER_KIND_AFTER = re.compile(
     r"[ -](?:re-?investment|equivalent|yield|income|growth|increases|hikes|raises|guidance|target|restrictions?|limit|"
     r"waiver|block|stopper|coverage|payout ratio|tax|withholding|rights?|received|receivable|accru|and interest|"
     r"and (?:direct )?(?:stock|share) purchase|distribution of one|of one\b(?! cent| dollar| and)|in kind|"
-    r"(?:payments? )?(?:from|by|(?:paid |payable )?to) (?:the |its |our )?(?:bank|subsidiar|parent|holding|FHLB|"
-    r"Federal Home|joint venture)|of [^$]{0,40}(?:shares|rights|warrants)\b)",
+    r"(?:payments? )?(?:from|by|(?:paid |payable )?to) (?:the |its |our )?(?:bank(?!'s)|subsidiar|parent|holding|FHLB|"
+    r"Federal Home|joint venture)|(?:payments? )?to the (?:company|corporation)\b(?!'| (?:common|share|stock))|"
+    r"of [^$]{0,40}(?:shares|rights|warrants)\b)",
     re.IGNORECASE,
 )
 _SECURITY = re.compile(rf"(?P<common>\bcommon\b|\bordinary shares)|{_OTHER_SECURITY}", re.IGNORECASE)
@@ -57,6 +59,7 @@ _OTHER_HOLDERS = re.compile(
     re.I,
 )
 _SPECIAL = re.compile(r"special|extra|supplemental|variable|one-time|non-?recurring|bonus|liquidating", re.IGNORECASE)
+_REFERS_BACK = re.compile(r"(?:The|This|These|Such) (?:\$[\d.]+ (?:per share )?)?(?:cash )?")
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,17 @@ def find_mentions(sentence: str) -> list[Mention]:
         is_common = _is_common(before, after, until < len(sentence)) and not _OTHER_HOLDERS.search(sentence, 0, start)
         mentions.append(Mention(start, noun.start(), noun.end(), is_common, is_special))
     return mentions
+
+
+def in_context(sentence: str, mentions: list[Mention], previous: str, earlier: list[Mention]) -> list[Mention]:
+    """A sentence that opens with "The dividend" speaks of the kind that the sentence before it named."""
+    if not (mentions and earlier and _REFERS_BACK.fullmatch(sentence, 0, mentions[0].start)):
+        return mentions
+    first, *others = mentions
+    named = [security["common"] for security in _SECURITY.finditer(f"{previous} {sentence}")]
+    is_preferred = bool(named) and not any(named) and not any(each.is_common for each in earlier)
+    is_special = all(each.is_special for each in earlier)
+    return [replace(first, is_common=first.is_common and not is_preferred, is_special=is_special), *others]
 
 
 def _is_common(before: str, after: str, another_follows: bool) -> bool:

@@ -54,7 +54,8 @@ _DATES_THE_ACTION = re.compile(
     re.IGNORECASE,
 )
 _TODAY = any_words(
-    r"today|this morning|yesterday|effective immediately|(?:subsequent to|after) (?:the )?(?:quarter|year|end)"
+    r"today|this morning|yesterday|effective immediately|ha(?:s|ve) now|"
+    r"(?:subsequent to|after) (?:the )?(?:quarter|year|end)"
 )
 _KNOWN_DECISION = re.compile(r"(?:\b(?:our|its)|'s) decision to $", re.IGNORECASE)
 _SIMPLE_PAST = re.compile(r"\w+ed\b", re.IGNORECASE)

@@ -27,13 +27,16 @@ _CONDITION_AFTER = any_words(
 _SAFE_HARBOR = any_words(r"forward[ -]looking statements?|(?:results|events) to differ|could differ")
 _NEXT_CLAUSE = re.compile(r";|, (?:which|although|though)\b|,? (?:and|but) (?:will|may|the|we|it|expects?|intends?)\b")
 _ASIDE = re.compile(r", (?:which|who|whose)\b[^,]*,|\([^()]*\)")
-_LIST_HEAD = re.compile(r"[^;]*:|[^;]*\b(?:risks?|factors|forward-looking)\b", re.IGNORECASE)
+_LIST_HEAD = re.compile(r"[^;]*:|[^;]*\b(?:risks?|factors|forward-looking)\b(?: includ\w+)?", re.IGNORECASE)
 _DOUBT = any_words(
     r"(?-i:may|MAY(?! \d))|(?-i:May)(?= (?:Be|Suspend|Not|Reduce))|might|could|can|should|must|shall|risks? (?:of|that|"
     r"include|related)|possib\w+|potential(?:ly)?(?! (?:impact|effect))|(?:in)?ability|able to|(?:right|option|"
     r"discretion|authority|power|flexibility) to|consider(?:s|ing)?|evaluat(?:e|es|ing)|explor(?:e|ing)|"
     r"contemplat\w+|forward-looking|rumou?rs?|speculat\w+|urg(?:e|es|ed|ing)|likely|statements (?:regarding|about)|"
     r"any (?:\w+ )?(?:decision|determination)|scenarios? (?:in|where)|"
+    r"(?:options|alternatives),?(?: \w+){0,3} (?:includ\w+|such as)|(?<![\w,] )reports that|"
+    r"call(?:s|ed|ing) (?:up)?on|too (?:early|soon)|premature|(?:permit|allow)s (?:\w+ ){1,2}to(?= $)|"
+    r"den(?:y|ie[ds]) that|(?:reject(?:s|ed)?|refus(?:es?|ed)) (?:\w+ ){0,3}to(?= $)|"
     r"risk factors|(?:factors|uncertainties),? (?:that|which|includ\w+)"
 )
 _DECIDED = any_words(

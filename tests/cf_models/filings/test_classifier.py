@@ -54,3 +54,24 @@ def test_a_regular_and_a_special_dividend_come_apart_with_their_dates():
 def test_a_new_rate_is_no_payment(text):
     (rate,) = classify(text).declarations
     assert not rate.is_payment
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "The Board declared a special cash dividend. The dividend of $2.00 per share is payable on June 1.",
+        "Acme Declares Special Dividend of $2.00\n\nAcme did well. The Board declared a dividend of $2.00 per share.",
+    ],
+)
+def test_a_special_dividend_that_is_named_again_is_not_also_a_regular_one(text):
+    assert [(each.amount, each.is_special) for each in classify(text).declarations] == [(2, True)]
+
+
+def test_a_special_dividend_may_equal_the_regular_one():
+    text = "The Board declared a dividend of $0.10 per share. It also declared a special dividend of $0.10 per share."
+    assert [each.is_special for each in classify(text).declarations] == [False, True]
+
+
+def test_the_frequency_is_the_dividends_own():
+    (declared,) = classify("Acme reported quarterly results and declared a monthly dividend of $0.10.").declarations
+    assert declared.frequency == 12
