@@ -22,6 +22,7 @@ from cf_resources.inputs import find_files, read_inputs
 from cf_resources.schema import to_frame
 from cf_resources.series import index_series
 from cf_resources.settings import ReadingSettings
+from cf_resources.store import ROW_GROUP
 from tests.support import QUICK_NIGHT
 
 
@@ -36,7 +37,7 @@ def stage(folder: Path, copies: int) -> int:
     count = write_large_market(folder / "data", copies)
     raw = read_inputs(Home(folder / "home"), find_files([folder / "data"]), ReadingSettings())
     for name, table in with_reference_tables(raw).items():
-        pq.write_table(table, folder / f"{name}.parquet")
+        pq.write_table(table, folder / f"{name}.parquet", row_group_size=ROW_GROUP)
     return count
 
 
@@ -47,7 +48,7 @@ def run_sql(folder: Path) -> tuple[dict[str, float], float]:
         started = time.perf_counter()
         rows = table.run({upstream: folder / f"{upstream}.parquet" for upstream in table.inputs})
         seconds[name] = time.perf_counter() - started
-        pq.write_table(table.spec.conform(rows), folder / f"{name}.parquet")
+        pq.write_table(table.spec.conform(rows), folder / f"{name}.parquet", row_group_size=ROW_GROUP)
     return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 

@@ -21,7 +21,7 @@ SAMPLE_RULES = TableSpec(
         as_of DATE Events after this day are hidden; null when none are
         match_window_days INTEGER How far from the anniversary a match may lie
         special_multiple DOUBLE An unflagged payment above this multiple of the usual one is a special
-        token_dividend DOUBLE A usual payment of at most this many dollars may rise by any multiple
+        token_dividend DOUBLE A usual payment of at most this many dollars may rise to ten times this amount
         keep_specials BOOLEAN Whether special dividends count
         require_price BOOLEAN Whether a dividend needs a recent price, where there are prices at all
         calendar_days BOOLEAN Whether weekend and holiday announcements stay on their own day

@@ -22,6 +22,7 @@ from cf_resources.home import Home
 from cf_resources.schema import TableSpec
 
 FORMAT_VERSION = 1
+ROW_GROUP = 122_880  # as in DuckDB, which reads each group on one thread
 # Each turns the manifest of that format into the next one's, adding files to the store if it must.
 MIGRATIONS: dict[int, Callable[[dict[str, Any], Path], dict[str, Any]]] = {}
 
@@ -123,7 +124,7 @@ class Store:
     def write(self, spec: TableSpec, table: pa.Table) -> str:
         """Write rows under their checksum and return it. They are current only once committed."""
         sink = pa.BufferOutputStream()
-        pq.write_table(table.combine_chunks(), sink)
+        pq.write_table(table.combine_chunks(), sink, row_group_size=ROW_GROUP)
         content = sink.getvalue().to_pybytes()
         version = _version(content)
         file = self._file(spec.name, version)

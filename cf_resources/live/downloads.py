@@ -70,8 +70,9 @@ class Downloads:
                     batch.remove(name)
 
     def forget_watermarks(self) -> None:
+        """All but `start`, the day from which the source was first read: history must not get shorter."""
         with self._transaction() as index:
-            index.execute("DELETE FROM watermarks")
+            index.execute("DELETE FROM watermarks WHERE name <> 'start'")
 
     @property
     def outcome(self) -> dict[str, str | None]:

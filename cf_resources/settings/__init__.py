@@ -42,7 +42,7 @@ class IndexSettings(Section):
     match_window_days: int = Field(default=45, ge=1, le=90)
     # An unflagged payment of over this many times the usual one is a special.
     special_multiple: float = Field(default=3.0, gt=1)
-    # A usual payment of at most this many dollars may rise by ten times that multiple.
+    # A usual payment of at most this many dollars may rise to ten times this amount.
     token_dividend: float = Field(default=0.10, ge=0)
 
 

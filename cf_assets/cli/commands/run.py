@@ -25,5 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
-    data = [str(Path(path).expanduser().resolve()) for path in options.data]
+    # A linked file keeps its own name, which may be all that tells what it is.
+    paths = [Path(path).expanduser() for path in options.data]
+    data = [str(path.parent.resolve() / path.name if path.is_file() else path.resolve()) for path in paths]
     run_and_report(home, "main", data, options.as_of, options.select)

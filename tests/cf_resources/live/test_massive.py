@@ -177,6 +177,15 @@ def test_a_gap_between_crsp_and_the_feed_fails_a_check(start, passes):
     assert evaluate(check, to_frame(select(check.view, {"checked": rows}))).passed == passes
 
 
+def test_a_damaged_download_is_fetched_again_from_the_first_start(feed):
+    assert feed.pull(tickers=[steady_payer(feed.market).ticker], start=None) is None
+    first = feed.announcements().ex_date.min()
+    feed.downloads.path("dividends.json").write_text("damaged")
+
+    assert feed.pull(date(2024, 12, 2), tickers=[steady_payer(feed.market).ticker], start=None) is None
+    assert feed.announcements().ex_date.min() == first
+
+
 def steady_payer(market):
     payers = market.firms.query("frequency == 4 and security_type == 'common' and exchange == 'nyse'")
     return payers[(payers.end == payers.end.max()) & ~payers.permno.isin(market.suspensions.permno)].iloc[0]
