@@ -7,12 +7,12 @@ from cf_assets.dividend_models import covariates_of, priors_of
 from cf_assets.realtime import RealtimeModel, realtime_asset
 from cf_resources.settings import Settings
 
-_DRAWS = 24
+_DRAWS = 64
 _SWEEPS = 300
 
 
 def _estimate(history: pd.DataFrame, settings: Settings, seed: int) -> pd.DataFrame:
-    """A short run: the filter needs two dozen draws, not the hundreds behind a published table."""
+    """A short run: the filter needs a few dozen draws, not the hundreds behind a published table."""
     from cf_models.components import Sampling, fit_components
 
     sampling = Sampling(seed=seed, warmup=_SWEEPS, min_sweeps=_SWEEPS, max_sweeps=_SWEEPS, threads=1)
@@ -25,7 +25,7 @@ def _estimate(history: pd.DataFrame, settings: Settings, seed: int) -> pd.DataFr
 def _filter(days: pd.DataFrame, draws: pd.DataFrame, seed: int) -> pd.DataFrame:
     from cf_models.components.filter import filter_components
 
-    return filter_components(days.log_growth, draws, covariates_of(days), particles=96, seed=seed)
+    return filter_components(days.log_growth, draws, covariates_of(days), particles=64, seed=seed)
 
 
 def _forecast(history: pd.DataFrame, filtered: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
