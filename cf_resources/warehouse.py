@@ -105,9 +105,7 @@ def _new_database(path: Path) -> Iterator[Connection]:
         with in_memory() as connection:
             # Later storage versions cannot be opened by DuckDB 1.x clients.
             connection.execute(f"ATTACH {literal(str(path))} AS fresh (STORAGE_VERSION 'v1.0.0')")
-            connection.execute("BEGIN")
             yield connection
-            connection.execute("COMMIT")
             connection.execute("CHECKPOINT fresh")
             connection.execute("DETACH fresh")
     except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
@@ -143,11 +141,13 @@ def _require_records_kept(home: Home, store: Store, parts: Mapping[str, list[Ent
 def _load(connection: Connection, name: str, spec: TableSpec, rows: pa.Table, label: str) -> None:
     table = f"fresh.{identifier(name)}"
     connection.register("incoming", rows)
+    connection.execute("BEGIN")  # one for all tables would hold them all in memory
     connection.execute(f"CREATE TABLE {table} AS FROM incoming")
     comment = f"{label}{spec.description} Key: {', '.join(spec.key)}."
     connection.execute(f"COMMENT ON TABLE {table} IS {literal(comment)}")
     for column in spec.columns:
         connection.execute(f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {literal(column.description)}")
+    connection.execute("COMMIT")
 
 
 def _records(store: Store, run_id: str) -> list[tuple[TableSpec, pd.DataFrame]]:

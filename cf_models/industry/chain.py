@@ -7,8 +7,7 @@ import pandas as pd
 
 from cf_models.components.priors import centre_and_spread
 from cf_models.industry.hamiltonian import Tuning, transition
-from cf_models.industry.histories import HiddenChain, History
-from cf_models.industry.kernels.forward import Pass
+from cf_models.industry.histories import HiddenChain, History, memory_for
 from cf_models.industry.mean import MeanBlock
 from cf_models.industry.own_position import OwnPositions
 from cf_models.industry.priors import Priors
@@ -39,7 +38,7 @@ class Chain:
 
     def __init__(self, panel: Panel, model: Model, priors: Priors, rng: np.random.Generator, doublings: int) -> None:
         self.panel, self.priors, self.rng = panel, priors, rng
-        self._positions, memory = OwnPositions(model, priors), Pass.sized(HiddenChain.rows(panel))
+        self._positions, memory = OwnPositions(model, priors), memory_for(panel)
         hidden = [HiddenChain(panel, series, memory) for series in range(len(panel.names))]
         self.mean = MeanBlock(panel, model, priors, doublings)
         self.volatilities = [VolatilityBlock(series, self._positions) for series in hidden]
@@ -74,7 +73,7 @@ class Chain:
         """Returns the probability with which the mean's move was accepted."""
         self.histories, residuals = [], self.residuals
         for i, block in enumerate(self.volatilities):
-            block.observe(residuals[:, i])
+            block.hidden.observe(residuals[:, i])
             if moves.volatilities:
                 self.histories.append(block.move(self.own[i], moves.volatilities[i], self.rng))
             else:

@@ -15,8 +15,7 @@ from cf_models.diagnostics import summarize
 from cf_models.errors import ConvergenceWarning, ModelError
 from cf_models.industry import state, warmup
 from cf_models.industry.chain import Chain, Moves
-from cf_models.industry.histories import HiddenChain
-from cf_models.industry.kernels.forward import Pass
+from cf_models.industry.histories import HiddenChain, memory_for
 from cf_models.industry.paths import PathSums, components_frame, residual_quantiles
 from cf_models.industry.priors import Priors
 from cf_models.industry.spec import OWN, Model, Panel, Parameters, why_unfit
@@ -155,9 +154,9 @@ def _grid_error(chain: Chain, sampled: Parameters) -> pd.Series:
     for series, residual in enumerate(chain.residuals.T):
         heights = []
         for refinement in (1.0, 2.0):
-            hidden = HiddenChain(chain.panel, series, Pass.sized(HiddenChain.rows(chain.panel), refinement))
+            hidden = HiddenChain(chain.panel, series, memory_for(chain.panel, refinement))
             hidden.observe(residual)
-            heights.append(hidden.log_likelihoods(some[:, series].copy()))
+            heights.append(np.array(list(map(hidden.log_likelihood, some[:, series].copy()))))
         errors.append(np.std(heights[1] - heights[0]))
     return pd.Series(errors, index=pd.Index(chain.panel.names, name="scope"), name="grid_error")
 

@@ -3,28 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
+from scipy.special import softmax
 
-_DEGREES = 20.0
-_MEMORIES = (0.7, 0.98)  # how much of the current point a near candidate keeps
+from cf_models.industry.kernels.moves import DEGREES, Mixture
+
 _MOST_COMPONENTS, _DRAWS_PER_COMPONENT, _EM_STEPS = 8, 400, 12
 _FEWEST_TRIES, _MOST_TRIES, _TARGET_STAYS = 3, 16, 0.22
-
-
-class Visits(NamedTuple):
-    """Candidates, weighted so that each step's together are one draw from the posterior."""
-
-    points: np.ndarray
-    weights: np.ndarray
-    refusal: float  # the chance that one more candidate would have been refused
-
-    @classmethod
-    def of(cls, points: np.ndarray, log_weights: np.ndarray) -> "Visits":
-        """The chain stood at the first point."""
-        weights, gains = np.exp(log_weights - log_weights.max()), log_weights[1:] - log_weights[0]
-        return cls(points, weights / weights.sum(), 1 - np.exp(np.minimum(gains, 0)).mean())
 
 
 @dataclass(frozen=True)
@@ -38,27 +24,14 @@ class Proposal:
     def single(cls, centre: np.ndarray, covariance: np.ndarray, tries: int = 4) -> "Proposal":
         return cls(np.ones(1), centre[None], np.linalg.cholesky(covariance)[None], tries)
 
-    def anywhere(self, rng: np.random.Generator) -> np.ndarray:
-        """`tries` independent candidates."""
-        points = rng.standard_normal((self.tries, self.centres.shape[1]))
-        points *= np.sqrt(_DEGREES / rng.chisquare(_DEGREES, (self.tries, 1)))
-        chosen = np.searchsorted(np.cumsum(self.shares[:-1]), rng.random(self.tries))
-        return self.centres[chosen] + np.matvec(self.roots[chosen], points)
+    def refitted(self, visits: Sequence[np.ndarray]) -> "Proposal":
+        """By EM. Few draws move it only part of the way, and more draws earn more components.
 
-    def near(self, position: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        """One candidate, by a step that is reversible under the mixture. It gets out of places that the t's neglect."""
-        chosen = (self._log_joint(position[None])[:, 0] + rng.gumbel(size=len(self.shares))).argmax()
-        here, memory = self._inverses[chosen] @ (position - self.centres[chosen]), rng.uniform(*_MEMORIES)
-        spread = np.sqrt((1 - memory**2) * (_DEGREES + here @ here) / rng.chisquare(_DEGREES + len(here)))
-        return self.centres[chosen] + self.roots[chosen] @ (memory * here + spread * rng.standard_normal(len(here)))
-
-    def log_density(self, points: np.ndarray) -> np.ndarray:
-        return np.logaddexp.reduce(self._log_joint(points))
-
-    def refitted(self, visits: Sequence[Visits]) -> "Proposal":
-        """By EM. Few draws move it only part of the way, and more draws earn more components."""
-        tries = _tries_for(visits)
-        points, weights = np.concatenate([v.points for v in visits]), np.concatenate([v.weights for v in visits])
+        A visit has a row for the chain's position and for each candidate, ending in its log weight. Weighted so, they
+        are together one draw from the posterior.
+        """
+        log_weights, points = [visit[:, -1] for visit in visits], np.concatenate(list(visits))[:, :-1]
+        tries, weights = _tries_for(log_weights), np.concatenate(list(map(softmax, log_weights)))
         points, weights, doubt = points[weights > 1e-3], weights[weights > 1e-3], 3 * points.shape[1]
         centre = (weights @ points + doubt * self.shares @ self.centres) / (weights.sum() + doubt)
         gaps = self.centres - centre
@@ -88,20 +61,19 @@ class Proposal:
         return replace(self, tries=min(2 * self.tries, _MOST_TRIES))
 
     @cached_property
-    def _inverses(self) -> np.ndarray:
-        return np.linalg.inv(self.roots)
-
-    @cached_property
-    def _log_heights(self) -> np.ndarray:
-        return np.log(self.shares) - np.linalg.slogdet(self.roots)[1]
+    def mixture(self) -> Mixture:
+        log_heights = np.log(self.shares) - np.linalg.slogdet(self.roots)[1]
+        parts = self.shares, log_heights, self.centres, self.roots, np.linalg.inv(self.roots)
+        return Mixture(*map(np.ascontiguousarray, parts))
 
     def _log_joint(self, points: np.ndarray) -> np.ndarray:
         """By component and point."""
-        squares = (((points - self.centres[:, None]) @ self._inverses.mT) ** 2).sum(axis=2)
-        return self._log_heights[:, None] - (_DEGREES + points.shape[1]) / 2 * np.log1p(squares / _DEGREES)
+        squares = (((points - self.centres[:, None]) @ self.mixture.inverses.mT) ** 2).sum(axis=2)
+        return self.mixture.log_heights[:, None] - (DEGREES + points.shape[1]) / 2 * np.log1p(squares / DEGREES)
 
 
-def _tries_for(visits: Sequence[Visits]) -> int:
+def _tries_for(log_weights: list[np.ndarray]) -> int:
     """A posterior that the mixture fits worse gets more candidates."""
-    refusals, counts = np.array([visit.refusal for visit in visits]), np.arange(_FEWEST_TRIES, _MOST_TRIES)
-    return _FEWEST_TRIES + int(((refusals[:, None] ** counts).mean(axis=0) > _TARGET_STAYS).sum())
+    refusals = np.array([1 - np.exp(np.minimum(each[1:] - each[0], 0)).mean() for each in log_weights])
+    stays = (refusals[:, None] ** np.arange(_FEWEST_TRIES, _MOST_TRIES)).mean(axis=0)
+    return _FEWEST_TRIES + int((stays > _TARGET_STAYS).sum())

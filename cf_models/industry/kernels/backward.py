@@ -4,33 +4,99 @@ A segment's last state is the one before the next segment's first. It starts as 
 with the same luck until it meets the one before.
 """
 
+import math
+
 import numpy as np
 
 from cf_models.components.kernels.compiled import inner, kernel
-from cf_models.components.kernels.lanes import SINGLE_WIDTH, gather, lane, load, repeat_single, store, where_less
-from cf_models.industry.kernels.forward import CHANCE, CHANCE_AFTER_JUMP, POINT, TILT, Pass, first_move
+from cf_models.components.kernels.lanes import (
+    SINGLE_WIDTH,
+    WIDTH,
+    gather,
+    lane,
+    load,
+    repeat_single,
+    store,
+    uniforms,
+    where_less,
+)
+from cf_models.industry.kernels.forward import (
+    CHANCE,
+    CHANCE_AFTER_JUMP,
+    LEVEL,
+    MOST_TILT,
+    POINT,
+    RESIDUAL,
+    TILT,
+    Pass,
+    first_move,
+)
+from cf_models.industry.kernels.grid import MU_H, PHI_H, jump_law
 from cf_models.industry.kernels.singles import exp2
+
+# The rows of a history, by day: the passing shock's variance, the indicator, the jump's mean and variance given h,
+# and g, that day and the day before.
+VARIANCE, JUMPED, JUMP_MEAN, JUMP_VARIANCE, G, LAST_G, HISTORY_ROWS = range(7)
 
 
 @kernel
-def backward(one: Pass, count: int, masses: np.ndarray, luck: np.ndarray, states: np.ndarray, at: np.ndarray) -> None:
-    """Fill `states` (slot, lane) with twice the point, plus one on a jump day. `at` is room for a row of indices."""
-    rows = len(states) - 1
+def draw_history(own: np.ndarray, one: Pass, count: int, streams: np.ndarray, out: np.ndarray) -> None:
+    states, rows, (loading, jump_variance, _) = one.states, len(one.masses) - 1, jump_law(own)
+    for slot in range(rows + 1):
+        for first in range(0, SINGLE_WIDTH, WIDTH):
+            luck = uniforms(streams)
+            for segment in range(WIDTH):
+                one.luck[slot, first + segment] = lane(luck, segment)
+    _draw_states(one, count)
+    last_g = one.grid.points[states[0, 0] >> 1]
+    for segment in range(SINGLE_WIDTH):
+        for row in range(min(rows, out.shape[1] - segment * rows)):
+            day, g, jumped = (
+                segment * rows + row,
+                one.grid.points[states[row + 1, segment] >> 1],
+                states[row + 1, segment] & 1,
+            )
+            out[VARIANCE, day], out[JUMPED, day] = math.exp(one.daily[LEVEL, row, segment] + g), jumped
+            out[JUMP_MEAN, day], out[JUMP_VARIANCE, day] = (
+                jumped * loading * (g - own[PHI_H] * last_g),
+                jumped * jump_variance,
+            )
+            out[G, day], out[LAST_G, day], last_g = g, last_g, g
+
+
+@kernel
+def link_error(own: np.ndarray, history: np.ndarray, series: np.ndarray) -> float:
+    """A history's log likelihood in the model, less the one that the forward pass gives it."""
+    (loading, variance, recall), phi, rows, error = jump_law(own), own[PHI_H], series.shape[1], 0.0
+    for day in range(history.shape[1]):
+        if history[JUMPED, day]:
+            residual, g = series[RESIDUAL, day % rows, day // rows], history[G, day]
+            passing, mean = history[VARIANCE, day], history[JUMP_MEAN, day]
+            tilt = min(max(loading * phi * residual / (variance + passing / math.exp(g)), -MOST_TILT), MOST_TILT)
+            origin, pair = -tilt * history[LAST_G, day], -mean * mean / 2 / (variance + math.exp(own[MU_H] + g))
+            to = g * (
+                residual * loading * (1 - recall) / (variance + passing) + (tilt * recall / phi if recall else 0.0)
+            )
+            error += (residual - mean / 2) * mean / (variance + passing) - origin - pair - to
+    return error
+
+
+@inner
+def _draw_states(one: Pass, count: int) -> None:
+    states, rows = one.states, len(one.masses) - 1
     for attempt in range(SINGLE_WIDTH):
         for segment in range(SINGLE_WIDTH - 1 if attempt else 0):
             states[rows, segment] = states[0, segment + 1]
         for slot in range(rows - (attempt > 0), -1, -1):
-            if not _draw(one, count, slot, masses, luck, states, at) and attempt:
+            if not _draw_slot(one, count, slot) and attempt:
                 return
 
 
 @inner
-def _draw(
-    one: Pass, count: int, slot: int, masses: np.ndarray, luck: np.ndarray, states: np.ndarray, at: np.ndarray
-) -> bool:
+def _draw_slot(one: Pass, count: int, slot: int) -> bool:
     """One slot's states, given the next slot's. Returns whether any differs from what it replaces."""
-    running, is_last = one.origins, slot == len(states) - 1
-    from_calm = from_jump = 1.0 / load(masses, slot)
+    states, at, running, is_last = one.states, one.states[-1], one.origins, slot == len(one.masses) - 1
+    from_calm = from_jump = 1.0 / load(one.masses, slot)
     mass = tilt = repeat_single(0.0)
     if not is_last:
         for segment in range(SINGLE_WIDTH):
@@ -48,7 +114,7 @@ def _draw(
         store(running, 2 * point, mass)
         mass += move * (from_jump * load(one.filtered, 2 * count * slot + count + point))
         store(running, 2 * point + 1, mass)
-    mark, found, has_changed = load(luck, slot) * mass, repeat_single(0.0), False
+    mark, found, has_changed = load(one.luck, slot) * mass, repeat_single(0.0), False
     for state in range(2 * count - 1):
         found += where_less(load(running, state), mark, 1.0, 0.0)
     for segment in range(SINGLE_WIDTH):

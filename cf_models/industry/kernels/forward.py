@@ -2,7 +2,7 @@
 
 Both jump sizes integrate out exactly: the one in volatility widens the day's shock to h, and the one in growth is
 normal given that shock. That link is approximated here by a factor for the origin, one for the destination and a
-fixed one for the pair, so that a day costs two matrix products. `History.link_error` undoes the approximation.
+fixed one for the pair, so that a day costs two matrix products. `link_error` undoes the approximation.
 
 The series is cut into sixteen segments, a lane each. Each starts from a guess, and is then filtered again from the
 end of the one before, until the guess is forgotten.
@@ -42,8 +42,9 @@ from cf_models.industry.kernels.grid import (
 from cf_models.industry.kernels.singles import LOG2_E, aligned, clamp, exp2, normal_cdf
 
 RESIDUAL, SEEN, FIRMS, RATE, LAGGED, SERIES_ROWS = range(6)
-# h less g, the chance of a jump after a calm day and after a jump, and the origin's share in the link.
-LEVEL, CHANCE, CHANCE_AFTER_JUMP, TILT, _DAILY_ROWS = range(5)
+# h less g, the chance of a jump after a calm day and after a jump, the origin's share in the link, and the log of the
+# day's mass less its log likelihood.
+LEVEL, CHANCE, CHANCE_AFTER_JUMP, TILT, OFFSET, _DAILY_ROWS = range(6)
 MOST_TILT = 0.5
 POINT, _VARIANCE, _PRECISION, _SHARPNESS, _START, _POINT_ROWS = range(6)
 _TOGETHER = 6  # destinations, whose sums fill the vector registers
@@ -54,13 +55,16 @@ _FARTHEST = 38.0  # in g; beyond it, singles would overflow
 
 
 class Pass(NamedTuple):
-    """Memory for a forward pass. Each day's slot follows the one for the day before its segment."""
+    """Memory for a forward pass and a draw from it. A segment has a slot for the day before it, then one a day."""
 
     grid: Grid
     at_points: np.ndarray  # (row, point)
     moves: np.ndarray  # ([calm, jump], destination, origin), with the pair's factor of the link
     bands: np.ndarray  # ([calm, jump], group of destinations, [first, stop]): the origins that may reach them
     daily: np.ndarray  # (row, day, lane)
+    masses: np.ndarray  # (slot, lane)
+    luck: np.ndarray  # the same
+    states: np.ndarray  # the same, and a last row of scratch: twice the point, plus one on a jump day
     filtered: np.ndarray  # (slot, [calm, jump], point, lane), up to the slot's mass
     origins: np.ndarray  # as one slot, and so are the next two
     arrivals: np.ndarray
@@ -72,34 +76,36 @@ class Pass(NamedTuple):
         most = len(grid.points)
         at_points, moves = np.zeros((_POINT_ROWS, most), np.float32), np.empty(2 * most * most, np.float32)
         bands, daily = np.zeros((2, most, 2), np.intp), aligned(_DAILY_ROWS, rows)
-        return cls(grid, at_points, moves, bands, daily, *(aligned(2 * most * slots) for slots in (rows + 1, 1, 1, 1)))
+        by_slot = aligned(rows + 1), aligned(rows + 1), np.zeros((rows + 2, SINGLE_WIDTH), np.intp)
+        by_state = (aligned(2 * most * slots) for slots in (rows + 1, 1, 1, 1))
+        return cls(grid, at_points, moves, bands, daily, *by_slot, *by_state)
 
 
 @kernel
-def forward(owns: np.ndarray, anchors: np.ndarray, series: np.ndarray, one: Pass, scores: np.ndarray) -> int:
-    """A pass for each row of `owns`, on the points that suit that row of `anchors`. Returns the last one's count.
-
-    `scores` is (pass, [mass, offset], slot, lane). A day's log likelihood is the log of its mass, less its offset.
-    """
-    rows, count = series.shape[1], 0
-    for index in range(len(owns)):
-        own, out = owns[index], scores[index]
-        count = lay_points(anchors[index], one.grid)
-        fill_chances(own, one.grid, count)
-        _to_singles(own, one, count)
-        _apply_covariates(own, series, one.daily)
-        for point in range(count):
-            store(one.filtered, point, one.at_points[_START, point])
-            store(one.filtered, count + point, 0.0)
-        store(out, 0, 1.0)
-        for attempt in range(SINGLE_WIDTH):
-            if _filter(own, series, one, count, out, attempt > 0):
-                break
-            for segment in range(1, SINGLE_WIDTH):
-                out[0, 0, segment] = out[0, rows, segment - 1]
-                for state in range(2 * count):
-                    one.filtered[state, segment] = one.filtered[2 * count * rows + state, segment - 1]
-    return count
+def forward(own: np.ndarray, anchor: np.ndarray, series: np.ndarray, one: Pass) -> tuple[int, float]:
+    """Filter on the points that suit the parameters `anchor`. Returns their count, and the log likelihood."""
+    rows, count, masses = series.shape[1], lay_points(anchor, one.grid), one.masses
+    fill_chances(own, one.grid, count)
+    _to_singles(own, one, count)
+    _apply_covariates(own, series, one.daily)
+    for point in range(count):
+        store(one.filtered, point, one.at_points[_START, point])
+        store(one.filtered, count + point, 0.0)
+    store(masses, 0, 1.0)
+    for attempt in range(SINGLE_WIDTH):
+        if _filter(own, series, one, count, attempt > 0):
+            break
+        for segment in range(1, SINGLE_WIDTH):
+            masses[0, segment] = masses[rows, segment - 1]
+            for state in range(2 * count):
+                one.filtered[state, segment] = one.filtered[2 * count * rows + state, segment - 1]
+    height = 0.0
+    for row in range(rows):
+        mass, offset = 1.0, 0.0
+        for segment in range(SINGLE_WIDTH):
+            mass, offset = mass * masses[row + 1, segment], offset + one.daily[OFFSET, row, segment]
+        height += math.log(mass) - offset
+    return count, height
 
 
 @inner
@@ -155,12 +161,12 @@ def _apply_covariates(own: np.ndarray, series: np.ndarray, daily: np.ndarray) ->
 
 
 @inner
-def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.ndarray, is_again: bool) -> bool:
+def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, is_again: bool) -> bool:
     """Returns whether it met the pass before, whose later days then stand."""
     rows, filtered, at_points, daily = series.shape[1], one.filtered, one.at_points, one.daily
     origins, arrivals, (loading, jump_variance, recall) = one.origins, one.arrivals, jump_law(own)
     branches, jumps = 2 if jump_variance else 1, count + _TOGETHER  # where `origins` and `arrivals` have the jumps
-    inverse = 1.0 / load(out, 0)
+    inverse = 1.0 / load(one.masses, 0)
     for row in range(rows):
         before, now = 2 * count * row, 2 * count * (row + 1)
         residual, seen, level = load(series[RESIDUAL], row), load(series[SEEN], row), load(daily[LEVEL], row)
@@ -173,7 +179,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.
         # An outlier could underflow at every point, so the top point's exponent is taken out.
         offset = 0.0 - square / (at_points[_VARIANCE, count - 1] + extra)
         store(daily[TILT], row, tilt)
-        store(out[1], row + 1, seen * (0.5 * level + offset * (1 / LOG2_E)))
+        store(daily[OFFSET], row, seen * (0.5 * level + offset * (1 / LOG2_E)))
 
         chance, after = load(daily[CHANCE], row), load(daily[CHANCE_AFTER_JUMP], row)
         stay, end, begin, go_on = (1.0 - chance) * inverse, (1.0 - after) * inverse, chance * inverse, after * inverse
@@ -185,7 +191,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.
         for branch in range(branches):
             _carry(one, count, branch)
         for state in range(2 * count if is_again else 0):
-            store(one.replaced, state, load(filtered, now + state) / load(out, row + 1))
+            store(one.replaced, state, load(filtered, now + state) / load(one.masses, row + 1))
 
         mass = jump = repeat_single(0.0)
         for point in range(count):
@@ -198,7 +204,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, out: np.
             store(filtered, now + point, calm)
             store(filtered, now + count + point, jump)
             mass += calm + jump
-        store(out, row + 1, mass)
+        store(one.masses, row + 1, mass)
         inverse = 1.0 / mass
 
         if is_again:

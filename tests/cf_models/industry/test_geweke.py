@@ -16,9 +16,10 @@ from cf_models.industry import Model, Panel, Priors
 from cf_models.industry.chain import Chain, Moves
 from cf_models.industry.hamiltonian import Tuning
 from cf_models.industry.histories import History
+from cf_models.industry.kernels.grid import jump_law
 from cf_models.industry.own_position import OwnPositions
 from cf_models.industry.priors import InverseWishart, Wishart
-from cf_models.industry.proposal import Proposal, Visits
+from cf_models.industry.proposal import Proposal
 from cf_models.industry.simulate import simulate_days
 from cf_models.industry.spec import OWN
 
@@ -43,10 +44,10 @@ def features(chain, h, jumped):
     found = {f"position {i}": value for i, value in enumerate(chain.point)}
     found["shocks to the mean"] = np.log((to_mean * np.linalg.solve(p.covariance[0], to_mean.T).T).sum())
     for i, block in enumerate(chain.volatilities):
-        block.observe(residual[:, i])
+        block.hidden.observe(residual[:, i])
         to_h = h[1:, i] - p.own[0, i, 0] - p.own[0, i, 1] * (h[:-1, i] - p.own[0, i, 0])
         found |= {
-            f"likelihood {i}": block.hidden.log_likelihoods(p.own[:, i])[0],
+            f"likelihood {i}": block.hidden.log_likelihood(p.own[0, i]),
             f"first mu {i}": chain.mu[0, i],
             f"last mu {i}": chain.mu[-1, i],
             f"first h {i}": h[0, i],
@@ -64,7 +65,10 @@ def true_history(panel, series, own, h, jumped):
     p = dict(zip(OWN, own, strict=True))
     pushes = p["beta_h1"] * panel.rate + p["beta_h2"] * panel.lagged_size[:, series]
     level = p["mu_h"] + lfilter([1], [1, -p["phi_h"]], pushes)
-    return History.of(own, level, np.r_[0, h - level], jumped)
+    (loading, variance, _), g, last_g = jump_law(own), h - level, np.r_[0, (h - level)[:-1]]
+    return np.array(
+        History(np.exp(h), jumped, jumped * loading * (g - p["phi_h"] * last_g), jumped * variance, g, last_g)
+    )
 
 
 def drifts(priors, replicates, assumed=None):
@@ -79,7 +83,7 @@ def drifts(priors, replicates, assumed=None):
 
     others = OwnPositions(model, priors).of(priors.sample(1, model, 900, rng).own[:, 0])
     first = Proposal.single(others.mean(axis=0), np.cov(others.T))
-    proposal = first.refitted([Visits(point[None], np.ones(1), 0.5) for point in others])
+    proposal = first.refitted(np.pad(others, ((0, 0), (0, 1))).reshape(-1, 2, others.shape[1] + 1))
     assert len(proposal.shares) > 1
     *elsewhere, _ = (values[0] for values in vars(priors.sample(2, model, 1, rng)).values())
     before, after, moved = [], [], []

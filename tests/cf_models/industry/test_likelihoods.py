@@ -6,8 +6,8 @@ import pytest
 from scipy import linalg, stats
 
 from cf_models.industry import Model, Panel, Priors
-from cf_models.industry.histories import HiddenChain
-from cf_models.industry.kernels.forward import Pass
+from cf_models.industry.histories import HiddenChain, History, memory_for
+from cf_models.industry.kernels.backward import link_error
 from cf_models.industry.mean import MeanBlock
 from cf_models.industry.own_position import OwnPositions
 from tests.industry_cases import TRUTH, parameters, simulated
@@ -16,7 +16,7 @@ from tests.industry_cases import TRUTH, parameters, simulated
 def hidden(residual, firms=1, rate=0.0, refinement=1.0, growth=None):
     growth = np.array(residual if growth is None else growth)
     panel = Panel.of(pd.DataFrame(growth), np.resize(firms, (len(growth), 1)), np.resize(rate, len(growth)))
-    chain = HiddenChain(panel, 0, Pass.sized(HiddenChain.rows(panel), refinement))
+    chain = HiddenChain(panel, 0, memory_for(panel, refinement))
     chain.observe(np.nan_to_num(residual))
     return chain
 
@@ -34,13 +34,13 @@ def test_the_grid_and_its_correction_agree_with_averaging_over_simulated_histori
         h = p["phi_h"] * h + zeta + p["beta_h1"] * s + p["beta_h2"] * lag + rng.normal(0, p["sigma_h"], count)
         spread = np.sqrt(np.exp(p["mu_h"] + h) + jump * p["sigma_xi"] ** 2)
         weight *= np.sqrt(2 * np.pi) * stats.norm.pdf(r, p["rho_j"] * zeta, spread) if n else 1
-    chain, own = hidden(residual, firms, rate), parameters(**p).own[0]
+    chain, own = hidden(residual, firms, rate), parameters(**p).own[0, 0]
 
-    histories = [chain.draw(own[0], rng) for _ in range(4000)]
-    corrections = np.exp([history.link_error(np.nan_to_num(residual)) for history in histories])
-    last_h = np.average([np.log(history.variance[-1]) for history in histories], weights=corrections)
+    histories = [chain.draw(own, rng) for _ in range(4000)]
+    corrections = np.exp([link_error(own, history, chain.series) for history in histories])
+    last_h = np.average([np.log(History(*history).variance[-1]) for history in histories], weights=corrections)
 
-    assert chain.log_likelihoods(own)[0] + np.log(corrections.mean()) == pytest.approx(np.log(weight.mean()), abs=0.02)
+    assert chain.log_likelihood(own) + np.log(corrections.mean()) == pytest.approx(np.log(weight.mean()), abs=0.02)
     assert last_h == pytest.approx(p["mu_h"] + np.average(h, weights=weight), abs=0.06)
 
 
@@ -59,14 +59,14 @@ def sample(request):
     changes = {"beta_h1": 0.5, "beta_h2": -0.05} | VOLATILITIES[request.param]
     panel, truth = simulated(2000, **changes)
     columns = {"residual": panel.growth - truth.mu, "firms": panel.firms, "rate": panel.rate, "growth": panel.growth}
-    return {name: values.ravel() for name, values in columns.items()}, parameters(**changes).own[0]
+    return {name: values.ravel() for name, values in columns.items()}, parameters(**changes).own[0, 0]
 
 
 def test_a_finer_grid_changes_nothing_that_matters(sample):
     series, own = sample
 
-    assert hidden(**series).log_likelihoods(own) == pytest.approx(
-        hidden(**series, refinement=3.0).log_likelihoods(own), abs=0.15
+    assert hidden(**series).log_likelihood(own) == pytest.approx(
+        hidden(**series, refinement=3.0).log_likelihood(own), abs=0.15
     )
 
 
@@ -78,18 +78,18 @@ def test_segments_join_as_if_the_series_were_not_cut(sample):
     cut, rng = hidden(**series), np.random.default_rng(1)
 
     def steps_at_the_cuts(chain):
-        h = np.log([chain.draw(own[0], rng).variance[:2000] for _ in range(40)])
+        h = np.log([History(*chain.draw(own, rng)).variance[:2000] for _ in range(40)])
         return (h[:, 125::125] - h[:, 124:-1:125]).std()
 
-    assert cut.log_likelihoods(own) == pytest.approx(uncut.log_likelihoods(own), abs=0.05)
+    assert cut.log_likelihood(own) == pytest.approx(uncut.log_likelihood(own), abs=0.05)
     assert steps_at_the_cuts(cut) == pytest.approx(steps_at_the_cuts(uncut), rel=0.2)
 
 
 def test_without_volatility_or_jumps_the_likelihood_is_normal_even_far_out():
-    own = parameters(**dict.fromkeys(TRUTH, 0.0) | {"mu_h": 0.5}).own[0]
+    own = parameters(**dict.fromkeys(TRUTH, 0.0) | {"mu_h": 0.5}).own[0, 0]
     expected = stats.norm.logpdf([0.3, -60.0], scale=np.exp(0.25)) + np.log(2 * np.pi) / 2
 
-    assert hidden([0.3, -60.0, np.nan]).daily_scores(own)[0, :3] == pytest.approx([*expected, 0], rel=1e-4, abs=1e-5)
+    assert hidden([0.3, -60.0, np.nan]).daily_scores(own, own)[:3] == pytest.approx([*expected, 0], rel=1e-4, abs=1e-5)
 
 
 @pytest.mark.parametrize("priors", [Priors(), Priors.paper(2)], ids=["default", "paper"])
