@@ -38,10 +38,10 @@ class Chain:
 
     def __init__(self, panel: Panel, model: Model, priors: Priors, rng: np.random.Generator, doublings: int) -> None:
         self.panel, self.priors, self.rng = panel, priors, rng
-        self._positions, memory = OwnPositions(model, priors), memory_for(panel)
+        self.positions, memory = OwnPositions(model, priors), memory_for(panel)
         hidden = [HiddenChain(panel, series, memory) for series in range(len(panel.names))]
         self.mean = MeanBlock(panel, model, priors, doublings)
-        self.volatilities = [VolatilityBlock(series, self._positions) for series in hidden]
+        self.volatilities = [VolatilityBlock(series, self.positions) for series in hidden]
         self._growth = np.nan_to_num(panel.growth)
         self._unseen = np.where(np.isnan(panel.growth), np.inf, 0.0)
         self.histories: list[History] = []
@@ -49,7 +49,7 @@ class Chain:
     def start_at(self, p: Parameters, mu: np.ndarray) -> None:
         """Start from the first draw."""
         self.shared = self.mean.position_of(p.mu_d[0], p.beta_mu[0], p.phi[0], p.covariance[0])
-        self.own = self._positions.of(p.own[0])
+        self.own = self.positions.of(p.own[0])
         self.mu = mu
 
     def start_near_the_data(self, number: int) -> None:
@@ -104,6 +104,6 @@ class Chain:
 
     def parameters_at(self, points: np.ndarray) -> Parameters:
         *own, shared = self.split(points)
-        natural = [self._positions.evaluate(part)[0] for part in own]
+        natural = [self.positions.evaluate(part)[0] for part in own]
         mu_d, beta_mu, phi, covariance = self.mean.parameters_at(shared)
         return Parameters(mu_d, beta_mu, phi, covariance, np.stack(natural, axis=1))

@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,6 +31,7 @@ _SLOW = 0.55  # an effective sample size, over the median parameter's
 _COARSE_FROM_DAYS = 1000
 _GRID_DRAWS = 12
 _NAMED = 6  # parameters in a message
+_OVERFLOW = "Sampling overflowed. Check the series for gross errors, and that the priors suit its scale."
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,15 @@ class IndustryFit:
     state: SamplerState  # pass it as `start` to continue these chains
 
 
+@contextmanager
+def _naming_overflow() -> Iterator[None]:
+    try:
+        yield
+    except np.linalg.LinAlgError:
+        raise ModelError(_OVERFLOW) from None
+
+
+@_naming_overflow()
 def fit_industries(
     panel: Panel,
     model: Model | None = None,
@@ -89,7 +100,7 @@ def fit_industries(
 
     components = components_frame(sums, panel)
     if not np.isfinite(components[["mu", "volatility"]].to_numpy()).all():
-        raise ModelError("Sampling overflowed. Check that the priors suit the scale of the series.")
+        raise ModelError(_OVERFLOW)
     message = _verdict(lagging, planned, len(chains))
     if not lagging.empty:
         warnings.warn(message, ConvergenceWarning, stacklevel=2)
@@ -106,6 +117,7 @@ def fit_industries(
     )
 
 
+@_naming_overflow()
 def few_draws(panel: Panel, model: Model, priors: Priors, count: int, seed: int) -> Parameters:
     """From one short chain on this thread, without diagnostics: enough for a filter, not for a table."""
     chains = _new_chains(panel, model, priors, 1, seed)

@@ -16,6 +16,7 @@ from cf_models.industry.spec import OWN, Model
 
 _KINDS = {"sigma_xi": LOGGED, "sigma_h": FOLDED, "sigma_xi_h": FOLDED} | dict.fromkeys(families.BOUNDED, BOUNDED)
 _LASTING = ("sigma_h", "sigma_xi_h", "beta_h1", "beta_h2")
+_LOOSE = ("phi_h", "sigma_xi_h")  # their likelihood can level off, which gives a long tail
 _NEWTON_STEPS = 40
 
 
@@ -27,6 +28,7 @@ class OwnPositions:
         names = [OWN[index] for index in self._free]
         self._kinds, self._lasting = np.array([_KINDS.get(name, PLAIN) for name in names]), np.isin(names, _LASTING)
         self.is_constrained, terms = self._kinds != PLAIN, [_terms(getattr(priors, name)) for name in names]
+        self.loose = [index for index, name in enumerate(names) if name in _LOOSE]
         self.table = np.column_stack([self._free, self._kinds, self._lasting, np.array(terms, dtype=float)])
 
     def of(self, own: np.ndarray) -> np.ndarray:

@@ -10,7 +10,8 @@ from scipy.special import softmax
 from cf_models.industry.kernels.moves import DEGREES, Mixture
 
 _MOST_COMPONENTS, _DRAWS_PER_COMPONENT, _EM_STEPS = 8, 400, 12
-_FEWEST_TRIES, _MOST_TRIES, _TARGET_STAYS = 3, 16, 0.22
+_FEWEST_TRIES, _MOST_TRIES, _TARGET_STAYS = 3, 16, 0.27
+_TAIL_SHARE, _TAIL_REACH = 0.06, 3.0  # the reach is in standard deviations
 
 
 @dataclass(frozen=True)
@@ -33,9 +34,9 @@ class Proposal:
         log_weights, points = [visit[:, -1] for visit in visits], np.concatenate(list(visits))[:, :-1]
         tries, weights = _tries_for(log_weights), np.concatenate(list(map(softmax, log_weights)))
         points, weights, doubt = points[weights > 1e-3], weights[weights > 1e-3], 3 * points.shape[1]
-        centre = (weights @ points + doubt * self.shares @ self.centres) / (weights.sum() + doubt)
-        gaps = self.centres - centre
-        before = np.tensordot(self.shares, self.roots @ self.roots.mT + gaps[:, :, None] * gaps[:, None], 1)
+        middle, spread = self._moments()
+        centre = (weights @ points + doubt * middle) / (weights.sum() + doubt)
+        before = spread + np.outer(middle - centre, middle - centre)
         pooled = ((points - centre).T * weights @ (points - centre) + doubt * before) / (weights.sum() + doubt)
         count = min(1 + int(weights.sum() ** 2 / (weights @ weights)) // _DRAWS_PER_COMPONENT, _MOST_COMPONENTS)
         if count == 1:
@@ -56,6 +57,16 @@ class Proposal:
             members = weights * np.exp(joint - np.logaddexp.reduce(joint))
         return fitted
 
+    def with_tails(self, coordinates: Sequence[int]) -> "Proposal":
+        """With a component that reaches far along each coordinate, lest a chain find a tail and be stuck there."""
+        centre, spread = self._moments()
+        along = spread[list(coordinates)] / np.sqrt(np.diag(spread)[list(coordinates), None])
+        roots = np.linalg.cholesky(spread + _TAIL_REACH**2 * along[:, :, None] * along[:, None])
+        shares = np.r_[self.shares * (1 - _TAIL_SHARE * len(along)), [_TAIL_SHARE] * len(along)]
+        return Proposal(
+            shares, np.vstack([self.centres, *[centre] * len(along)]), np.vstack([self.roots, roots]), self.tries
+        )
+
     def persevering(self) -> "Proposal":
         """With twice the candidates, for a series whose chains linger in a tail though they move often elsewhere."""
         return replace(self, tries=min(2 * self.tries, _MOST_TRIES))
@@ -65,6 +76,11 @@ class Proposal:
         log_heights = np.log(self.shares) - np.linalg.slogdet(self.roots)[1]
         parts = self.shares, log_heights, self.centres, self.roots, np.linalg.inv(self.roots)
         return Mixture(*map(np.ascontiguousarray, parts))
+
+    def _moments(self) -> tuple[np.ndarray, np.ndarray]:
+        centre = self.shares @ self.centres
+        gaps = self.centres - centre
+        return centre, np.tensordot(self.shares, self.roots @ self.roots.mT + gaps[:, :, None] * gaps[:, None], 1)
 
     def _log_joint(self, points: np.ndarray) -> np.ndarray:
         """By component and point."""

@@ -47,7 +47,8 @@ def refit(moves: Moves, chains: list[Chain], points: np.ndarray) -> None:
     """Shape the moves like these rows of `Chain.point`, the latest of every chain."""
     for series, proposal in enumerate(moves.volatilities):
         recent = (list(chain.volatilities[series].visits)[-len(points) // len(chains) :] for chain in chains)
-        moves.volatilities[series] = proposal.refitted([visit for visits in recent for visit in visits])
+        refitted = proposal.refitted([visit for visits in recent for visit in visits])
+        moves.volatilities[series] = refitted.with_tails(chains[0].positions.loose)
     shared = chains[0].split(points)[-1]
     moves.mean.scale, moves.centre = reshaped(moves.mean.scale, shared), shared.mean(axis=0)
 

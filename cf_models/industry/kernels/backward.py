@@ -12,6 +12,7 @@ from cf_models.components.kernels.compiled import inner, kernel
 from cf_models.components.kernels.lanes import (
     SINGLE_WIDTH,
     WIDTH,
+    any_less,
     gather,
     lane,
     load,
@@ -23,7 +24,9 @@ from cf_models.components.kernels.lanes import (
 from cf_models.industry.kernels.forward import (
     CHANCE,
     CHANCE_AFTER_JUMP,
+    FLOOR,
     LEVEL,
+    MOST_PAIR,
     MOST_TILT,
     POINT,
     RESIDUAL,
@@ -37,17 +40,19 @@ from cf_models.industry.kernels.singles import exp2
 # The rows of a history, by day: the passing shock's variance, the indicator, the jump's mean and variance given h,
 # and g, that day and the day before.
 VARIANCE, JUMPED, JUMP_MEAN, JUMP_VARIANCE, G, LAST_G, HISTORY_ROWS = range(7)
+_CLEARANCE = 100.0
 
 
 @kernel
-def draw_history(own: np.ndarray, one: Pass, count: int, streams: np.ndarray, out: np.ndarray) -> None:
+def draw_history(own: np.ndarray, one: Pass, count: int, streams: np.ndarray, out: np.ndarray) -> bool:
+    """False if it took a step that owes its chance to the forward pass's floor, and so is no step of the model."""
     states, rows, (loading, jump_variance, _) = one.states, len(one.masses) - 1, jump_law(own)
     for slot in range(rows + 1):
         for first in range(0, SINGLE_WIDTH, WIDTH):
             luck = uniforms(streams)
             for segment in range(WIDTH):
                 one.luck[slot, first + segment] = lane(luck, segment)
-    _draw_states(one, count)
+    is_possible = _draw_states(one, count)
     last_g = one.grid.points[states[0, 0] >> 1]
     for segment in range(SINGLE_WIDTH):
         for row in range(min(rows, out.shape[1] - segment * rows)):
@@ -62,6 +67,7 @@ def draw_history(own: np.ndarray, one: Pass, count: int, streams: np.ndarray, ou
                 jumped * jump_variance,
             )
             out[G, day], out[LAST_G, day], last_g = g, last_g, g
+    return is_possible
 
 
 @kernel
@@ -73,31 +79,33 @@ def link_error(own: np.ndarray, history: np.ndarray, series: np.ndarray) -> floa
             residual, g = series[RESIDUAL, day % rows, day // rows], history[G, day]
             passing, mean = history[VARIANCE, day], history[JUMP_MEAN, day]
             tilt = min(max(loading * phi * residual / (variance + passing / math.exp(g)), -MOST_TILT), MOST_TILT)
-            origin, pair = -tilt * history[LAST_G, day], -mean * mean / 2 / (variance + math.exp(own[MU_H] + g))
-            to = g * (
-                residual * loading * (1 - recall) / (variance + passing) + (tilt * recall / phi if recall else 0.0)
-            )
-            error += (residual - mean / 2) * mean / (variance + passing) - origin - pair - to
+            usual = loading * (1 - recall) * g
+            error += ((residual - usual) ** 2 - (residual - mean) ** 2) / 2 / (variance + passing)
+            error -= min((usual**2 - mean**2) / 2 / (variance + math.exp(own[MU_H] + g)), MOST_PAIR)
+            error += tilt * (history[LAST_G, day] - (recall / phi * g if recall else 0.0))
     return error
 
 
 @inner
-def _draw_states(one: Pass, count: int) -> None:
-    states, rows = one.states, len(one.masses) - 1
+def _draw_states(one: Pass, count: int) -> bool:
+    states, rows, is_possible = one.states, len(one.masses) - 1, True
     for attempt in range(SINGLE_WIDTH):
         for segment in range(SINGLE_WIDTH - 1 if attempt else 0):
             states[rows, segment] = states[0, segment + 1]
         for slot in range(rows - (attempt > 0), -1, -1):
-            if not _draw_slot(one, count, slot) and attempt:
-                return
+            has_changed, is_floored = _draw_slot(one, count, slot)
+            is_possible &= not is_floored
+            if attempt and not has_changed:
+                return is_possible
+    return is_possible
 
 
 @inner
-def _draw_slot(one: Pass, count: int, slot: int) -> bool:
-    """One slot's states, given the next slot's. Returns whether any differs from what it replaces."""
+def _draw_slot(one: Pass, count: int, slot: int) -> tuple[bool, bool]:
+    """One slot's states, given the next slot's. Returns whether any is new, and whether any rests on the floor."""
     states, at, running, is_last = one.states, one.states[-1], one.origins, slot == len(one.masses) - 1
     from_calm = from_jump = 1.0 / load(one.masses, slot)
-    mass = tilt = repeat_single(0.0)
+    mass = tilt = reach = repeat_single(0.0)
     if not is_last:
         for segment in range(SINGLE_WIDTH):
             state = states[slot + 1, segment]
@@ -109,7 +117,8 @@ def _draw_slot(one: Pass, count: int, slot: int) -> bool:
     for point in range(count):
         move = exp2(tilt * one.at_points[POINT, point])
         if not is_last:
-            move *= gather(one.moves[point:], at, 0)
+            move *= gather(one.moves[point:], at, 0) + FLOOR
+        reach += move
         mass += move * (from_calm * load(one.filtered, 2 * count * slot + point))
         store(running, 2 * point, mass)
         mass += move * (from_jump * load(one.filtered, 2 * count * slot + count + point))
@@ -121,4 +130,4 @@ def _draw_slot(one: Pass, count: int, slot: int) -> bool:
         state = int(lane(found, segment))
         has_changed |= state != states[slot, segment]
         states[slot, segment] = state
-    return has_changed
+    return has_changed, any_less(mass, _CLEARANCE * FLOOR * (1.0 + reach))

@@ -1,8 +1,9 @@
 """Given its persistent mean, a series is a hidden Markov chain on the grid's points and the jump indicator.
 
 Both jump sizes integrate out exactly: the one in volatility widens the day's shock to h, and the one in growth is
-normal given that shock. That link is approximated here by a factor for the origin, one for the destination and a
-fixed one for the pair, so that a day costs two matrix products. `link_error` undoes the approximation.
+normal given that shock. That link is exact here for the shock that is usual on reaching a point. For any other, it is
+approximated by a factor for the origin and a fixed one for the pair, so that a day costs two matrix products.
+`link_error` undoes the approximation.
 
 The series is cut into sixteen segments, a lane each. Each starts from a guess, and is then filtered again from the
 end of the one before, until the guess is forgotten.
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cf_models.components.kernels.compiled import inner, kernel
-from cf_models.components.kernels.elementary import exp
+from cf_models.components.kernels.elementary import clip, exp
 from cf_models.components.kernels.lanes import (
     SINGLE_WIDTH,
     WIDTH,
@@ -45,11 +46,11 @@ RESIDUAL, SEEN, FIRMS, RATE, LAGGED, SERIES_ROWS = range(6)
 # h less g, the chance of a jump after a calm day and after a jump, the origin's share in the link, and the log of the
 # day's mass less its log likelihood.
 LEVEL, CHANCE, CHANCE_AFTER_JUMP, TILT, OFFSET, _DAILY_ROWS = range(6)
-MOST_TILT = 0.5
+MOST_TILT, MOST_PAIR = 0.5, 2.0  # factors that only cancel each other would leave the range of singles
 POINT, _VARIANCE, _PRECISION, _SHARPNESS, _START, _POINT_ROWS = range(6)
 _TOGETHER = 6  # destinations, whose sums fill the vector registers
 _NEGLIGIBLE = 1e-12  # the chance of a move
-_FLOOR = 1e-17  # under every chance, since subnormal numbers are slow
+FLOOR = 1e-17  # under every chance, since subnormal numbers are slow
 _FORGOTTEN = 2e-6  # the squared distance between two filters
 _FARTHEST = 38.0  # in g; beyond it, singles would overflow
 
@@ -110,19 +111,24 @@ def forward(own: np.ndarray, anchor: np.ndarray, series: np.ndarray, one: Pass) 
 
 @inner
 def _to_singles(own: np.ndarray, one: Pass, count: int) -> None:
-    grid, stride, (loading, jump_variance, _) = one.grid, padded(count), jump_law(own)
+    grid, stride, (loading, jump_variance, recall) = one.grid, padded(count), jump_law(own)
     for block in range(stride // WIDTH if loading else 0):
         points = load(grid.points, block)
         bend = -0.5 * loading * loading / (jump_variance + exp(own[MU_H] + points))
+        usual = (1 - recall) * points
         for origin in range(count):
             row, shock = (count + origin) * (stride // WIDTH) + block, points - own[PHI_H] * grid.points[origin]
-            store(grid.moves, row, load(grid.moves, row) * exp(bend * shock * shock))
+            store(
+                grid.moves,
+                row,
+                load(grid.moves, row) * exp(clip(bend * (shock * shock - usual * usual), -600.0, MOST_PAIR)),
+            )
     for point in range(count):
         g = min(max(grid.points[point], -_FARTHEST), _FARTHEST)
         sharpness = math.exp(-g / 2)
         one.at_points[POINT, point], one.at_points[_SHARPNESS, point] = g, sharpness
         one.at_points[_VARIANCE, point], one.at_points[_PRECISION, point] = 1 / sharpness**2, sharpness**2
-        one.at_points[_START, point] = grid.start[point] + _FLOOR
+        one.at_points[_START, point] = grid.start[point] + FLOOR
     for branch in range(2):
         for to in range(count + -count % _TOGETHER):
             band, row = one.bands[branch, to // _TOGETHER], first_move(branch, to, count)
@@ -152,7 +158,7 @@ def _apply_covariates(own: np.ndarray, series: np.ndarray, daily: np.ndarray) ->
         daily[TILT, 0, segment], inherited = inherited, lasting * inherited + lane(push, segment)
     push, can_jump = load(daily[TILT], 0), 1.0 if own[SIGMA_XI] else 0.0
     for row in range(rows):
-        push = where_less(push * push, _FLOOR, 0.0, phi * push)
+        push = where_less(push * push, FLOOR, 0.0, phi * push)
         store(daily[LEVEL], row, clamp(own[MU_H] + push + load(daily[LEVEL], row), -_FARTHEST, _FARTHEST))
         index = own[LAMBDA_1] + own[LAMBDA_1 + 1] * load(series[FIRMS], row)
         index += own[LAMBDA_1 + 2] * load(series[RATE], row) + own[LAMBDA_1 + 4] * load(series[LAGGED], row)
@@ -166,14 +172,14 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, is_again
     rows, filtered, at_points, daily = series.shape[1], one.filtered, one.at_points, one.daily
     origins, arrivals, (loading, jump_variance, recall) = one.origins, one.arrivals, jump_law(own)
     branches, jumps = 2 if jump_variance else 1, count + _TOGETHER  # where `origins` and `arrivals` have the jumps
-    inverse = 1.0 / load(one.masses, 0)
+    inverse, usual_jump = 1.0 / load(one.masses, 0), repeat_single(loading * (1 - recall))
     for row in range(rows):
         before, now = 2 * count * row, 2 * count * (row + 1)
         residual, seen, level = load(series[RESIDUAL], row), load(series[SEEN], row), load(daily[LEVEL], row)
         # Variances are in units of exp(level), and exponents in powers of two.
         unit = exp2(-LOG2_E * level)
-        square, extra = -0.5 * LOG2_E * residual * residual * unit, jump_variance * unit
-        pull = LOG2_E * loading * (1 - recall) * residual * unit
+        bend, extra = -0.5 * LOG2_E * unit, jump_variance * unit
+        square = bend * residual * residual
         tilt = LOG2_E * clamp(loading * own[PHI_H] * residual * unit / (1.0 + extra), -MOST_TILT, MOST_TILT)
         recalled = tilt * (recall / own[PHI_H] if recall else 0.0)
         # An outlier could underflow at every point, so the top point's exponent is taken out.
@@ -185,9 +191,9 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, is_again
         stay, end, begin, go_on = (1.0 - chance) * inverse, (1.0 - after) * inverse, chance * inverse, after * inverse
         for point in range(count):
             calm, jump = load(filtered, before + point), load(filtered, before + count + point)
-            store(origins, point, _FLOOR + calm * stay + jump * end)
+            store(origins, point, FLOOR + calm * stay + jump * end)
             link = exp2((0.0 - tilt) * at_points[POINT, point])
-            store(origins, jumps + point, (_FLOOR + calm * begin + jump * go_on) * link)
+            store(origins, jumps + point, (FLOOR + calm * begin + jump * go_on) * link)
         for branch in range(branches):
             _carry(one, count, branch)
         for state in range(2 * count if is_again else 0):
@@ -199,7 +205,8 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, is_again
             calm = load(arrivals, point) * where_less(0.0, seen, height, 1.0)
             if branches == 2:
                 precision, g = 1.0 / (at_points[_VARIANCE, point] + extra), at_points[POINT, point]
-                height = exp2(offset + recalled * g + precision * (square + pull * g)) * seen
+                miss = residual - usual_jump * g
+                height = exp2(offset + recalled * g + precision * (bend * miss * miss)) * seen
                 jump = load(arrivals, jumps + point) * sqrt(precision) * height
             store(filtered, now + point, calm)
             store(filtered, now + count + point, jump)
@@ -223,7 +230,7 @@ def _carry(one: Pass, count: int, branch: int) -> None:
     moves, base, size = one.moves, branch * (count + _TOGETHER), np.uint64(count)
     for group in range((count + _TOGETHER - 1) // _TOGETHER):
         to, band = group * _TOGETHER, one.bands[branch, group]
-        a = b = c = d = e = f = repeat_single(_FLOOR)
+        a = b = c = d = e = f = repeat_single(FLOOR)
         row = np.uint64(first_move(branch, to, count))
         for origin in range(np.uint64(band[0]), np.uint64(band[1])):
             mass, at = load(one.origins, base + np.intp(origin)), row + origin

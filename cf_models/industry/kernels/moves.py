@@ -66,8 +66,8 @@ def move(
         to_parameters(visited[chosen, :size], table, own)
         count, _ = forward(own, own, series, one)
     # All that rested on the forward pass's approximation, and is one proposal for the exact model.
-    draw_history(own, one, count, streams, new)
-    if not link_error(own, new, series) - error > math.log(uniform(streams)) and old.shape[1]:
+    gain = link_error(own, new, series) - error if draw_history(own, one, count, streams, new) else -math.inf
+    if old.shape[1] and not gain > math.log(uniform(streams)):
         return False
     for i in range(size):
         position[i] = visited[chosen, i]

@@ -106,6 +106,18 @@ def test_residual_quantiles_show_the_tails_that_a_plain_model_misses():
     assert (plain.observed - plain.normal).abs().mean() > 0.4
 
 
+def test_a_gross_error_is_named_or_leaves_the_fit_unconverged():
+    panel, _ = simulated(800)
+    panel.growth[400], panel.firms[400] = 1e6, 1
+
+    try:
+        message = fit_industries(panel, sampling=replace(TINY, warmup=30, target_ess=1, target_rhat=1.5)).message
+    except ModelError as error:
+        message = str(error)
+
+    assert message.startswith(("Sampling overflowed", "Not converged"))
+
+
 @pytest.mark.parametrize(
     ("growth", "firms", "rate", "cause"),
     [

@@ -85,6 +85,7 @@ def drifts(priors, replicates, assumed=None):
     first = Proposal.single(others.mean(axis=0), np.cov(others.T))
     proposal = first.refitted(np.pad(others, ((0, 0), (0, 1))).reshape(-1, 2, others.shape[1] + 1))
     assert len(proposal.shares) > 1
+    proposal = proposal.with_tails([1, 6])
     *elsewhere, _ = (values[0] for values in vars(priors.sample(2, model, 1, rng)).values())
     before, after, moved = [], [], []
     for r in range(replicates):

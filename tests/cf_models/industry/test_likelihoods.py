@@ -85,6 +85,19 @@ def test_segments_join_as_if_the_series_were_not_cut(sample):
     assert steps_at_the_cuts(cut) == pytest.approx(steps_at_the_cuts(uncut), rel=0.2)
 
 
+@pytest.mark.parametrize("phi_h", [-0.5, 0.3, 0.95])
+def test_absurd_parameters_gain_nothing_from_the_limits_of_singles(phi_h):
+    panel, truth = simulated(1000, sigma_xi=2.0)
+    chain = hidden((panel.growth - truth.mu).ravel(), panel.firms, panel.rate, growth=panel.growth.ravel())
+    absurd = (
+        parameters(phi_h=phi_h, sigma_xi=0.3, sigma_xi_h=s, rho_j=r) for s in (4, 8, 12) for r in (-0.3, 0.2, 0.9)
+    )
+
+    assert max(chain.log_likelihood(p.own[0, 0]) for p in absurd) < chain.log_likelihood(
+        parameters(sigma_xi=2.0).own[0, 0]
+    )
+
+
 def test_without_volatility_or_jumps_the_likelihood_is_normal_even_far_out():
     own = parameters(**dict.fromkeys(TRUTH, 0.0) | {"mu_h": 0.5}).own[0, 0]
     expected = stats.norm.logpdf([0.3, -60.0], scale=np.exp(0.25)) + np.log(2 * np.pi) / 2
