@@ -70,7 +70,7 @@ _NEEDS = "twelve months of dividends and bill returns, here and in the two years
 @table_asset(*_OUTPUTS, group="present_value", inputs=["market_monthly"], code=_CODE, kind="numba")
 def fit_present_value(build: Build) -> Tables:
     from cf_models.long_memory import order_table
-    from cf_models.present_value.fit import fit_models, observed_series
+    from cf_models.present_value.fit import confirmed_models, observed_series
     from cf_models.present_value.forecasts import in_sample, out_of_sample
     from cf_models.present_value.summary import parameter_table
 
@@ -82,7 +82,7 @@ def fit_present_value(build: Build) -> Tables:
         for sample in dict.fromkeys(samples + full):
             years = with_year_before(annual, sample)
             with results.attempt(source, str(sample)):
-                fits = fit_models(observed_series(years), search)
+                fits = confirmed_models(observed_series(years), search)
                 if sample in samples:
                     for model, fit in fits.items():
                         results.add(PARAMETERS, parameter_table(fit, years), source=source, model=model, sample=sample)
@@ -107,7 +107,7 @@ def fit_present_value(build: Build) -> Tables:
 def bootstrap_long_memory(build: Build) -> Tables:
     from cf_models.long_memory import bandwidth_for, order_table
     from cf_models.present_value import bootstrap
-    from cf_models.present_value.fit import fit_models, observed_series
+    from cf_models.present_value.fit import confirmed_models, observed_series
 
     options, search, results = build.settings.present_value, _search(build), Results("present_value")
     fitted = set(build.read(PARAMETERS.name)[["source", "sample"]].itertuples(index=False, name=None))
@@ -119,7 +119,7 @@ def bootstrap_long_memory(build: Build) -> Tables:
         if (source, str(sample)) in fitted
     ]
     for source, sample, years in candidates[:1]:
-        fits = fit_models(observed_series(years), search)
+        fits = confirmed_models(observed_series(years), search)
         replicate = partial(bootstrap.replicate_ratios, fits["ar1"], search, search.seed)
         runs = replication_ranges(options.replications, _REPLICATIONS_A_PIECE)
         ratios = list(compute_pieces(build.workspace, "long_memory_bootstrap", replicate, runs))

@@ -33,8 +33,9 @@ class OwnPositions:
 
     def of(self, own: np.ndarray) -> np.ndarray:
         positions = own[:, self._free] / np.where(self._lasting, np.sqrt(1 - own[:, PHI_H, None] ** 2), 1.0)
-        for kind, inverse in {BOUNDED: lambda x: np.sqrt(2) * erfinv(x), LOGGED: np.log, FOLDED: _unfolded}.items():
-            positions[:, self._kinds == kind] = inverse(positions[:, self._kinds == kind])
+        bounded, logged, folded = (self._kinds == kind for kind in (BOUNDED, LOGGED, FOLDED))
+        positions[:, bounded] = np.sqrt(2) * erfinv(positions[:, bounded])
+        positions[:, logged], positions[:, folded] = np.log(positions[:, logged]), _unfolded(positions[:, folded])
         return np.ascontiguousarray(positions)
 
     def evaluate(self, positions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

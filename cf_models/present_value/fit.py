@@ -1,7 +1,7 @@
 """Maximum likelihood from several starts."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, islice
 
 import numpy as np
@@ -64,6 +64,14 @@ def fit_models(observed: np.ndarray, search: Search, earlier: Mapping[str, Fit] 
     if arfima.log_likelihood < ar1.log_likelihood:
         arfima = maximize(observed, nested, search)
     return {"ar1": ar1, "arfima": arfima}
+
+
+def confirmed_models(observed: np.ndarray, search: Search) -> dict[str, Fit]:
+    """As `fit_models`, and again from three times the starts if only one reached a model's peak."""
+    fits = fit_models(observed, search)
+    if all(fit.starts_at_best > 1 for fit in fits.values()):
+        return fits
+    return fit_models(observed, replace(search, starts=3 * search.starts, seed=search.seed + 1), fits)
 
 
 def maximize(observed: np.ndarray, starts: Sequence[np.ndarray], search: Search) -> Fit:

@@ -13,7 +13,7 @@ from cf_models.errors import ModelError
 from cf_models.long_memory import order_table
 from cf_models.present_value import bootstrap
 from cf_models.present_value.annual import annual_market, fittable_samples
-from cf_models.present_value.fit import LOWER, SCALES, UPPER, Fit, Search, fit_models, maximize
+from cf_models.present_value.fit import LOWER, SCALES, UPPER, Fit, Search, confirmed_models, fit_models, maximize
 from cf_models.present_value.forecasts import in_sample, out_of_sample
 from cf_models.present_value.identification import identified_covariances
 from cf_models.present_value.likelihood import log_likelihood, profile
@@ -213,6 +213,15 @@ def test_the_search_finds_a_peak_where_a_low_order_undoes_a_high_slope():
     from_the_truth = maximize(observed, [theta], QUICK)
 
     assert fit_models(observed, QUICK)["arfima"].log_likelihood > from_the_truth.log_likelihood - 0.01
+
+
+def test_a_peak_that_one_start_found_is_searched_for_again():
+    observed, lone = simulated(ARFIMA, 60, 1), replace(QUICK, starts=1)
+
+    first, again = fit_models(observed, lone)["ar1"], confirmed_models(observed, lone)["ar1"]
+
+    assert first.starts_at_best == 1 < again.starts_at_best
+    assert again.log_likelihood > first.log_likelihood - 1e-6
 
 
 def test_a_search_that_is_cut_short_is_refused(monkeypatch):
