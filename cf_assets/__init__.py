@@ -1,1 +1,6 @@
 """Dagster definitions, checks, the report and the command line."""
+
+import os
+
+# The matrices are small, so OpenBLAS's threads only compete with the samplers', and their number changes its rounding.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

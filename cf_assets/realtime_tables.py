@@ -23,7 +23,8 @@ COMPONENTS_REALTIME = TableSpec(
 )
 GROWTH_FORECASTS = TableSpec(
     "growth_forecasts",
-    "Forecasts made on each day of the mean daily log_growth over the trading days that follow.",
+    "Forecasts made on each day of the mean daily log_growth over the trading days that follow. The band assumes that "
+    "the model is right, and on real data has been too narrow.",
     _DAY
     + columns("""
         horizon VARCHAR quarter (63 trading days) or year (252)

@@ -18,8 +18,6 @@ _HOME_HELP = "the home folder (default: $CASHFLOW_HOME, else ./cashflow-home)"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # The matrices are small and the samplers have threads of their own, with which OpenBLAS's would only compete.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     options = _parser().parse_args(arguments)
     try:
         status: int | None = options.execute(Home.locate(options.home), options)

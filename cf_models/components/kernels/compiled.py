@@ -3,21 +3,23 @@
 import hashlib
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
+from importlib import resources
 from typing import Any
 
 from numba import njit
 
 
 @cache
-def _checksum(folder: Path) -> str:
-    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
-    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:8]
+def _checksum(package: str) -> str:
+    """Of a kernel's own package and this one, which hold all that it can call."""
+    sources = (source for name in (package, __package__) for source in resources.files(name).iterdir())
+    texts = sorted(source.read_bytes() for source in sources if source.name.endswith(".py"))
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:8]
 
 
 def kernel(function: Callable[..., Any], **options: bool) -> Any:
     # numba's cache watches a function's own file only, and would keep stale copies of its callees.
-    function.__qualname__ += f"_{_checksum(Path(function.__code__.co_filename).parent)}"
+    function.__qualname__ += f"_{_checksum(function.__module__.rpartition('.')[0])}"
     return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
 
 
