@@ -106,7 +106,10 @@ def maximize(observed: np.ndarray, starts: Sequence[np.ndarray], search: Search)
 
 
 def _starts(observed: np.ndarray, count: int, size: int, rng: np.random.Generator) -> list[np.ndarray]:
-    """The likelihood has several peaks, so starts take turns among the regions in which they lie."""
+    """The likelihood has several peaks, so starts take turns among the regions in which they lie.
+
+    ARFIMA has a fourth, and so a third more starts.
+    """
     spread = observed[:, 0].std()
     expectations_move_growth = (
         [0.6, -0.2, 0.5 * spread, 0.05 * spread, -0.01, -0.01, 0.005, -0.4, -0.6],
@@ -118,12 +121,13 @@ def _starts(observed: np.ndarray, count: int, size: int, rng: np.random.Generato
     )
     # Expected returns may also pass quickly: by a low slope, or by an order near -1 that undoes a high one.
     low_slope = (
-        [-0.5, -0.3, 0.5 * spread, 0.1 * spread, -0.01, -0.01, 0.05],
-        [0.2, 0.3, spread, 0.6 * spread, 0.01, 0.01, 0.15],
+        [-0.5, -0.3, 0.5 * spread, 0.1 * spread, -0.01, -0.01, 0.05, -0.1, -0.3],
+        [0.2, 0.3, spread, 0.6 * spread, 0.01, 0.01, 0.15, 0.4, 0.3],
     )
     low_order = (
         [0.7, -0.3, 0.5 * spread, 0.05 * spread, -0.05, -0.15, 0.01, -0.95, -0.3],
         [0.97, 0.6, spread, 0.6 * spread, 0.05, 0.15, 0.1, -0.6, 0.3],
     )
-    regions = cycle([expectations_move_growth, noise_moves_growth, low_slope if size == AR1_SIZE else low_order])
-    return [rng.uniform(*region)[:size] for region in islice(regions, count)]
+    regions = list(islice(cycle([expectations_move_growth, noise_moves_growth, low_slope]), count))
+    regions += [low_order] * (count // 3 if size == ARFIMA_SIZE else 0)
+    return [rng.uniform(*region)[:size] for region in regions]
