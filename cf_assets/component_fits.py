@@ -29,8 +29,8 @@ class DailyFit:
     covariates: "Covariates"
     model: "Model"
     priors: "Priors"
-    # The mean path is drawn afresh in each sweep, so a few hundred draws pin it to a twentieth of its spread.
-    night_sweeps: ClassVar[int] = 80
+    # Enough to pin the latest mean within a tenth of its spread, for under a tenth of a cold fit's cost.
+    night_sweeps: ClassVar[int] = 200
 
     @property
     def inputs(self) -> pd.DataFrame:
