@@ -39,7 +39,7 @@ def annual_sample(theta: np.ndarray, years: int, seed: int) -> np.ndarray:
 def present_value(years: int) -> None:
     observed = annual_sample(LIKE_THE_MARKET, years, 0)
     fit = partial(fit_models, observed, Search())
-    print(f"AR(1) and ARFIMA fits, {years} years, {Search.starts} starts each, first call: {cpu_seconds(fit):.2f} s")
+    print(f"AR(1) and ARFIMA fits, {years} years, {Search.starts} starts, first call: {cpu_seconds(fit):.2f} s")
     print(f"  once compiled: {cpu_seconds(fit):.2f} s")
 
     def by_cholesky() -> np.ndarray:

@@ -47,7 +47,7 @@ class CampbellSettings(MarketModel):
 class PresentValueSettings(MarketModel):
     # Each is "1946-2007", "1946-" or "full". The bootstrap uses the first that the data cover.
     samples: list[Sample] = Field(default=["1946-2007", "full"], min_length=1)
-    # Random starting points of each fit.
+    # Random starting points of each fit. ARFIMA gets a third more.
     starts: int = Field(default=12, ge=3)
     # Lags kept of the ARFIMA processes' moving averages.
     truncation: int = Field(default=1000, ge=200, le=100_000)
