@@ -37,7 +37,7 @@ class Chain:
     """Its state is `own` and `shared`, the positions of the series' blocks and of the mean's, and the paths `mu`."""
 
     def __init__(self, panel: Panel, model: Model, priors: Priors, rng: np.random.Generator, doublings: int) -> None:
-        self.panel, self.priors, self.rng = panel, priors, rng
+        self.panel, self._model, self.priors, self.rng = panel, model, priors, rng
         self.positions, memory = OwnPositions(model, priors), memory_for(panel)
         hidden = [HiddenChain(panel, series, memory) for series in range(len(panel.names))]
         self.mean = MeanBlock(panel, model, priors, doublings)
@@ -60,7 +60,9 @@ class Chain:
         for name, (low, high) in _FIRST_GUESSES.items():
             own[:, OWN.index(name)] = self.rng.uniform(low, high, k)
         own[:, [OWN.index(name) for name in ("phi_h", "sigma_h", "sigma_xi_h")]] = _CORNERS[number % len(_CORNERS)]
-        own[:, OWN.index("mu_h")] += 2 * np.log(spreads)
+        # Where nothing else can explain the outliers, a start that ignored them would send the mean after them.
+        usual = spreads if self._model.sv or self._model.jumps else np.nanstd(self.panel.growth, axis=0)
+        own[:, OWN.index("mu_h")] += 2 * np.log(usual)
         phi = np.eye(k) * min(self.priors.phi_mu.mean, 0.99)
         covariance = np.diag(self.priors.covariance.scale * self.rng.uniform(0.3, 0.8, k)) ** 2
         # An average of medians passes through no observation, whose volatility would then seem to be zero.
