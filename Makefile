@@ -17,8 +17,9 @@ run: $(READY)
 ui: $(READY)
 	$(BIN)/cashflow ui
 
+# Three workers keep two cores busy, since some tests wait on a daemon or a cluster.
 test: $(READY)
-	$(BIN)/python -m pytest -n 2 --dist loadgroup
+	$(BIN)/python -m pytest -n 3 --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .
