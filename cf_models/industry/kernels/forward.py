@@ -40,7 +40,7 @@ from cf_models.industry.kernels.grid import (
     lay_points,
     padded,
 )
-from cf_models.industry.kernels.singles import LOG2_E, aligned, clamp, exp2, normal_cdf
+from cf_models.industry.kernels.singles import LOG2_E, aligned, exp2, normal_cdf
 
 RESIDUAL, SEEN, FIRMS, RATE, LAGGED, SERIES_ROWS = range(6)
 # h less g, the chance of a jump after a calm day and after a jump, the origin's share in the link, and the log of the
@@ -159,7 +159,7 @@ def _apply_covariates(own: np.ndarray, series: np.ndarray, daily: np.ndarray) ->
     push, can_jump = load(daily[TILT], 0), 1.0 if own[SIGMA_XI] else 0.0
     for row in range(rows):
         push = where_less(push * push, FLOOR, 0.0, phi * push)
-        store(daily[LEVEL], row, clamp(own[MU_H] + push + load(daily[LEVEL], row), -_FARTHEST, _FARTHEST))
+        store(daily[LEVEL], row, clip(own[MU_H] + push + load(daily[LEVEL], row), -_FARTHEST, _FARTHEST))
         index = own[LAMBDA_1] + own[LAMBDA_1 + 1] * load(series[FIRMS], row)
         index += own[LAMBDA_1 + 2] * load(series[RATE], row) + own[LAMBDA_1 + 4] * load(series[LAGGED], row)
         store(daily[CHANCE], row, can_jump * load(series[SEEN], row) * normal_cdf(index))
@@ -180,7 +180,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, is_again
         unit = exp2(-LOG2_E * level)
         bend, extra = -0.5 * LOG2_E * unit, jump_variance * unit
         square = bend * residual * residual
-        tilt = LOG2_E * clamp(loading * own[PHI_H] * residual * unit / (1.0 + extra), -MOST_TILT, MOST_TILT)
+        tilt = LOG2_E * clip(loading * own[PHI_H] * residual * unit / (1.0 + extra), -MOST_TILT, MOST_TILT)
         recalled = tilt * (recall / own[PHI_H] if recall else 0.0)
         # An outlier could underflow at every point, so the top point's exponent is taken out.
         offset = 0.0 - square / (at_points[_VARIANCE, count - 1] + extra)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from cf_models.components.kernels.compiled import inlined
-from cf_models.components.kernels.elementary import fitted, scaled_tail
+from cf_models.components.kernels.elementary import clip, fitted, scaled_tail
 from cf_models.components.kernels.lanes import SINGLE_WIDTH, Lanes, polynomial, shift_exponent, where_less
 
 LOG2_E = 1 / math.log(2)
@@ -16,14 +16,8 @@ _TAIL = fitted(scaled_tail, -0.375, 0.375, 7)
 
 
 @inlined
-def clamp(x: Lanes, low: float, high: float) -> Lanes:
-    x = where_less(low, x, x, low)
-    return where_less(x, high, x, high)
-
-
-@inlined
 def exp2(x: Lanes) -> Lanes:
-    x = clamp(x, -_REACH, _REACH)
+    x = clip(x, -_REACH, _REACH)
     shift = x + _ROUNDER
     return shift_exponent(polynomial(x - (shift - _ROUNDER), _EXP2), shift)
 
