@@ -12,11 +12,11 @@ import pyarrow as pa
 from cf_resources.demo import simulate_market
 from cf_resources.demo.filings import write_edgar
 from cf_resources.demo.vendor_files import write_ciz
-from cf_resources.home import Home
 from cf_resources.index import build_index
 from cf_resources.inputs import find_files, read_inputs
-from cf_resources.schema import to_frame
 from cf_resources.settings import DemoSettings, ReadingSettings
+from cf_resources.storage.home import Home
+from cf_resources.tables.schema import to_frame
 
 
 def index_from(folder: Path, *sources: str) -> dict[str, pa.Table]:

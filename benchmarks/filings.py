@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cf_models.filings import Finding
-from cf_resources.edgar.saved import read_filings
 from cf_resources.readers.document import Document
+from cf_resources.readers.saved_filings import read_filings
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from cf_models.errors import ConvergenceWarning
 from cf_models.industry import IndustryFit, Model, Panel, Parameters, fit_industries
 from cf_models.industry.fit import DEFAULT_SAMPLING
 from cf_models.industry.simulate import Day, simulate_panel
-from cf_resources.industries import INDUSTRIES
+from cf_resources.tables.industries import INDUSTRIES
 
 _FIRMS_A_DAY = (4.0, 6.0, 2.5, 1.0, 10.0)
 

@@ -16,13 +16,13 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from benchmarks.large_market import write_large_market
-from cf_resources.home import Home
 from cf_resources.index import index_tables, with_reference_tables
 from cf_resources.inputs import find_files, read_inputs
-from cf_resources.schema import to_frame
 from cf_resources.series import index_series
 from cf_resources.settings import ReadingSettings
-from cf_resources.store import ROW_GROUP
+from cf_resources.storage.home import Home
+from cf_resources.storage.store import ROW_GROUP
+from cf_resources.tables.schema import to_frame
 from tests.support import QUICK_NIGHT
 
 
@@ -61,9 +61,9 @@ def sql(folder: Path, copies: int) -> tuple[float, float]:
 
 
 def sampling(folder: Path) -> None:
-    from cf_assets.component_fits import DailyFit
-    from cf_assets.dividend_models import covariates_of
-    from cf_assets.progress import quiet_caps
+    from cf_assets.fitting.component_fits import DailyFit
+    from cf_assets.fitting.dividend_models import covariates_of
+    from cf_assets.runtime.progress import quiet_caps
     from cf_models.components import Priors, Sampling, fit_components
 
     def fit(days, sampling, start=None):

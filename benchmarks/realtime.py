@@ -15,7 +15,7 @@ import pandas as pd
 
 from cf_assets.running import run_job
 from cf_models.forecasts import HORIZONS
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 from tests.support import query
 
 ASSETS = "*components,*components_realtime"

@@ -43,9 +43,9 @@ def simulated_volatility(days: int, seed: int = 1) -> Case:
 
 def real_index(home: Path) -> pd.DataFrame:
     """The market's announced index, from a home that `cashflow run` has built."""
-    from cf_resources.database import open_warehouse
-    from cf_resources.home import Home
     from cf_resources.series import index_series
+    from cf_resources.storage.database import open_warehouse
+    from cf_resources.storage.home import Home
 
     with open_warehouse(Home(home)) as warehouse:
         return index_series(warehouse.sql("FROM dividend_growth_daily").df(), warehouse.sql("FROM calendar").df())

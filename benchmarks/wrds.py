@@ -8,9 +8,9 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from cf_resources.demo import simulate_market
-from cf_resources.home import Home
 from cf_resources.live.sources.wrds import SOURCE
 from cf_resources.settings import DemoSettings, Settings
+from cf_resources.storage.home import Home
 from tests.postgres import postgres_server
 from tests.wrds_server import PASSWORD, load_wrds, wrds_settings
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
-from cf_resources.database import Connection
+from cf_resources.storage.database import Connection
 
 
 @dataclass(frozen=True)

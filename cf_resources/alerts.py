@@ -2,7 +2,7 @@
 
 import os
 
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 WEBHOOK_VARIABLE = "CASHFLOW_WEBHOOK_URL"
 _LONGEST_CAUSE = 2000

@@ -9,6 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 from types import ModuleType
 
+from cf_resources.moved import MOVED
+
 _HERE = Path(__file__).resolve().parent
 
 
@@ -38,11 +40,16 @@ def digest(parts: Iterable[str | bytes]) -> str:
 @cache
 def code_digest(*packages: str) -> str:
     """A checksum of the Python source of dotted packages or modules, without importing them."""
-    files: list[Path] = []
-    for package in packages:
-        base = _HERE.parent.joinpath(*package.split("."))
-        files += sorted(base.rglob("*.py")) if base.is_dir() else [base.with_suffix(".py")]
-    return digest(file.read_bytes() for file in files)
+    return digest(file.read_bytes() for package in packages for file in _source_files(package))
+
+
+def _source_files(name: str) -> list[Path]:
+    base = _HERE.parent.joinpath(*name.split("."))
+    if base.is_dir():
+        return sorted(base.rglob("*.py"))
+    if name in MOVED:
+        return [file for successor in MOVED[name] for file in _source_files(successor)]
+    return [base.with_suffix(".py")]
 
 
 def whole_code_digest() -> str:

@@ -7,11 +7,11 @@ from functools import cache
 import pyarrow as pa
 
 from cf_resources import reference
-from cf_resources.industries import industry_codes
-from cf_resources.raw_tables import ANNOUNCEMENTS, DIVIDEND_TABLES
 from cf_resources.settings import Settings
-from cf_resources.sql import SqlTable, sql_tables
-from cf_resources.suspensions import SUSPENSION_INPUTS, SUSPENSION_RULES, suspension_rules
+from cf_resources.storage.sql import SqlTable, sql_tables
+from cf_resources.tables.industries import industry_codes
+from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES
+from cf_resources.tables.suspensions import SUSPENSION_INPUTS
 
 INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions")
 _RAW_TABLES = (*DIVIDEND_TABLES, *SUSPENSION_INPUTS)
@@ -20,7 +20,7 @@ _RAW_TABLES = (*DIVIDEND_TABLES, *SUSPENSION_INPUTS)
 @cache
 def index_tables(*marts: str) -> dict[str, SqlTable]:
     """The SQL tables behind the marts named, or behind all of the index's, in the order of building."""
-    known = {spec.name: spec for spec in (*_RAW_TABLES, *reference.REFERENCE_TABLES, SUSPENSION_RULES)}
+    known = {spec.name: spec for spec in (*_RAW_TABLES, *reference.REFERENCE_TABLES, reference.SUSPENSION_RULES)}
     return sql_tables(known, marts or INDEX_MARTS)
 
 
@@ -45,7 +45,7 @@ def with_reference_tables(
         (reference.SOURCE_RANKS, reference.source_ranks(settings.index.precedence)),
         (reference.CALENDAR, reference.calendar_around(tables[ANNOUNCEMENTS.name])),
         (reference.INDUSTRY_CODES, industry_codes()),
-        (SUSPENSION_RULES, suspension_rules(settings)),
+        (reference.SUSPENSION_RULES, reference.suspension_rules(settings)),
     ):
         tables[spec.name] = spec.conform(rows)
     return tables

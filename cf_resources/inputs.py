@@ -9,13 +9,13 @@ import pyarrow as pa
 
 from cf_resources.edgar.linking import link_filers
 from cf_resources.errors import InputError
-from cf_resources.home import Home
-from cf_resources.raw_tables import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
 from cf_resources.readers import raw_table_specs
 from cf_resources.readers.parsed_files import ParsedFiles
-from cf_resources.schema import TableSpec, columns
 from cf_resources.settings import ReadingSettings
-from cf_resources.sql import select
+from cf_resources.storage.home import Home
+from cf_resources.storage.sql import select
+from cf_resources.tables.raw import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
+from cf_resources.tables.schema import TableSpec, columns
 
 SOURCE_FILES = TableSpec(
     "source_files",

@@ -10,8 +10,8 @@ import pyarrow.compute as pc
 from cf_resources.calendar import calendar
 from cf_resources.errors import SettingsError
 from cf_resources.readers import known_layouts
-from cf_resources.schema import TableSpec, columns
 from cf_resources.settings import Settings
+from cf_resources.tables.schema import TableSpec, columns
 
 SAMPLE_RULES = TableSpec(
     "sample_rules",
@@ -57,6 +57,16 @@ INDUSTRY_CODES = TableSpec(
     """),
     key=("sic",),
 )
+SUSPENSION_RULES = TableSpec(
+    "suspension_rules",
+    "One row: the rules that the with_suspensions variant was built with.",
+    columns("""
+        use_inferred BOOLEAN Whether the index counts inferred suspensions beside confirmed ones
+        move_lone_days VARCHAR Where the zeros of a day without a payer go: forward or back
+        grace_days INTEGER How long after its usual ex-date a dividend counts as missed
+    """),
+    key=("use_inferred",),
+)
 REFERENCE_TABLES = (SAMPLE_RULES, SOURCE_RANKS, CALENDAR, INDUSTRY_CODES)
 
 
@@ -74,6 +84,12 @@ def sample_rules(settings: Settings, as_of: date | None) -> pd.DataFrame:
         "doubt_share_jumps": not paper,
     }
     return pd.DataFrame([rules])
+
+
+def suspension_rules(settings: Settings) -> pd.DataFrame:
+    paper = settings.preset == "paper"
+    preset = {"use_inferred": not paper, "move_lone_days": "back" if paper else "forward"}
+    return pd.DataFrame([preset | settings.suspensions.model_dump(exclude_none=True)])
 
 
 def source_ranks(precedence: Iterable[str]) -> pd.DataFrame:

@@ -12,14 +12,15 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from cf_assets.definitions import defs
-from cf_assets.tables import SPECS
+from cf_assets.runtime.tables import LAYER, SPECS
 from cf_resources.settings import Settings
 from cf_resources.settings.live import LiveSettings
-from cf_resources.warehouse import ABOUT, CHECKS, LINEAGE
+from cf_resources.storage.warehouse import ABOUT, CHECKS, LINEAGE
+from cf_resources.tables.schema import TableSpec
 
 DOCS = Path(__file__).parent
 _NOTICE = "<!-- Written by `make docs` from the code. Edit it there. -->"
-_WORKING_GROUPS = ("raw", "reference", "staging")
+_WORKING_LAYERS = ("raw", "reference", "staging")
 
 _SETTINGS = """# Settings
 
@@ -30,7 +31,8 @@ error. Secrets come only from the environment.
 |---|---|---|"""
 _WAREHOUSE = """# Warehouse tables
 
-[The home](home.md) says how to open the warehouse, and [Queries](queries.md) has examples. Key columns are in bold."""
+[The home](home.md) says how to open the warehouse, and [Queries](queries.md) has examples. Key columns are in bold.
+Tables are listed by subject. The columns of working tables are described in `duckdb_columns()`."""
 
 
 def settings_page() -> str:
@@ -38,24 +40,26 @@ def settings_page() -> str:
 
 
 def warehouse_page() -> str:
-    graph, groups = defs.resolve_asset_graph(), defaultdict(list)
-    for node in sorted(graph.asset_nodes, key=lambda node: (node.group_name, node.key)):
+    results, working = defaultdict(list), defaultdict(list)
+    for node in sorted(defs.resolve_asset_graph().asset_nodes, key=lambda node: node.key):
         spec = SPECS.get(node.key.to_user_string())
         if spec and spec.published and not spec.published_in:
-            groups[node.group_name].append(spec)
-    groups["publish"] = [ABOUT, CHECKS, LINEAGE]
+            (working if node.tags.get(LAYER) in _WORKING_LAYERS else results)[node.group_name].append(spec)
     lines = [_NOTICE, _WAREHOUSE]
-    for group in (name for name in groups if name not in _WORKING_GROUPS):
-        lines += ["", f"## {group}"]
-        for spec in groups[group]:
-            lines += ["", f"<details><summary><code>{spec.name}</code>: {spec.description}</summary>", ""]
-            for column in spec.columns:
-                name = f"**`{column.name}`**" if column.name in spec.key else f"`{column.name}`"
-                lines.append(f"- {name} {column.type.lower()}: {column.description}")
-            lines += ["", "</details>"]
-    lines += ["", "## Inputs and working tables", "", "Their columns are described in `duckdb_columns()`.", ""]
-    lines += [f"- `{spec.name}`: {spec.description}" for group in _WORKING_GROUPS for spec in groups[group]]
-    return "\n".join([*lines, ""])
+    for subject in sorted({*results, *working}):
+        lines += ["", f"## {subject}", *_described(results[subject])]
+        if working[subject]:
+            lines += ["", "Working tables:", "", *(f"- `{spec.name}`: {spec.description}" for spec in working[subject])]
+    return "\n".join([*lines, "", "## publish", *_described([ABOUT, CHECKS, LINEAGE]), ""])
+
+
+def _described(specs: list[TableSpec]) -> Iterator[str]:
+    for spec in specs:
+        yield from ("", f"<details><summary><code>{spec.name}</code>: {spec.description}</summary>", "")
+        for column in spec.columns:
+            name = f"**`{column.name}`**" if column.name in spec.key else f"`{column.name}`"
+            yield f"- {name} {column.type.lower()}: {column.description}"
+        yield from ("", "</details>")
 
 
 def _setting_rows(section: BaseModel, prefix: str = "") -> Iterator[str]:

@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import pandas as pd
 
 from cf_resources.index import build_index
-from cf_resources.raw_tables import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
-from cf_resources.schema import to_frame
 from cf_resources.settings import Settings
+from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
+from cf_resources.tables.schema import to_frame
 
 
 def day(text):

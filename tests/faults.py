@@ -11,10 +11,10 @@ from collections import Counter
 
 import pandas as pd
 
-from cf_resources.database import open_warehouse
 from cf_resources.errors import CashflowError
-from cf_resources.home import Home
-from cf_resources.store import Store
+from cf_resources.storage.database import open_warehouse
+from cf_resources.storage.home import Home
+from cf_resources.storage.store import Store
 from tests.support import QUICK_NIGHT, query
 
 # Libraries load once, so that a kill falls in the work and not in the imports.

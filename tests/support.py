@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from cf_assets.cli import main
-from cf_resources.database import open_warehouse
-from cf_resources.home import Home
+from cf_resources.storage.database import open_warehouse
+from cf_resources.storage.home import Home
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED_DATA = ROOT.parent / "shared" / "data"

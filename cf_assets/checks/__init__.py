@@ -1,6 +1,6 @@
 """Data checks: Great Expectations suites that run as Dagster asset checks.
 
-A module in `suites/` lists its checks by table name under `CHECKS`. Every table also gets `schema` and `key`.
+A subject's `checks` lists them by table name under `CHECKS`. Every table also gets `schema` and `key`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,11 +13,11 @@ import pyarrow as pa
 
 from cf_assets.checks.check import Check, expect, not_null
 from cf_assets.checks.engine import evaluate
-from cf_resources.bundled import modules_of
-from cf_resources.database import identifier
-from cf_resources.schema import TableSpec, to_frame
-from cf_resources.sql import select
-from cf_resources.store import CheckOutcome
+from cf_assets.subjects import subject_modules
+from cf_resources.storage.database import identifier
+from cf_resources.storage.sql import select
+from cf_resources.storage.store import CheckOutcome
+from cf_resources.tables.schema import TableSpec, to_frame
 
 _SHOWN_LINES = 11
 
@@ -74,7 +74,7 @@ def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
 @cache
 def _suites() -> dict[str, list[Check]]:
     found: dict[str, list[Check]] = {}
-    for module in modules_of("cf_assets.checks.suites"):
+    for module in subject_modules("checks"):
         for table, checks in module.CHECKS.items():
             found.setdefault(table, []).extend(checks)
     return found

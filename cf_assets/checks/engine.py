@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cf_assets.checks.check import Check
-from cf_resources.store import CheckOutcome
+from cf_resources.storage.store import CheckOutcome
 
 _OFFENDING_ROWS = 50
 

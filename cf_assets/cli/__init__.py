@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from cf_models.errors import ModelError
 from cf_resources.bundled import modules_of, package_version
 from cf_resources.errors import CashflowError
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 _HOME_HELP = "the home folder (default: $CASHFLOW_HOME, else ./cashflow-home)"
 

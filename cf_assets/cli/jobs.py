@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cf_assets.cli.output import print_outcome
 from cf_resources.errors import HomeError
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 # Dagster, numba and Great Expectations make millions of lasting objects, which the default of 700 keeps rescanning.
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -32,7 +32,7 @@ def run_and_report(
 def _run(home: Home, job: str, data: Sequence[str], as_of: date | None, select: str | None) -> None:
     from cf_resources.inputs import find_files
     from cf_resources.settings import load_settings, remember_data
-    from cf_resources.store import Store
+    from cf_resources.storage.store import Store
 
     # Mistakes are reported before Dagster takes its seconds to load.
     remembered = load_settings(home).data

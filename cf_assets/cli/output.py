@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from datetime import date
 
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 
 def iso_date(text: str) -> date:
@@ -28,7 +28,7 @@ def print_table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Non
 def print_outcome(home: Home) -> None:
     """After a run: warnings, then the latest reading and where to find the rest."""
     from cf_assets.readings import cautions, is_simulated, latest_reading
-    from cf_resources.database import open_warehouse
+    from cf_resources.storage.database import open_warehouse
 
     with open_warehouse(home) as warehouse:
         failed = warehouse.execute("SELECT asset, name, detail FROM checks WHERE NOT passed").fetchall()

@@ -9,7 +9,7 @@ import pandas as pd
 from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Table
-from cf_resources.database import Connection, identifier
+from cf_resources.storage.database import Connection, identifier
 
 SOURCES = {
     "crsp": "CRSP's index",

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from cf_resources.bundled import code_digest, digest, modules_of
 from cf_resources.demo.market import Market, simulate_market
-from cf_resources.files import write_atomically
 from cf_resources.settings import DemoSettings
+from cf_resources.storage.files import write_atomically
 
 __all__ = ["Market", "simulate_market", "write_demo"]
 

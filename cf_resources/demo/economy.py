@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cf_resources.industries import INDUSTRIES
+from cf_resources.tables.industries import INDUSTRIES
 
 LAST_DAY = pd.Timestamp("2024-12-31")
 # The middle of each crisis, its half-width in days, and the yearly growth that it takes away at its worst.

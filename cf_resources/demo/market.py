@@ -10,8 +10,8 @@ import pandas as pd
 
 from cf_resources.calendar import trading_days
 from cf_resources.demo.economy import CRISES, LAST_DAY, log_levels, true_means
-from cf_resources.industries import INDUSTRIES
 from cf_resources.settings import DemoSettings
+from cf_resources.tables.industries import INDUSTRIES
 
 _SIC_CODES = {
     "consumer": (2080, 5331, 5812),

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 
 from cf_resources.edgar.splits import implied_splits
 from cf_resources.edgar.tables import FILINGS, SOURCE
-from cf_resources.raw_tables import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
-from cf_resources.sql import select
-from cf_resources.suspensions import LISTED_SUSPENSIONS
+from cf_resources.storage.sql import select
+from cf_resources.tables.raw import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
+from cf_resources.tables.suspensions import LISTED_SUSPENSIONS
 
 _SPECS = (ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS, LISTED_SUSPENSIONS)
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pyarrow as pa
 
-from cf_resources.sql import select
+from cf_resources.storage.sql import select
 
 _IMPLIED_SPLITS = """
     WITH ratios AS (

@@ -2,8 +2,8 @@
 
 import re
 
-from cf_resources.raw_tables import ORIGIN, ORIGIN_KEY
-from cf_resources.schema import TableSpec, columns
+from cf_resources.tables.raw import ORIGIN, ORIGIN_KEY
+from cf_resources.tables.schema import TableSpec, columns
 
 SOURCE = "edgar"
 

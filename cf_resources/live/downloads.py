@@ -14,9 +14,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from cf_resources.errors import HomeError, InputError
-from cf_resources.files import checksum, write_atomically
-from cf_resources.home import Home
 from cf_resources.live.failures import SourceFailure
+from cf_resources.storage.files import checksum, write_atomically
+from cf_resources.storage.home import Home
 
 _SCHEMA = """
     CREATE TABLE IF NOT EXISTS files (name TEXT PRIMARY KEY, sha256 TEXT NOT NULL, is_data INTEGER NOT NULL);

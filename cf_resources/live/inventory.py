@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from cf_resources.home import Home
 from cf_resources.live.downloads import Downloads
 from cf_resources.live.source import enabled_sources
-from cf_resources.schema import TableSpec, columns
 from cf_resources.settings import Settings
+from cf_resources.storage.home import Home
+from cf_resources.tables.schema import TableSpec, columns
 
 LIVE_SOURCES = TableSpec(
     "live_sources",

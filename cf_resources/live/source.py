@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 from cf_resources.bundled import modules_of
 from cf_resources.errors import CashflowError
-from cf_resources.home import Home
 from cf_resources.live.downloads import Downloads
 from cf_resources.live.failures import SourceFailure, redact
 from cf_resources.readers import read_file
 from cf_resources.settings import Settings
 from cf_resources.settings.live import HttpSettings
+from cf_resources.storage.home import Home
 
 if TYPE_CHECKING:
     from cf_resources.live.http import Check, HttpClient

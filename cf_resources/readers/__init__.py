@@ -10,14 +10,14 @@ import pyarrow as pa
 
 from cf_resources.bundled import modules_of
 from cf_resources.errors import InputError
-from cf_resources.raw_tables import ANNOUNCEMENTS, SPLITS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.document import Document
 from cf_resources.readers.grid import DELIMITERS, HEADER_SEARCH_ROWS, load_grid, normalize
 from cf_resources.readers.layout import DocumentLayout, Layout
-from cf_resources.schema import TableSpec
 from cf_resources.settings import ReadingSettings
-from cf_resources.suspensions import REVIEWS
+from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
+from cf_resources.tables.schema import TableSpec
+from cf_resources.tables.suspensions import REVIEWS
 
 
 @dataclass(frozen=True)

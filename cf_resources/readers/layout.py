@@ -10,7 +10,7 @@ import pandas as pd
 
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.document import Document
-from cf_resources.schema import TableSpec
+from cf_resources.tables.schema import TableSpec
 
 
 @dataclass(frozen=True)

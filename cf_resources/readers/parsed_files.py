@@ -13,9 +13,9 @@ import pyarrow.parquet as pq
 
 from cf_resources.bundled import code_digest, digest
 from cf_resources.errors import InputError
-from cf_resources.files import checksum, replacing, write_atomically
 from cf_resources.readers import Reading, read_file
 from cf_resources.settings import ReadingSettings
+from cf_resources.storage.files import checksum, replacing, write_atomically
 
 # What the readers import, directly or not. A test fails if they come to import anything else.
 PARSING_CODE = (
@@ -23,16 +23,16 @@ PARSING_CODE = (
     "cf_resources.bundled",
     "cf_resources.calendar",
     "cf_resources.edgar.markup",
-    "cf_resources.edgar.saved",
     "cf_resources.edgar.submissions",
     "cf_resources.edgar.tables",
     "cf_resources.errors",
-    "cf_resources.files",
-    "cf_resources.public_tables",
-    "cf_resources.raw_tables",
+    "cf_resources.moved",
     "cf_resources.readers",
-    "cf_resources.schema",
-    "cf_resources.suspensions",
+    "cf_resources.storage.files",
+    "cf_resources.tables.public",
+    "cf_resources.tables.raw",
+    "cf_resources.tables.schema",
+    "cf_resources.tables.suspensions",
 )
 PARSING_LIBRARIES = ("lxml", "numpy", "pandas", "pyarrow", "python_calamine")
 

@@ -5,8 +5,8 @@ from difflib import get_close_matches
 from functools import cache
 
 from cf_resources.errors import SettingsError
-from cf_resources.schema import TableSpec
 from cf_resources.settings.regressions import Declaration, Origin, Variable, declared
+from cf_resources.tables.schema import TableSpec
 
 _NUMBERS = ("DOUBLE", "INTEGER", "BIGINT", "BOOLEAN")
 _MATCHED_BY = {"VARCHAR": (str,), "BOOLEAN": (bool,), "INTEGER": (int,), "BIGINT": (int,), "DOUBLE": (int, float)}

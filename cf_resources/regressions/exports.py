@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cf_resources.database import Connection, open_warehouse
-from cf_resources.files import write_atomically
-from cf_resources.home import Home
 from cf_resources.regressions.latex import to_latex
 from cf_resources.regressions.layout import PrintedTable, printed_tables
 from cf_resources.regressions.results import FORECAST_CONTEST, SPECIFICATION_KEY
 from cf_resources.spreadsheets import as_text
+from cf_resources.storage.database import Connection, open_warehouse
+from cf_resources.storage.files import write_atomically
+from cf_resources.storage.home import Home
 
 _LISTING = ".exported"
 _ABOUT = ["dependent", "frequency", "newey_west_lags", "first_date", "last_date", "market_source", "missing"]

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from cf_models.regressions.estimation import CONSTANT, SMALL_SAMPLE
-from cf_resources.database import Connection
 from cf_resources.regressions.estimator import causes_of
 from cf_resources.regressions.results import SPECIFICATION_KEY
+from cf_resources.storage.database import Connection
 
 TIMING_NAMES = {"smoothed": "Smoothed", "realtime": "Real time"}
 LEGEND = "*, ** and *** mark significance at 10%, 5% and 1%. Every regression has a constant."

@@ -13,8 +13,9 @@ from cf_models.errors import ModelError
 from cf_models.regressions.periods import on_grid, transform
 from cf_resources.calendar import EARLIEST, LATEST, trading_days
 from cf_resources.errors import SettingsError, Unavailable
-from cf_resources.schema import to_frame
 from cf_resources.settings.regressions import Origin, Variable
+from cf_resources.storage.record import current_series
+from cf_resources.tables.schema import to_frame
 
 SMOOTHED, REALTIME = "smoothed", "realtime"
 # As a `source` in `where`, it stands for the first of `regressions.market_sources` that the home has.
@@ -118,11 +119,10 @@ class Reader:
         return min([pd.Timestamp(LATEST), *(rules.as_of.dropna() if len(rules) else [])])
 
     def _current_record(self, variable: Variable) -> Origin:
-        """A change of settings continues a model's record under a new name, such as baseline_v2."""
         where = dict(variable.where)
-        base = {"base_model" if name == "model" else name: where[name] for name in ("model", "scope") if name in where}
-        if len(log := self._rows("realtime_log", base)):
-            where["model"] = log.model[log.entry.idxmax()]
+        if "model" in where:
+            scope = str(where["scope"]) if "scope" in where else None
+            where["model"] = current_series(self._rows("realtime_log", {}), str(where["model"]), scope)
         return Origin(table=RECORD, column=variable.column, where=where)
 
     def _rows(self, name: str, where: dict[str, str | bool | int | float]) -> pd.DataFrame:

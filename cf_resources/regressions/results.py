@@ -1,6 +1,6 @@
 """The warehouse tables that hold regressions and the forecast contest."""
 
-from cf_resources.schema import TableSpec, columns
+from cf_resources.tables.schema import TableSpec, columns
 
 _SPECIFICATION = columns("""
     table_id VARCHAR pst_2, pst_3, pst_4, pst_6, pst_7, pst_surprise, covid_2, covid_3, or a table of cashflow.toml

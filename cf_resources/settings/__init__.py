@@ -9,8 +9,6 @@ from pydantic import Field, ValidationError
 from tomlkit.exceptions import TOMLKitError
 
 from cf_resources.errors import SettingsError
-from cf_resources.files import write_atomically
-from cf_resources.home import Home
 from cf_resources.settings.edgar import EdgarTables
 from cf_resources.settings.industry import IndustryTables
 from cf_resources.settings.low_frequency import LowFrequencyTables
@@ -19,6 +17,8 @@ from cf_resources.settings.regressions import RegressionTables
 from cf_resources.settings.returns import ReturnTables
 from cf_resources.settings.section import Scope, Section
 from cf_resources.settings.sources import SourcesTables
+from cf_resources.storage.files import write_atomically
+from cf_resources.storage.home import Home
 
 _NEW_FILE = """\
 # Settings of this cashflow home. docs/settings.md lists them all.

@@ -4,7 +4,8 @@ import sys
 import dagster as dg
 
 from cf_assets.definitions import defs
-from cf_resources.sql import tables_read_by
+from cf_assets.runtime.tables import LAYER
+from cf_resources.storage.sql import tables_read_by
 from tests.support import ROOT
 
 
@@ -14,7 +15,7 @@ def test_the_code_location_loads_and_every_asset_is_described():
 
     assert len(specs) > 30
     assert [spec.key for spec in specs if not (spec.description and spec.code_version)] == []
-    built = [spec for spec in specs if spec.group_name != "downloads"]
+    built = [spec for spec in specs if spec.tags.get(LAYER) != "downloads"]
     assert {spec.key.path[0] for spec in built if "dagster/column_schema" not in spec.metadata} == {
         "warehouse",
         "report",

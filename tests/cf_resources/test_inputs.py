@@ -1,4 +1,4 @@
-"""Finding files, reading each once, and telling what changed."""
+"""Finding files, and reading each once."""
 
 import shutil
 from datetime import date, datetime
@@ -6,11 +6,9 @@ from datetime import date, datetime
 import pytest
 
 from cf_resources.calendar import last_closed_day
-from cf_resources.changes import changes_between, known_announcements
-from cf_resources.home import Home
 from cf_resources.inputs import find_files, read_inputs
 from cf_resources.settings import ReadingSettings
-from tests.cases import Case
+from cf_resources.storage.home import Home
 
 
 def test_notes_hidden_files_and_unfinished_downloads_are_no_data(tmp_path):
@@ -58,21 +56,6 @@ def test_only_changed_files_are_parsed_again(market_files, tmp_path):
 
     next((tmp_path / "home").rglob("raw_announcements.parquet")).write_bytes(b"damaged")
     assert read()["raw_announcements"] == first["raw_announcements"]
-
-
-def test_late_corrected_and_withdrawn_announcements_are_told_apart():
-    def known(case):
-        return known_announcements(case.pay("SAME", "2020-03-02", 1).build().tables["screened_payments"])
-
-    earlier = known(Case().pay("AMOUNT", "2020-01-06", 1).pay("GONE", "2020-01-07", 1).pay("MOVED", "2020-01-08", 1))
-    case = Case().pay("AMOUNT", "2020-01-06", 2).pay("MOVED", "2020-01-08", 1, ex=30)
-    later = known(case.pay("LATE", "2020-02-03", 1).pay("NEW", "2020-03-03", 1))
-
-    found = changes_between(earlier, later, None).to_pandas().set_index("ticker")
-
-    assert found.change.to_dict() == {"AMOUNT": "corrected", "MOVED": "corrected", "LATE": "late", "GONE": "withdrawn"}
-    assert (found.previous_amount["AMOUNT"], found.amount["AMOUNT"]) == (1, 2)
-    assert "GONE" not in changes_between(earlier, later, date(2020, 1, 6))["ticker"].to_pylist()
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Describes the interface of whichever cashflow is imported, as plain data."""
+"""Describes the interface of whichever cashflow is imported, as plain data. It uses paths that every release has."""
 
 import argparse
 import ast
@@ -125,9 +125,10 @@ def _grouped(pairs):
 
 def tables():
     """Each warehouse table's key, and its columns with their types."""
-    import cf_assets.definitions  # noqa: F401 (it fills SPECS)
     from cf_assets.tables import SPECS
     from cf_resources.warehouse import ABOUT, CHECKS, LINEAGE
+
+    import cf_assets.definitions  # noqa: F401 (it fills SPECS)
 
     return {
         spec.published_in or spec.name: {"key": list(spec.key), "columns": {c.name: c.type for c in spec.columns}}

@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from cf_resources.store import Store
+from cf_resources.storage.store import Store
 
 HOMES = sorted(Path(__file__).parent.glob("*/home.tar.xz"))
 NEXT_NIGHT = "2021-12-31"

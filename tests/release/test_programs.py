@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from cf_assets.running import _selected
+from cf_assets.definitions import defs
+from cf_assets.runtime.selection import selected_assets
 from tests.release import interface
 
 RELEASES = sorted(Path(__file__).parent.glob("*/interface.json"))
@@ -107,4 +108,4 @@ def test_a_group_selects_the_assets_that_it_did_and_no_other_of_that_time(releas
     existed = {key for keys in released["groups"].values() for key in keys}
 
     for group, before in released["groups"].items():
-        assert {key.to_user_string() for key in _selected(f"group:{group}", False)} & existed == set(before), group
+        assert {key.to_user_string() for key in selected_assets(defs, f"group:{group}")} & existed == set(before), group

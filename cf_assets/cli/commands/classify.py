@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cf_resources.errors import InputError
-from cf_resources.home import Home
 from cf_resources.spreadsheets import as_text
+from cf_resources.storage.home import Home
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,8 +36,8 @@ def _files(given: str) -> list[str]:
 
 
 def _rows(file: str) -> Iterator[list[object]]:
-    from cf_resources.edgar.saved import is_label_table, read_filings
     from cf_resources.readers.document import Document
+    from cf_resources.readers.saved_filings import is_label_table, read_filings
 
     document = Document.open(Path(file))
     if is_label_table(document):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cf_models.errors import ModelError
 from cf_resources.errors import InputError
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 _PARTS = ("mean", "sv", "jumps")
 
@@ -20,11 +20,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(home: Home, options: argparse.Namespace) -> None:
     from cf_assets.cli.output import print_table
-    from cf_assets.progress import sweep_progress
+    from cf_assets.runtime.progress import sweep_progress
     from cf_models.components import Covariates, Model, Sampling, fit_components
-    from cf_resources.files import write_atomically
     from cf_resources.series import read_series
     from cf_resources.settings import load_settings
+    from cf_resources.storage.files import write_atomically
 
     settings = load_settings(home)
     series = read_series(options.file, settings.reading)

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from cf_resources.errors import InputError
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,9 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(home: Home, options: argparse.Namespace) -> None:
     import pandas as pd
 
-    from cf_resources.raw_tables import ORIGIN
     from cf_resources.readers import read_file
     from cf_resources.settings import load_settings
+    from cf_resources.tables.raw import ORIGIN
 
     reading = read_file(options.file, load_settings(home).reading)
     tables = {name.removeprefix("raw_"): table for name, table in reading.tables.items()}

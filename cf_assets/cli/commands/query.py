@@ -6,8 +6,8 @@ import sys
 
 from cf_assets.cli.output import print_table
 from cf_resources.errors import CashflowError
-from cf_resources.home import Home
 from cf_resources.spreadsheets import as_text
+from cf_resources.storage.home import Home
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +19,7 @@ def execute(home: Home, options: argparse.Namespace) -> None:
     import duckdb
 
     from cf_assets.readings import cautions, is_simulated
-    from cf_resources.database import open_warehouse
+    from cf_resources.storage.database import open_warehouse
 
     with open_warehouse(home) as warehouse:
         if is_simulated(warehouse):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cf_assets.cli.jobs import run_and_report
 from cf_assets.cli.output import iso_date
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--select",
         metavar="ASSETS",
-        help="only these assets: names, `*name` with its upstream, or `group:NAME`",
+        help="only these assets: names, `*name` with its upstream, `subject:NAME` or `group:NAME`",
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from textwrap import indent
 
 from cf_assets.cli.output import print_table
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 # Title, the table that the query needs, and the query.
 _SECTIONS = (
@@ -51,10 +51,10 @@ _SECTIONS = (
 
 def execute(home: Home, options: argparse.Namespace) -> None:
     from cf_assets.readings import cautions, has_rows
-    from cf_resources.database import open_warehouse
     from cf_resources.live.inventory import describe_outages, source_health
     from cf_resources.settings import load_settings
-    from cf_resources.store import Store
+    from cf_resources.storage.database import open_warehouse
+    from cf_resources.storage.store import Store
 
     print(f"Home: {home.root}")
     for table, checks in Store(home).refused.items():

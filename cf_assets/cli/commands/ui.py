@@ -9,13 +9,14 @@ import sys
 import time
 from importlib.metadata import entry_points
 
+from cf_assets.runtime import CODE_LOCATION
 from cf_resources.errors import CashflowError
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 _HOST = "127.0.0.1"
 _CODE = (
     "--module-name",
-    "cf_assets.definitions",
+    CODE_LOCATION,
     "--log-level",
     "warning",
     "--code-server-log-level",
@@ -29,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
-    from cf_assets.instance import open_instance
+    from cf_assets.runtime.instance import open_instance
     from cf_resources.settings import load_settings
 
     load_settings(home)

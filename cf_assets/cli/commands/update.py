@@ -4,7 +4,7 @@ import argparse
 
 from cf_assets.cli.jobs import run_and_report
 from cf_assets.cli.output import iso_date
-from cf_resources.home import Home
+from cf_resources.storage.home import Home
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

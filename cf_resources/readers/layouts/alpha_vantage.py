@@ -5,10 +5,10 @@ import re
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.raw_tables import ANNOUNCEMENTS
 from cf_resources.readers.document import Document
 from cf_resources.readers.json_records import has_key, load_reply, record_cells
 from cf_resources.readers.layout import DocumentLayout
+from cf_resources.tables.raw import ANNOUNCEMENTS
 
 _REFUSAL = re.compile(r'\s*\{\s*"(Information|Note|Error Message)"\s*:')
 _NO_ROWS = re.compile(r'"data"\s*:\s*\[\s*\]')

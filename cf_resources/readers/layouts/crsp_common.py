@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from cf_resources.raw_tables import PRICES, SECURITIES, SHARES
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
+from cf_resources.tables.raw import PRICES, SECURITIES, SHARES
 
 _SHARES_UNIT = 1000
 

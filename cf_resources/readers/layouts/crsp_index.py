@@ -3,10 +3,10 @@
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.public_tables import RAW_MARKET
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
 from cf_resources.readers.periods import frequency_of, period_ends
+from cf_resources.tables.public import RAW_MARKET
 
 _DATES = ("dlycaldt", "mthcaldt", "caldt", "date")
 

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from cf_resources.raw_tables import ANNOUNCEMENTS, SPLITS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
 from cf_resources.readers.layouts.crsp_common import (
@@ -13,6 +12,7 @@ from cf_resources.readers.layouts.crsp_common import (
     securities_layouts,
     stock_layouts,
 )
+from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
 
 SOURCE = "crsp_legacy"
 

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from cf_resources.raw_tables import ORIGIN, ORIGIN_KEY
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
 from cf_resources.readers.layouts import crsp_ciz, crsp_legacy
 from cf_resources.readers.layouts.crsp_common import permno
-from cf_resources.schema import TableSpec, columns
+from cf_resources.tables.raw import ORIGIN, ORIGIN_KEY
+from cf_resources.tables.schema import TableSpec, columns
 
 STOCK_RETURNS = TableSpec(
     "raw_stock_returns",

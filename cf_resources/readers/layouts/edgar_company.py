@@ -8,9 +8,9 @@ import pandas as pd
 
 from cf_resources.edgar.tables import SOURCE, describe_filer
 from cf_resources.errors import InputError
-from cf_resources.raw_tables import SECURITIES, SHARES
 from cf_resources.readers.document import Document
 from cf_resources.readers.layout import DocumentLayout
+from cf_resources.tables.raw import SECURITIES, SHARES
 
 # The cover page's count, and the balance sheet's for firms with several classes, which have no other.
 SHARE_CONCEPTS = {"dei": "EntityCommonStockSharesOutstanding", "us-gaap": "CommonStockSharesOutstanding"}

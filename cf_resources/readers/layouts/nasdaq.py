@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.raw_tables import ANNOUNCEMENTS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.document import Document
 from cf_resources.readers.json_records import has_key, load_reply, record_cells
 from cf_resources.readers.layout import DocumentLayout, Layout
+from cf_resources.tables.raw import ANNOUNCEMENTS
 
 SOURCE = "nasdaq"
 

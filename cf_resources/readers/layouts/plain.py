@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from cf_resources.raw_tables import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
 from cf_resources.readers.layouts.polygon import with_reits
+from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
 
 SOURCE = "plain"
 

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from cf_resources.raw_tables import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
+from cf_resources.tables.raw import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
 
 SOURCE = "polygon"
 

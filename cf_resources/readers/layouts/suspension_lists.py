@@ -4,7 +4,7 @@ import pandas as pd
 
 from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
-from cf_resources.suspensions import LISTED_SUSPENSIONS, REVIEWS
+from cf_resources.tables.suspensions import LISTED_SUSPENSIONS, REVIEWS
 
 _IDENTITY = "ticker|symbol|firm_id|security_id|permno|cik"
 _DECISIONS = {"confirm": "confirm", "reject": "reject", "redate": "redate", "re-date": "redate"}

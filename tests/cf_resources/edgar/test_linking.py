@@ -6,17 +6,17 @@ from datetime import date
 import duckdb
 import pandas as pd
 import pytest
+from cf_assets.report.sections import suspensions as section
 
 from benchmarks.edgar_only import growth, index_from
-from cf_assets.report.sections import suspensions as section
 from cf_resources.demo import simulate_market
 from cf_resources.demo.filings import write_edgar
 from cf_resources.demo.sources import filings as demo_filings
 from cf_resources.demo.vendor_files import write_ciz
-from cf_resources.home import Home
 from cf_resources.index import build_index
 from cf_resources.inputs import find_files, read_inputs
 from cf_resources.settings import DemoSettings, ReadingSettings
+from cf_resources.storage.home import Home
 from tests.cases import Built
 from tests.filings import SUSPENDS, company, declares, submission
 

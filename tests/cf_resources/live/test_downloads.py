@@ -3,11 +3,11 @@ from datetime import date
 import pytest
 
 from cf_resources.errors import HomeError
-from cf_resources.home import Home
 from cf_resources.live.downloads import Downloads
 from cf_resources.live.failures import SourceFailure
 from cf_resources.live.source import LiveSource
 from cf_resources.settings import Settings
+from cf_resources.storage.home import Home
 
 SPLIT = b"ticker,date,split_ratio\nAAA,2020-01-02,2\n"
 TODAY = date(2024, 5, 1)

@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 from pydantic import ValidationError
 
-from cf_resources.home import Home
 from cf_resources.live.downloads import Downloads
 from cf_resources.live.edgar_api import parse_index
 from cf_resources.live.source import Pull
@@ -17,6 +16,7 @@ from cf_resources.live.sources.edgar import SOURCE
 from cf_resources.readers import read_file
 from cf_resources.settings import Settings
 from cf_resources.settings.edgar import EdgarSettings
+from cf_resources.storage.home import Home
 from tests.filings import SUSPENDS, accession, company, declares, document, submission
 from tests.replay import FAULTS, ReplayServer, Reply
 

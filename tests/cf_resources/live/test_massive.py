@@ -11,16 +11,16 @@ from cf_assets.checks import checks_for
 from cf_assets.checks.engine import evaluate
 from cf_resources.demo import simulate_market
 from cf_resources.demo.vendor_files import write_ciz
-from cf_resources.home import Home
 from cf_resources.index import build_index
 from cf_resources.inputs import find_files, read_inputs
 from cf_resources.live.downloads import Downloads
 from cf_resources.live.sources.massive import SOURCE
-from cf_resources.raw_tables import ANNOUNCEMENTS
 from cf_resources.readers import read_file
-from cf_resources.schema import to_frame
 from cf_resources.settings import DemoSettings, ReadingSettings, Settings
-from cf_resources.sql import select
+from cf_resources.storage.home import Home
+from cf_resources.storage.sql import select
+from cf_resources.tables.raw import ANNOUNCEMENTS
+from cf_resources.tables.schema import to_frame
 from tests.cases import Built
 from tests.massive_server import DIVIDENDS, KEY, SPLITS, TICKERS, Massive
 from tests.replay import FAULTS, ReplayServer, Reply

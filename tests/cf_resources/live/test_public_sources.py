@@ -6,11 +6,11 @@ from datetime import date
 
 import pytest
 
-from cf_resources.home import Home
 from cf_resources.live.downloads import Downloads
 from cf_resources.live.source import live_sources
 from cf_resources.readers import read_file
 from cf_resources.settings import Settings
+from cf_resources.storage.home import Home
 from tests.replay import FAULTS, ReplayServer, Reply
 
 GDP = "observation_date,GDP\n2023-01-01,100.5\n2023-04-01,101.5\n2023-07-01,102.5\n"

@@ -10,7 +10,6 @@ from cf_resources import reference
 from cf_resources.demo import simulate_market
 from cf_resources.demo.sources import compustat, ibes
 from cf_resources.demo.vendor_files import write_ciz
-from cf_resources.home import Home
 from cf_resources.index import build_index
 from cf_resources.inputs import find_files, read_inputs
 from cf_resources.live.downloads import Downloads
@@ -18,7 +17,8 @@ from cf_resources.live.sources.wrds import SOURCE
 from cf_resources.live.wrds import mirror
 from cf_resources.readers import raw_table_specs
 from cf_resources.settings import DemoSettings, ReadingSettings, Settings
-from cf_resources.sql import sql_tables
+from cf_resources.storage.home import Home
+from cf_resources.storage.sql import sql_tables
 from tests.cases import Built
 from tests.postgres import postgres_server
 from tests.wrds_server import PASSWORD, USER, load_wrds, wrds_settings

@@ -38,8 +38,7 @@ def test_the_key_covers_all_that_parsing_imports_and_nothing_else():
 
     assert {name for name in found if not any(is_within(name, package) for package in covered)} == {
         "cf_resources.settings.ReadingSettings",  # in the key by itself
-        "cf_resources.settings.Settings",  # for suspension_rules, which no reader calls
-        "exchange_calendars",  # for trading_days, likewise
+        "exchange_calendars",  # for trading_days, which no reader calls
     }
     assert all(any(is_within(name, package) for name in found) for package in PARSING_CODE)
 

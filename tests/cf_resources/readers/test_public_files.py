@@ -9,7 +9,7 @@ import pytest
 
 from cf_resources.errors import InputError
 from cf_resources.readers import read_file
-from cf_resources.schema import to_frame
+from cf_resources.tables.schema import to_frame
 
 OPENING = "This file was created by TEST using the 202401 CRSP database.\nMissing data are indicated by -99.99.\n\n"
 PORTFOLIOS = f"""{OPENING}  Average Value Weighted Returns -- Monthly

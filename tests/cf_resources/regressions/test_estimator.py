@@ -8,7 +8,7 @@ import pytest
 import statsmodels.api as sm
 from pydantic import ValidationError
 
-from cf_assets.model_tables import COMPONENTS
+from cf_assets.fitting.model_tables import COMPONENTS
 from cf_assets.report.published import published
 from cf_resources.errors import SettingsError
 from cf_resources.regressions.declarations import built_in_variables, paper_tables, require_columns
@@ -200,7 +200,7 @@ def test_a_wrong_declaration_is_refused_when_the_settings_load(table_id, change,
 
 def test_the_built_in_variables_name_real_columns():
     import cf_assets.definitions  # noqa: F401  (it fills SPECS)
-    from cf_assets.tables import SPECS
+    from cf_assets.runtime.tables import SPECS
 
     everything = Declaration.model_validate(tomllib.loads(GDP) | {"variables": built_in_variables()})
     for table_id, declaration in {"built_in": everything, **paper_tables()}.items():

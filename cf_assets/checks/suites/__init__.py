@@ -1,1 +1,0 @@
-"""A module for each layer of tables. Each lists its checks under `CHECKS`."""

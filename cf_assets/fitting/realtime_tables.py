@@ -1,0 +1,68 @@
+"""The tables of the point-in-time record. Runs only ever add to them."""
+
+from cf_assets.fitting.model_tables import COMPONENTS
+from cf_resources.tables.schema import TableSpec, columns
+
+_SERIES = columns("""
+    scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
+    model VARCHAR The series: a model's name, with _v2, _v3 and so on once its settings have changed
+""")
+_DAY = columns("date DATE Trading day") + _SERIES
+
+COMPONENTS_REALTIME = TableSpec(
+    "components_realtime",
+    "Each day's components as known on that day: no later announcement informs a row or its parameters.",
+    _DAY
+    + tuple(column for column in COMPONENTS.columns if column.name not in COMPONENTS.key)
+    + columns("""
+        origin VARCHAR live if the row was added on its own night, backfilled if later, from the files as they then were
+        estimated_on DATE The last day of the data on which the row's parameters were estimated
+    """),
+    key=COMPONENTS.key,
+    append_only=True,
+)
+GROWTH_FORECASTS = TableSpec(
+    "growth_forecasts",
+    "Forecasts made on each day of the mean daily log_growth over the trading days that follow. The band assumes that "
+    "the model is right, and on real data has been too narrow.",
+    _DAY
+    + columns("""
+        horizon VARCHAR quarter (63 trading days) or year (252)
+        forecast DOUBLE Expected year-on-year log growth of the dividends announced over the horizon
+        p05 DOUBLE 5th percentile of what will be realized
+        p95 DOUBLE 95th percentile of what will be realized
+    """),
+    key=(*COMPONENTS.key, "horizon"),
+    append_only=True,
+)
+REALTIME_PARAMETERS = TableSpec(
+    "realtime_parameters",
+    "The posterior draws behind the real-time rows, for each date on which parameters were estimated.",
+    _SERIES
+    + columns("""
+        estimated_on DATE The last day of the data used
+        parameter VARCHAR The parameter's name
+        draw INTEGER Number of the joint draw
+        value DOUBLE The parameter's value in it
+    """),
+    key=("scope", "model", "estimated_on", "parameter", "draw"),
+    append_only=True,
+)
+REALTIME_LOG = TableSpec(
+    "realtime_log",
+    "Which run added which real-time rows. A model's current series is the one in its last entry.",
+    _SERIES
+    + columns("""
+        base_model VARCHAR The model whose series this is
+        entry INTEGER Number of the entry for this scope and base_model
+        definition VARCHAR The model version, settings and sources that define the series, as JSON
+        first_date DATE First day added; null if the run only returned to an earlier series
+        last_date DATE Last day added
+        run_id VARCHAR The Dagster run; source_file_history has the checksums of what it read
+        recorded_at TIMESTAMP When, in UTC
+        package_version VARCHAR The version of cashflow
+    """),
+    key=("scope", "base_model", "entry"),
+    append_only=True,
+)
+REALTIME_TABLES = (COMPONENTS_REALTIME, GROWTH_FORECASTS, REALTIME_PARAMETERS, REALTIME_LOG)

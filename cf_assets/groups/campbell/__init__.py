@@ -1,0 +1,1 @@
+"""Campbell's variance decomposition."""

@@ -1,0 +1,1 @@
+"""The index split into a persistent mean, volatility and jumps."""

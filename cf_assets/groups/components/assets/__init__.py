@@ -1,0 +1,1 @@
+"""The fits by announcement and by payment date, and the real-time record."""

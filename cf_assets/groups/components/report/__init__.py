@@ -1,0 +1,1 @@
+"""The latest reading, and the paper's figures."""

@@ -1,0 +1,1 @@
+"""The daily index: each dividend against the same one a year earlier."""

@@ -1,0 +1,107 @@
+"""Checks on the dividends in dollars, their matches and the index."""
+
+from cf_assets.checks.check import Check, between, non_empty, not_null
+
+# Each year that has a year before it, with enough announcements for a rate to mean something.
+_MATCH_RATES = """
+    SELECT year(date) AS year, count(*) AS announcements, avg((reason IS NULL)::INTEGER) AS match_rate
+    FROM checked
+    WHERE timing = 'announced' AND coalesce(reason, '') NOT IN ('first_year', 'after_last_day')
+    GROUP BY ALL HAVING announcements >= 100 ORDER BY year"""
+
+# Matched firms in the 91 days to each day, against the same days a year earlier.
+_RECENT_COUNTS = """
+    WITH days AS (SELECT date, n_firms FROM checked WHERE scope = 'market' AND variant = 'announced')
+    SELECT
+        date,
+        sum(n_firms) OVER (ORDER BY date RANGE INTERVAL 90 DAYS PRECEDING)::BIGINT AS firms_in_91_days,
+        sum(n_firms) OVER (
+            ORDER BY date RANGE BETWEEN INTERVAL 454 DAYS PRECEDING AND INTERVAL 364 DAYS PRECEDING
+        )::BIGINT AS a_year_before,
+        firms_in_91_days / a_year_before AS ratio
+    FROM days
+    QUALIFY a_year_before >= 50"""
+
+CHECKS = {
+    "dividend_events": [
+        non_empty("Some dividend of a firm in the sample has a share count.", "dollars IS NOT NULL"),
+        Check(
+            "dollar_range",
+            "Every dividend is above $0 and under a trillion dollars.",
+            (between("dollars", 0, 1e12, strict_min=True),),
+            view="SELECT security_id, date, amount, base_shares, dollars FROM checked WHERE timing = 'announced'",
+        ),
+        Check(
+            "not_in_the_future",
+            "No dividend is declared after tomorrow.",
+            (between("days_ahead", high=1),),
+            view="""SELECT security_id, date, date - current_date AS days_ahead FROM checked
+                WHERE timing = 'announced' ORDER BY date DESC LIMIT 1000""",
+        ),
+        Check(
+            "share_units",
+            "No payer's share count changes a hundredfold between two dividends, as it does when units change.",
+            (between("change", 0.01, 100, strict_min=True, strict_max=True),),
+            view="""SELECT security_id, date, base_shares, base_shares / lag(base_shares) OVER history AS change
+                FROM checked WHERE timing = 'announced'
+                WINDOW history AS (PARTITION BY security_id ORDER BY date)
+                QUALIFY date - lag(date) OVER history <= 400""",
+        ),
+    ],
+    "event_matches": [
+        Check(
+            "one_to_one",
+            "No dividend is the base for two later ones, and each base precedes its match.",
+            (between("uses", 1, 1), between("days_apart", 1)),
+            view="""SELECT timing, security_id, prior_date, count(*) AS uses, min(date - prior_date) AS days_apart
+                FROM checked WHERE reason IS NULL GROUP BY ALL ORDER BY uses DESC, days_apart LIMIT 1000""",
+        ),
+        Check(
+            "match_rate",
+            "In the latest year, at least 40% of announcements past a firm's first year find a match.",
+            (between("match_rate", 0.4),),
+            view=f"FROM ({_MATCH_RATES}) ORDER BY year DESC LIMIT 1",
+        ),
+        Check(
+            "match_rate_each_year",
+            "In every year, at least 75% of announcements past a firm's first year find a match.",
+            (between("match_rate", 0.75),),
+            view=_MATCH_RATES,
+            blocking=False,
+        ),
+    ],
+    "dividend_growth_daily": [
+        non_empty(
+            "Some announcement matches one a year earlier. This needs over a year of history for the same firm.",
+            "variant = 'announced'",
+        ),
+        Check(
+            "value_range",
+            "Every day has a firm, positive dollars on both sides, and growth of less than 20,000-fold either way.",
+            (
+                *not_null("log_growth"),
+                between("n_firms", 1),
+                between("dividends", 0, strict_min=True),
+                between("prior_dividends", 0, strict_min=True),
+                between("growth_without_suspenders", -9.9, 9.9),
+                between("suspension_rate", 0, 1),
+            ),
+            # A large suspender beside one small payer is a true fall of any size.
+            view="""SELECT *, n_suspenders / n_firms AS suspension_rate,
+                if(n_suspenders = 0, log_growth, NULL) AS growth_without_suspenders FROM checked""",
+        ),
+        Check(
+            "recent_counts",
+            "The latest 91 days hold at least 30% of the matched firms of the same days a year earlier.",
+            (between("ratio", 0.3),),
+            view=f"FROM ({_RECENT_COUNTS}) WHERE date = (SELECT max(date) FROM checked WHERE variant = 'announced')",
+        ),
+        Check(
+            "daily_counts",
+            "No 91 days hold under half the matched firms of the same days a year earlier.",
+            (between("ratio", 0.5),),
+            view=_RECENT_COUNTS,
+            blocking=False,
+        ),
+    ],
+}

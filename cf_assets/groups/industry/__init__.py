@@ -1,0 +1,1 @@
+"""The industries' linked means, and their response to suspensions."""

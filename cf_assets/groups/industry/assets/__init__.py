@@ -1,0 +1,1 @@
+"""The smoothed fits, the real-time records and the responses."""

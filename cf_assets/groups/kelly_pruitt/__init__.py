@@ -1,0 +1,1 @@
+"""Kelly and Pruitt's three-pass filter."""

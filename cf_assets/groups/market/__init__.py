@@ -1,0 +1,1 @@
+"""The market's returns and dividends, French's portfolios, and macro series."""

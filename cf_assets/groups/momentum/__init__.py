@@ -1,0 +1,1 @@
+"""The dividends of momentum portfolios."""

@@ -1,0 +1,1 @@
+"""The annual present-value models."""

@@ -1,0 +1,1 @@
+"""The papers' regression tables, the user's own, and the forecast contest."""

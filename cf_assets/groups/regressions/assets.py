@@ -1,0 +1,141 @@
+"""An asset for each of the papers' regression tables, one for the user's, the forecast contest, and the figures' data.
+
+Declarations name warehouse tables, and several assets may each build a part of one. So these assets are defined last,
+and read whichever parts the home holds.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import dagster as dg
+import pandas as pd
+import pyarrow as pa
+
+from cf_assets.runtime.tables import ON_DEMAND, SPECS, Build, Tables, table_asset
+from cf_assets.runtime.workspace import Workspace
+from cf_resources.bundled import code_digest, digest
+from cf_resources.regressions import contest, figures
+from cf_resources.regressions.declarations import built_in_variables, paper_tables, require_columns, variables_of
+from cf_resources.regressions.estimator import causes_of, estimate_table
+from cf_resources.regressions.reader import Reader, tables_behind
+from cf_resources.regressions.results import (
+    CONTEST_FORECASTS,
+    FORECAST_CONTEST,
+    FUTURES_VOLATILITY,
+    GROWTH_COMPARISONS,
+    REGRESSIONS,
+    SPECIFICATIONS,
+)
+from cf_resources.settings import Settings
+from cf_resources.settings.regressions import Declaration, declared
+from cf_resources.tables.schema import TableSpec
+
+
+def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.AssetsDefinition]:
+    tags = {spec.key.path[0]: spec.tags for asset in upstream for spec in asset.specs}
+    readable = [SPECS[name] for name in tags if SPECS[name].published]
+    routine = [spec for spec in readable if ON_DEMAND not in tags[spec.name]]
+    version = digest(
+        [
+            code_digest(__name__, "cf_resources.regressions", "cf_models.regressions"),
+            *(repr(declared(what)) for what in ("variables", "papers")),
+        ]
+    )
+
+    def asset(outputs: Sequence[TableSpec], reads: Callable[[Settings], set[str]], after: list[str]) -> Any:
+        def stored_parts(workspace: Workspace) -> list[str]:
+            return [name for name in _parts(readable, reads(workspace.settings)) if name in workspace.store.entries]
+
+        return table_asset(
+            *outputs,
+            group="regressions",
+            after=after,
+            find_inputs=stored_parts,
+            name=f"estimate_{outputs[0].name}",
+            code_version=version,
+            kind="statsmodels",
+        )
+
+    def reading(tables: set[str], *outputs: TableSpec) -> Any:
+        return asset(outputs, lambda _: tables, _parts(routine, tables))
+
+    papers = [
+        reading(_tables_of([declaration]), REGRESSIONS.part(name), SPECIFICATIONS.part(f"{name}_specifications"))(
+            _paper_table(name)
+        )
+        for name, declaration in paper_tables().items()
+    ]
+    own = asset(
+        (REGRESSIONS, SPECIFICATIONS),
+        lambda settings: _tables_of(settings.regressions.tables.values()),
+        [*(spec.name for spec in routine), *paper_tables()],
+    )
+    compared = [name for names in figures.COMPARED.values() for name in names]
+    return [
+        *papers,
+        own(lambda build: _own_tables(build, readable)),
+        reading(_behind(contest.VARIABLES), FORECAST_CONTEST, CONTEST_FORECASTS)(_contest),
+        reading(_behind(compared), GROWTH_COMPARISONS)(_growth_comparisons),
+        reading({"series"}, FUTURES_VOLATILITY)(_futures_volatility),
+    ]
+
+
+def _parts(specs: Iterable[TableSpec], tables: set[str]) -> list[str]:
+    return [spec.name for spec in specs if (spec.published_in or spec.name) in tables]
+
+
+def _tables_of(declarations: Iterable[Declaration]) -> set[str]:
+    return tables_behind(variable for table in declarations for variable in variables_of(table).values())
+
+
+def _behind(variables: Iterable[str]) -> set[str]:
+    return tables_behind(built_in_variables()[name] for name in variables)
+
+
+def _reader(build: Build) -> Reader:
+    def load(table: str) -> pa.Table | None:
+        parts = [build.read_arrow(name) for name in _parts(map(SPECS.__getitem__, build.inputs), {table})]
+        return pa.concat_tables(parts, promote_options="default") if parts else None
+
+    return Reader(load, build.settings.regressions.market_sources)
+
+
+def _paper_table(table_id: str) -> Callable[[Build], Tables]:
+    def estimate(build: Build) -> Tables:
+        rows, about = estimate_table(table_id, paper_tables()[table_id], _reader(build), build.settings.regressions)
+        if rows.empty:
+            build.skipped[table_id] = " ".join(causes_of(about.missing[about.timing == "smoothed"]))
+        return {table_id: rows, f"{table_id}_specifications": about}
+
+    return estimate
+
+
+def _own_tables(build: Build, readable: Sequence[TableSpec]) -> Tables:
+    settings, reader = build.settings.regressions, _reader(build)
+    for table_id, declaration in settings.tables.items():
+        require_columns(table_id, declaration, readable)
+    found = [estimate_table(table_id, given, reader, settings) for table_id, given in settings.tables.items()]
+    for table_id, (_, about) in zip(settings.tables, found, strict=True):
+        for cause in causes_of(about.missing):
+            build.say(f"Table {table_id}: {cause}")
+    return {
+        spec.name: pd.concat([frames[index] for frames in found]) if found else pd.DataFrame()
+        for index, spec in enumerate((REGRESSIONS, SPECIFICATIONS))
+    }
+
+
+def _contest(build: Build) -> Tables:
+    scores, forecasts = contest.run_contest(_reader(build), build.settings.regressions.training_quarters)
+    return {FORECAST_CONTEST.name: scores, CONTEST_FORECASTS.name: forecasts}
+
+
+def _growth_comparisons(build: Build) -> Tables:
+    return {GROWTH_COMPARISONS.name: figures.growth_comparisons(_reader(build))}
+
+
+def _futures_volatility(build: Build) -> Tables:
+    names = build.read("series").name.unique() if "series" in build.inputs else []
+    rows, failures = figures.futures_volatility(_reader(build), [n for n in names if n.startswith("dividend_futures")])
+    for failure in failures:
+        build.say(failure)
+    return {FUTURES_VOLATILITY.name: rows}

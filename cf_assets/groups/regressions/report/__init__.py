@@ -1,0 +1,1 @@
+"""Each paper's tables, the user's own, and the contest."""

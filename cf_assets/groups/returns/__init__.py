@@ -1,0 +1,1 @@
+"""The market's daily return, given the components."""

@@ -1,0 +1,1 @@
+"""The downloads, the raw and reference tables, and how fresh they are."""

@@ -1,0 +1,25 @@
+"""Settings, the calendar and industry codes, as tables that SQL can join."""
+
+from cf_assets.runtime.tables import Build, Tables, table_asset
+from cf_resources import reference
+from cf_resources.tables.industries import industry_codes
+
+
+@table_asset(
+    reference.SAMPLE_RULES,
+    reference.SOURCE_RANKS,
+    reference.INDUSTRY_CODES,
+    reference.CALENDAR,
+    group="sources",
+    layer="reference",
+    inputs=["raw_announcements"],
+    code=["cf_resources.reference", "cf_resources.tables.industries", "cf_resources.calendar"],
+    always=True,
+)
+def reference_tables(build: Build) -> Tables:
+    return {
+        "sample_rules": reference.sample_rules(build.settings, build.as_of),
+        "source_ranks": reference.source_ranks(build.settings.index.precedence),
+        "industry_codes": industry_codes(),
+        "calendar": reference.calendar_around(build.read_arrow("raw_announcements")),
+    }

@@ -1,0 +1,76 @@
+"""What went in, what was left out, and what the checks found."""
+
+from cf_assets.readings import has_rows
+from cf_assets.report.blocks import Section, Table
+from cf_resources.storage.database import Connection
+
+ORDER = 900
+
+_COVERAGE = """
+    WITH years AS (
+        SELECT year(date) AS year, count(*) AS days, median(n_firms) AS firms, sum(dividends) / 1e9 AS dollars,
+            ln(sum(dividends) / sum(prior_dividends)) AS growth, sum(n_shares_from_later) / sum(n_firms) AS later
+        FROM dividend_growth_daily WHERE scope = 'market' AND variant = 'announced' GROUP BY ALL
+    ),
+    rates AS (
+        SELECT year(date) AS year, avg((reason IS NULL)::INTEGER) AS matched
+        FROM event_matches WHERE timing = 'announced' GROUP BY ALL
+    )
+    SELECT year::VARCHAR AS "Year", days AS "Days", firms AS "Median firms a day", matched AS "Matched",
+        dollars AS "Dividends, $bn", growth AS "Growth", later AS "On a later share count"
+    FROM years JOIN rates USING (year) ORDER BY year"""
+
+# Title, the table that the query needs, the query, and how to read the result.
+_TABLES = (
+    (
+        "Sources",
+        "source_files",
+        """SELECT source AS "Layout", table_name AS "Table", count(*) AS "Files", sum(rows)::BIGINT AS "Rows",
+            min(first_date) AS "First", max(last_date) AS "Last"
+        FROM source_files GROUP BY ALL ORDER BY ALL""",
+        "The warehouse's source_files table has each file's checksum.",
+    ),
+    (
+        "Coverage by year",
+        "dividend_growth_daily",
+        _COVERAGE,
+        "Where only a later share count exists, both years use it, so growth is per share and misses buybacks.",
+    ),
+    (
+        "Exclusions",
+        "exclusions",
+        """SELECT record AS "Record", reason AS "Reason", count(*) AS "Rows"
+        FROM exclusions WHERE timing <> 'paid' GROUP BY ALL ORDER BY 1, 3 DESC, 2""",
+        "Rows that the announced index leaves out. The warehouse's exclusions table lists each one.",
+    ),
+    (
+        "Missing tables",
+        None,
+        """SELECT string_agg(asset, ', ' ORDER BY asset) AS "Tables", skipped AS "Why"
+        FROM lineage WHERE skipped NOT NULL GROUP BY skipped ORDER BY 1""",
+        "",
+    ),
+    (
+        "Checks",
+        None,
+        """SELECT 'WARNING' AS "Result", asset || '.' || name AS "Check", description AS "Expects", detail AS "Found"
+        FROM checks WHERE NOT passed
+        UNION ALL SELECT 'passed', count(*) || ' checks', NULL, NULL FROM checks WHERE passed ORDER BY 1, 2""",
+        "The warehouse's checks table describes each, and has the offending rows.",
+    ),
+)
+_FORMATS = {
+    "Matched": "{:.0%}",
+    "Dividends, $bn": "{:,.1f}",
+    "Growth": "{:.1%}",
+    "On a later share count": "{:.0%}",
+}
+
+
+def build(warehouse: Connection) -> Section:
+    tables = [
+        Table(title, warehouse.sql(query).df(), note, _FORMATS)
+        for title, needed, query, note in _TABLES
+        if needed is None or has_rows(warehouse, needed)
+    ]
+    return Section("Data", [table for table in tables if len(table.frame)])

@@ -1,0 +1,1 @@
+"""Dividends against analysts' forecasts."""

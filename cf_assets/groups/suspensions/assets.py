@@ -1,0 +1,9 @@
+"""The settings for suspensions, as a table that SQL can join."""
+
+from cf_assets.runtime.tables import Build, Tables, table_asset
+from cf_resources.reference import SUSPENSION_RULES, suspension_rules
+
+
+@table_asset(SUSPENSION_RULES, group="suspensions", layer="reference", code=["cf_resources.reference"])
+def suspension_settings(build: Build) -> Tables:
+    return {SUSPENSION_RULES.name: suspension_rules(build.settings)}

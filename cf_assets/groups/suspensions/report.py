@@ -1,0 +1,65 @@
+"""Which firms stopped paying, how that is known, and what it does to the index."""
+
+from cf_assets.readings import has_rows, is_simulated
+from cf_assets.report import charts
+from cf_assets.report.blocks import Chart, Section, Table, Text, Tiles
+from cf_resources.storage.database import Connection
+
+ORDER = 35
+
+_LISTED = 15
+_MONTHS = """
+    SELECT
+        date_trunc('month', date) AS month,
+        ln(sum(dividends) FILTER (variant = 'announced') / sum(prior_dividends) FILTER (variant = 'announced'))
+            AS announced,
+        ln(sum(dividends) FILTER (counts_zeros) / sum(prior_dividends) FILTER (counts_zeros)) AS with_suspensions,
+        sum(n_suspenders) FILTER (counts_zeros) / sum(n_firms) FILTER (counts_zeros) AS rate
+    FROM (SELECT *, variant = 'with_suspensions' AS counts_zeros FROM dividend_growth_daily WHERE scope = 'market')
+    GROUP BY ALL HAVING announced IS NOT NULL ORDER BY month"""
+_LATEST = f"""
+    SELECT date AS "Date", coalesce(ticker, firm_id) AS "Firm", status AS "Status", origin AS "From",
+        end_date AS "Ended", in_index AS "In the index", evidence AS "Evidence", link AS "Link"
+    FROM suspensions ORDER BY date DESC, firm_id LIMIT {_LISTED}"""
+
+
+def build(warehouse: Connection) -> Section | None:
+    if not has_rows(warehouse, "dividend_growth_daily"):
+        return None
+    ((use_inferred,),) = warehouse.sql("SELECT use_inferred FROM suspension_rules").fetchall()
+    rule = Text(
+        f"The with_suspensions index {'counts' if use_inferred else 'leaves out'} inferred suspensions "
+        "(setting suspensions.use_inferred). A suspension is confirmed by a filing, your list or your review. It is "
+        "inferred when a regular payer misses its dividend while still listed, and is then dated when that could be "
+        "known, which is often months after the firm said so."
+    )
+    if not has_rows(warehouse, "suspensions"):
+        return Section("Suspensions", [rule, Text("None was found, so that index equals the announced one.")])
+    counts = warehouse.sql("""
+        SELECT kinds.status, count(firm_id), count(*) FILTER (in_index)
+        FROM (VALUES ('confirmed'), ('inferred')) AS kinds (status) LEFT JOIN suspensions USING (status)
+        GROUP BY ALL ORDER BY 1
+    """).fetchall()
+    tiles = [(status.capitalize(), f"{found:,}", f"{used:,} counted in the index") for status, found, used in counts]
+    latest = warehouse.sql(_LATEST).df()
+    # Simulated filings are not on EDGAR.
+    if is_simulated(warehouse) or latest.Link.isna().all():
+        latest = latest.drop(columns="Link")
+    note = "The warehouse's suspensions table lists all. Confirm, reject or re-date one in suspension_review.csv."
+    table = Table("The latest suspensions", latest, note, links="Link")
+    return Section("Suspensions", [rule, Tiles(tiles), _effect(warehouse), table])
+
+
+def _effect(warehouse: Connection) -> Chart:
+    # A month without announcements breaks the line.
+    months = warehouse.sql(_MONTHS).df().set_index("month").asfreq("MS").reset_index()
+    growth = [
+        charts.line(months.month, months.announced, "Announced"),
+        charts.line(months.month, months.with_suspensions, "With suspensions", charts.ORANGE),
+    ]
+    rate = [charts.bars(months.month, months.rate, "Suspension rate", charts.GREY)]
+    return Chart(
+        "Dividend growth with and without suspensions",
+        charts.figure(("Year-on-year log growth", growth), ("Suspension rate", rate), percent=[0, 1]),
+        "By month. The rate is the share of suspenders among the firms that the index counts.",
+    )

@@ -1,0 +1,76 @@
+"""The two jobs, and what starts or watches them while the daemon runs."""
+
+import time
+
+import dagster as dg
+
+from cf_assets.runtime.tables import ON_DEMAND
+from cf_assets.runtime.workspace import NIGHTLY_JOB
+from cf_resources.alerts import report_failure
+from cf_resources.bundled import digest
+from cf_resources.calendar import NEW_YORK
+from cf_resources.errors import CashflowError
+from cf_resources.inputs import find_files
+from cf_resources.settings import NightlySettings, data_paths, load_settings
+from cf_resources.storage.home import Home
+
+FROM_COMMAND_LINE = "cashflow/from_command_line"
+_SETTLING_SECONDS = 20
+
+_ROUTINE = dg.AssetSelection.all() - dg.AssetSelection.tag(ON_DEMAND, "true")
+main_job = dg.define_asset_job(
+    "main", selection=_ROUTINE, description="Builds all that the inputs allow, fitting changed models from scratch."
+)
+nightly_job = dg.define_asset_job(
+    NIGHTLY_JOB, selection=_ROUTINE, description="As the main job, but samplers continue from their stored state."
+)
+
+
+def _cron() -> str:
+    try:
+        return load_settings(Home.locate()).nightly.cron
+    except CashflowError:  # the run itself will name the mistake
+        return NightlySettings().cron
+
+
+nightly_schedule = dg.ScheduleDefinition(
+    name="nightly_schedule",
+    job=nightly_job,
+    cron_schedule=_cron(),
+    execution_timezone=NEW_YORK,
+    default_status=dg.DefaultScheduleStatus.RUNNING,
+    description="Runs after the day's filings close. One run catches up every missed night, in order.",
+)
+
+
+@dg.sensor(job=nightly_job, minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
+def new_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
+    """Starts the nightly job when a file in the data folders is added, changed or removed."""
+    home = Home.locate()
+    try:
+        files = {file: file.stat() for file in find_files(data_paths(home, load_settings(home)))}
+    except (CashflowError, OSError) as error:
+        return dg.SkipReason(str(error))
+    if not files:
+        return dg.SkipReason("No data folder is set.")
+    # Copying can keep a file's old modification time, but not its change time.
+    touched = max(max(stat.st_mtime, stat.st_ctime) for stat in files.values())
+    if 0 <= time.time() - touched < _SETTLING_SECONDS:
+        return dg.SkipReason("A file is still being written.")
+    listing = digest(f"{file} {stat.st_size} {stat.st_mtime_ns}" for file, stat in files.items())
+    is_published = home.warehouse.exists() and home.warehouse.stat().st_mtime > touched
+    seen = context.cursor == listing or (context.cursor is None and is_published)
+    context.update_cursor(listing)
+    return dg.SkipReason("No file has changed.") if seen else dg.RunRequest()
+
+
+@dg.run_failure_sensor(default_status=dg.DefaultSensorStatus.RUNNING)
+def failure_webhook(context: dg.RunFailureSensorContext) -> None:
+    """Posts a failed run to $CASHFLOW_WEBHOOK_URL. The command line posts its own failures."""
+    # A run that is repeated from the UI inherits its parent's tags.
+    if FROM_COMMAND_LINE in context.dagster_run.tags and not context.dagster_run.parent_run_id:
+        return
+    errors = (event.step_failure_data.error for event in context.get_step_failure_events())
+    cause = "\n".join((error.cause or error).message for error in errors if error) or context.failure_event.message
+    if problem := report_failure(Home.locate(), context.dagster_run.job_name, cause or ""):
+        context.log.warning(problem)

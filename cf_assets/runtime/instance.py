@@ -1,0 +1,80 @@
+"""Dagster's run history for a home."""
+
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import dagster as dg
+import yaml
+from dagster._core.remote_origin import RemoteRepositoryOrigin
+from dagster._core.workspace.load import location_origin_from_module_name
+from filelock import FileLock
+from sqlalchemy import NullPool, create_engine
+from sqlalchemy.exc import DBAPIError, SQLAlchemyError
+
+from cf_assets.runtime import CODE_LOCATION
+from cf_resources.errors import HomeError
+from cf_resources.storage.home import POSTGRES_VARIABLE, Home, uses_postgres
+
+_OPEN_EVENT_LOG = {"module": "cf_assets.runtime.event_log", "class": "OpenEventLog"}
+# Capturing it would put `tail` processes between a command and its terminal. Runs from the UI still capture theirs.
+_OUTPUT_LEFT_ALONE = {
+    "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
+}
+
+
+@contextmanager
+def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
+    folder = home.dagster_home()
+    if uses_postgres():
+        _require_postgres()
+    unfinished = folder / ".creating"
+    try:
+        # Dagster creates its databases in many steps, which neither a second process nor a kill may cut into.
+        with FileLock(folder / ".lock"):
+            if unfinished.exists():
+                for part in ("history", "schedules"):
+                    shutil.rmtree(folder / part, ignore_errors=True)
+            if not (folder / "history").exists():
+                unfinished.touch()
+            instance = dg.DagsterInstance.local_temp(str(folder), _config(folder))
+            unfinished.unlink(missing_ok=True)
+        with instance:
+            yield instance
+    except (DBAPIError, sqlite3.Error) as error:
+        cause = getattr(error, "orig", error)
+        raise HomeError(f"Dagster's history in {folder} could not be written: {cause}. Check the disk.") from None
+
+
+def credit_runs_to(instance: dg.DagsterInstance, repository: str, job: str) -> None:
+    """Mark the instance's next runs as runs of a job in the UI's code location.
+
+    The timeline leaves out a run that has no origin, and `execute_in_process` offers no way to give one.
+    """
+    location = location_origin_from_module_name(CODE_LOCATION, attribute=None, working_directory=None)
+    origin = RemoteRepositoryOrigin(location, repository).get_job_origin(job)
+    vars(instance)["create_run_for_job"] = partial(instance.create_run_for_job, remote_job_origin=origin)
+
+
+def _config(folder: Path) -> dict[str, Any]:
+    # Dagster looks for its settings with a pattern, which misses a folder with brackets in its name.
+    config: dict[str, Any] = yaml.safe_load((folder / "dagster.yaml").read_text(encoding="utf-8")) or {}
+    if not {"storage", "event_log_storage"} & set(config):
+        where = {"base_dir": str(folder / "history" / "runs")}
+        config["event_log_storage"] = _OPEN_EVENT_LOG | {"config": where}
+    return config | _OUTPUT_LEFT_ALONE
+
+
+def _require_postgres() -> None:
+    """Dagster would retry at length, and then show a traceback."""
+    try:
+        create_engine(os.environ[POSTGRES_VARIABLE], poolclass=NullPool).connect().close()
+    except (SQLAlchemyError, ValueError) as error:
+        # Only the server's own words: those of a URL that cannot be parsed could quote the password.
+        cause = str(error.orig).strip().splitlines()[0] if isinstance(error, DBAPIError) else "it is no valid URL"
+        raise HomeError(f"${POSTGRES_VARIABLE} leads to no database: {cause}. Correct it, or unset it.") from None

@@ -1,0 +1,28 @@
+"""An asset for each file in sql/, depending on the tables that its query reads."""
+
+import dagster as dg
+
+from cf_assets.runtime.tables import SPECS, Build, Tables, table_asset
+from cf_resources.bundled import digest
+from cf_resources.storage.sql import SqlTable, sql_tables
+
+
+def sql_assets() -> list[dg.AssetsDefinition]:
+    """Call it once the Python assets are defined, since SQL may read their tables."""
+    return [_asset(table) for table in sql_tables(SPECS).values()]
+
+
+def _asset(table: SqlTable) -> dg.AssetsDefinition:
+    def run(build: Build) -> Tables:
+        return {table.spec.name: table.run({name: build.path(name) for name in table.inputs})}
+
+    return table_asset(
+        table.spec,
+        group=table.subject,
+        layer=table.layer,
+        inputs=table.inputs,
+        optional=table.optional,
+        name=table.spec.name,
+        code_version=digest([table.text]),
+        kind="duckdb",
+    )(run)

@@ -1,0 +1,1 @@
+"""The home: its files, its table store, its warehouse, and SQL over them."""

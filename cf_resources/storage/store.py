@@ -1,0 +1,223 @@
+"""The table store: immutable Parquet files behind one manifest that is replaced atomically.
+
+Only the holder of the home's lock writes here. A kill leaves at worst a file that nothing points to.
+"""
+
+import hashlib
+import json
+import shutil
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, fields
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from cf_resources.errors import HomeError
+from cf_resources.storage.files import SCRATCH_PATTERN, write_atomically
+from cf_resources.storage.home import Home
+from cf_resources.tables.schema import TableSpec
+
+FORMAT_VERSION = 1
+ROW_GROUP = 122_880  # as in DuckDB, which reads each group on one thread
+# Each turns the manifest of that format into the next one's, adding files to the store if it must.
+MIGRATIONS: dict[int, Callable[[dict[str, Any], Path], dict[str, Any]]] = {}
+
+
+@dataclass(frozen=True)
+class CheckOutcome:
+    name: str
+    description: str
+    passed: bool
+    blocking: bool
+    detail: str = ""
+    offending_rows: str = ""  # CSV
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """How a table came to be."""
+
+    run_id: str
+    built_at: str
+    package_version: str
+    code_version: str
+    settings: str  # JSON
+    inputs: dict[str, str]  # table name to version
+    fingerprint: str  # of all that decides the rows: while it is the same, they are not built again
+
+
+@dataclass(frozen=True)
+class Entry:
+    spec: TableSpec
+    version: str
+    rows: int
+    provenance: Provenance
+    checks: list[CheckOutcome] = field(default_factory=list)
+    skipped: str | None = None
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> "Entry":
+        return cls(
+            TableSpec.from_json(stored["spec"]),
+            stored["version"],
+            stored["rows"],
+            Provenance(**stored["provenance"]),
+            [CheckOutcome(**check) for check in stored["checks"]],
+            stored["skipped"],
+        )
+
+
+class Store:
+    def __init__(self, home: Home) -> None:
+        self.folder = home.store
+        self.manifest = self.folder / "manifest.json"
+        self._older_format: int | None = None
+        self._is_saved = False  # so that each run writes both copies once, which repairs or migrates them
+        stored = self._load()
+        self.simulated: bool | None = stored.get("simulated")
+        self.entries = {name: Entry.from_json(entry) for name, entry in stored.get("tables", {}).items()}
+        # Tables whose last build was refused. Nothing is published while there is one.
+        self.refused = {
+            name: [CheckOutcome(**check) for check in checks] for name, checks in stored.get("refused", {}).items()
+        }
+
+    def entry(self, name: str) -> Entry:
+        if name not in self.entries:
+            raise HomeError(f"`{name}` has not been built yet. Materialize it first, or run everything.")
+        return self.entries[name]
+
+    def path(self, name: str) -> Path:
+        return self._file(name, self.entry(name).version)
+
+    def read(self, name: str) -> pa.Table:
+        return pq.read_table(self.path(name))
+
+    def is_intact(self, name: str) -> bool:
+        """Whether the table's file still has the checksum that it was stored with."""
+        return name in self.entries and self._holds(self.path(name), self.entries[name].version)
+
+    def read_record(self, name: str) -> pa.Table:
+        """An append-only table. It cannot be built again, so a damaged file is restored from its copy."""
+        file, version = self.path(name), self.entry(name).version
+        if not self._holds(file, version):
+            if not self._holds(_copy_of(file), version):
+                raise HomeError(f"{file} and its copy are damaged. Restore {self.folder} from a backup.")
+            write_atomically(file, _copy_of(file).read_bytes())
+        return self.read(name)
+
+    def stale_tables(self) -> set[str]:
+        """Those for which anything upstream has changed since they were built."""
+
+        @cache
+        def is_stale(name: str) -> bool:
+            return any(
+                upstream in self.entries and (self.entries[upstream].version != version or is_stale(upstream))
+                for upstream, version in self.entries[name].provenance.inputs.items()
+            )
+
+        return set(filter(is_stale, self.entries))
+
+    def write(self, spec: TableSpec, table: pa.Table) -> str:
+        """Write rows under their checksum and return it. They are current only once committed."""
+        sink = pa.BufferOutputStream()
+        pq.write_table(table.combine_chunks(), sink, row_group_size=ROW_GROUP)
+        content = sink.getvalue().to_pybytes()
+        version = _version(content)
+        file = self._file(spec.name, version)
+        for target in (file, _copy_of(file)) if spec.append_only else (file,):
+            if not self._holds(target, version):
+                write_atomically(target, content)
+        return version
+
+    def commit(self, entries: list[Entry], simulated: bool | None = None) -> None:
+        """Make the entries current together. Real rows push out every simulated one."""
+        is_new = any(self.entries.get(e.spec.name) != e or e.spec.name in self.refused for e in entries)
+        if not is_new and simulated in (None, self.simulated) and self._is_saved:
+            return
+        if simulated is not None:
+            self.admit(simulated)
+            if self.simulated and not simulated:
+                self.entries, self.refused = {}, {}
+            self.simulated = simulated
+        for entry in entries:
+            self.entries[entry.spec.name] = entry
+            self.refused.pop(entry.spec.name, None)
+        self._save()
+
+    def admit(self, simulated: bool) -> None:
+        """Raise rather than let simulated rows replace real ones."""
+        if simulated and self.simulated is False:
+            raise HomeError(
+                f"{self.folder.parent} holds real data, and the simulated demo never mixes with it. "
+                "Give the real files with --data, or use another --home for the demo."
+            )
+
+    def refuse(self, failures: Mapping[str, list[CheckOutcome]]) -> None:
+        self.refused.update(failures)
+        self._save()
+
+    def prune(self) -> None:
+        """Delete versions that are no longer current, and what killed runs left behind."""
+        current = {self.path(name) for name in self.entries}
+        current |= set(map(_copy_of, current))
+        for file in [*self.folder.glob("*/*.parquet*"), *self.folder.rglob(SCRATCH_PATTERN)]:
+            if file not in current:
+                file.unlink(missing_ok=True)
+
+    def _file(self, name: str, version: str) -> Path:
+        return self.folder / name / f"{version}.parquet"
+
+    @staticmethod
+    def _holds(file: Path, version: str) -> bool:
+        return file.exists() and _version(file.read_bytes()) == version
+
+    def _load(self) -> dict[str, Any]:
+        """The manifest in today's format. An older one is rewritten only by the next commit."""
+        stored = self._read_manifest()
+        found = stored.get("format_version", FORMAT_VERSION)
+        if found > FORMAT_VERSION:
+            raise HomeError(
+                f"{self.folder.parent} has format {found}, and this cashflow reads up to format {FORMAT_VERSION}. "
+                "Upgrade cashflow, or use another --home."
+            )
+        for version in range(found, FORMAT_VERSION):
+            stored, self._older_format = MIGRATIONS[version](stored, self.folder), found
+        return stored
+
+    def _read_manifest(self) -> dict[str, Any]:
+        present = [file for file in (self.manifest, _copy_of(self.manifest)) if file.exists()]
+        for file in present:
+            with suppress(ValueError):
+                stored = json.loads(file.read_text(encoding="utf-8"))
+                if isinstance(stored, dict) and isinstance(stored.get("format_version"), int):
+                    return stored
+        if present:
+            raise HomeError(f"{self.manifest} and its copy are damaged. Restore {self.folder} from a backup.")
+        return {}
+
+    def _save(self) -> None:
+        stored = {
+            "format_version": FORMAT_VERSION,
+            "simulated": self.simulated,
+            "tables": self.entries,
+            "refused": self.refused,
+        }
+        if self._older_format is not None:
+            shutil.copyfile(self.manifest, self.folder / f"manifest.format-{self._older_format}.json")
+            self._older_format = None
+        content = json.dumps(stored, default=lambda part: {f.name: getattr(part, f.name) for f in fields(part)})
+        write_atomically(_copy_of(self.manifest), content)
+        write_atomically(self.manifest, content)
+        self._is_saved = True
+
+
+def _copy_of(file: Path) -> Path:
+    return file.with_name(file.name + ".copy")
+
+
+def _version(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]

@@ -1,0 +1,181 @@
+"""Publishing: build a self-contained DuckDB file from the store, then swap it in."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pyarrow as pa
+
+from cf_resources.bundled import package_version
+from cf_resources.errors import CheckFailed, HomeError
+from cf_resources.storage.database import Connection, identifier, in_memory, literal, open_warehouse
+from cf_resources.storage.files import SCRATCH_PATTERN, replacing
+from cf_resources.storage.home import Home
+from cf_resources.storage.store import FORMAT_VERSION, Entry, Store
+from cf_resources.tables.schema import TableSpec, columns
+
+ABOUT = TableSpec(
+    "about",
+    "One row on this publication.",
+    columns("""
+        simulated BOOLEAN True when every number comes from the simulated demo market
+        published_at TIMESTAMP When the warehouse was built, in UTC
+        run_id VARCHAR The Dagster run that published it
+        package_version VARCHAR The version of cashflow that published it
+        format_version INTEGER The format of the home
+    """),
+    key=("published_at",),
+)
+LINEAGE = TableSpec(
+    "lineage",
+    "How each table was built. Follow `inputs` back to `source_files` for the checksums of the data.",
+    columns("""
+        asset VARCHAR The Dagster asset
+        table_name VARCHAR The warehouse table that holds its rows; null if it is not published
+        rows BIGINT Number of rows
+        version VARCHAR Checksum of the rows
+        skipped VARCHAR Why the table is empty, when its inputs do not allow it
+        stale BOOLEAN True when something upstream was rebuilt after it
+        append_only BOOLEAN True for a record that runs only add to
+        run_id VARCHAR The Dagster run that built it
+        built_at TIMESTAMP When it was built, in UTC
+        package_version VARCHAR The version of cashflow that built it
+        code_version VARCHAR Checksum of the code that built it
+        settings VARCHAR The settings it was built with, seed included, as JSON
+        inputs VARCHAR The version of each table it read, as JSON
+    """),
+    key=("asset",),
+)
+CHECKS = TableSpec(
+    "checks",
+    "The outcome of every data check on the published tables.",
+    columns("""
+        asset VARCHAR The table that was checked
+        name VARCHAR The check
+        description VARCHAR What the check expects
+        passed BOOLEAN Whether the table met it
+        blocking BOOLEAN Whether a failure stops the run; otherwise it is a warning
+        detail VARCHAR What was found, on failure
+        offending_rows VARCHAR The first rows at fault, as CSV
+    """),
+    key=("asset", "name"),
+)
+
+
+def publish(home: Home, store: Store, run_id: str) -> int:
+    """Replace the warehouse with the store's current tables, and return how many it holds."""
+    if store.refused:
+        raise CheckFailed(
+            f"Nothing was published: the last build of {', '.join(store.refused)} failed a blocking check. "
+            "`cashflow status` shows the rows. Correct the input and run again."
+        )
+    parts: dict[str, list[Entry]] = defaultdict(list)
+    for entry in sorted(store.entries.values(), key=lambda e: (e.spec.published_in or "", e.spec.name)):
+        if entry.spec.published:
+            parts[entry.spec.published_in or entry.spec.name].append(entry)
+    label = "SIMULATED demo data. " if store.simulated else ""
+    records = _records(store, run_id)
+    _require_records_kept(home, store, parts)
+
+    for leftover in home.root.glob(SCRATCH_PATTERN):
+        leftover.unlink()
+    with replacing(home.warehouse) as scratch:
+        with _new_database(scratch) as connection:
+            for name, entries in parts.items():
+                rows = pa.concat_tables([_verified(store, entry) for entry in entries], promote_options="default")
+                _load(connection, name, entries[0].spec, rows, label)
+            for spec, frame in records:
+                _load(connection, spec.name, spec, spec.conform(frame), label)
+        scratch.chmod(0o444)
+        # A killed read-write client's log would be replayed into the new file.
+        home.warehouse.with_name(home.warehouse.name + ".wal").unlink(missing_ok=True)
+    store.prune()
+    return len(parts) + len(records)
+
+
+@contextmanager
+def _new_database(path: Path) -> Iterator[Connection]:
+    try:
+        with in_memory() as connection:
+            # Later storage versions cannot be opened by DuckDB 1.x clients.
+            connection.execute(f"ATTACH {literal(str(path))} AS fresh (STORAGE_VERSION 'v1.0.0')")
+            yield connection
+            connection.execute("CHECKPOINT fresh")
+            connection.execute("DETACH fresh")
+    except (duckdb.IOException, duckdb.TransactionException, duckdb.FatalException) as error:
+        raise HomeError(f"The new warehouse could not be written: {error}. Free some disk space.") from None
+
+
+def _verified(store: Store, entry: Entry) -> pa.Table:
+    name = entry.spec.name
+    if entry.spec.append_only:
+        return store.read_record(name)
+    if not store.is_intact(name):
+        raise HomeError(f"The stored table {name} is damaged. `cashflow run --select {name}` builds it again.")
+    return store.read(name)
+
+
+def _require_records_kept(home: Home, store: Store, parts: Mapping[str, list[Entry]]) -> None:
+    """If the store was deleted or replaced by an older one, the warehouse holds the only full record."""
+    try:
+        with open_warehouse(home) as warehouse:
+            published = warehouse.execute(
+                "SELECT table_name, sum(rows) FROM lineage, about WHERE append_only AND NOT simulated GROUP BY ALL"
+            ).fetchall()
+    except (HomeError, duckdb.Error):
+        return
+    for name, rows in published:
+        if sum(entry.rows for entry in parts.get(name, ())) < (rows or 0):
+            raise HomeError(
+                f"The published {name} has rows that {store.folder} lacks, and publishing would lose them. "
+                f"Restore that folder from a backup, or move {home.warehouse} elsewhere to start a new record."
+            )
+
+
+def _load(connection: Connection, name: str, spec: TableSpec, rows: pa.Table, label: str) -> None:
+    table = f"fresh.{identifier(name)}"
+    connection.register("incoming", rows)
+    connection.execute("BEGIN")  # one for all tables would hold them all in memory
+    connection.execute(f"CREATE TABLE {table} AS FROM incoming")
+    comment = f"{label}{spec.description} Key: {', '.join(spec.key)}."
+    connection.execute(f"COMMENT ON TABLE {table} IS {literal(comment)}")
+    for column in spec.columns:
+        connection.execute(f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {literal(column.description)}")
+    connection.execute("COMMIT")
+
+
+def _records(store: Store, run_id: str) -> list[tuple[TableSpec, pd.DataFrame]]:
+    """The tables in which the warehouse describes itself."""
+    about = {
+        "simulated": bool(store.simulated),
+        "published_at": datetime.now(UTC).replace(tzinfo=None),
+        "run_id": run_id,
+        "package_version": package_version(),
+        "format_version": FORMAT_VERSION,
+    }
+    stale = store.stale_tables()
+    lineage = [
+        {
+            **asdict(entry.provenance),
+            "asset": name,
+            "table_name": (entry.spec.published_in or name) if entry.spec.published else None,
+            "rows": entry.rows,
+            "version": entry.version,
+            "skipped": entry.skipped,
+            "stale": name in stale,
+            "append_only": entry.spec.append_only,
+            "inputs": json.dumps(entry.provenance.inputs),
+        }
+        for name, entry in store.entries.items()
+    ]
+    checks = [{"asset": name, **asdict(c)} for name, entry in store.entries.items() for c in entry.checks]
+    return [
+        (spec, pd.DataFrame(rows, columns=spec.column_names))
+        for spec, rows in ((ABOUT, [about]), (LINEAGE, lineage), (CHECKS, checks))
+    ]

@@ -1,0 +1,1 @@
+"""What a table is, and the vendor-neutral tables to which every source is mapped."""

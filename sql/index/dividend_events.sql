@@ -1,0 +1,60 @@
+-- A row for each security and day with a dividend, in dollars: the day's payments summed, times the shares.
+--
+-- layer: staging
+-- key: timing, security_id, date
+-- carries: timing, security_id, date, payment_id, due_on, amount, base_amount, base_shares
+-- n_payments INTEGER Number of periods declared or paid at once
+-- frequency INTEGER Payments a year: as the source says, or else from the time since the last payment
+-- frequency_is_stated BOOLEAN Whether the source gave the frequency
+-- shares_from_later BOOLEAN True when no share count precedes the event, so the first later one is used
+-- dollars DOUBLE The dividend in dollars; null without a share count
+WITH payments AS NOT MATERIALIZED (
+    SELECT *, if(is_special, NULL, due_on) AS regular_due_on FROM payment_dates WHERE reason IS NULL
+),
+-- Few days have several payments, and only those need the costly sums.
+shared_days AS MATERIALIZED (
+    SELECT timing, security_id, date FROM payments GROUP BY ALL HAVING count(*) > 1
+),
+summed AS (
+    SELECT
+        timing, security_id, date, payment_id, due_on, amount, base_amount,
+        1 AS n_payments, gap, frequency AS stated_frequency
+    FROM payments
+    ANTI JOIN shared_days USING (timing, security_id, date)
+    UNION ALL
+    SELECT
+        timing, security_id, date,
+        min(payment_id) AS payment_id,
+        min(due_on) AS due_on,
+        sum(amount ORDER BY amount) AS amount,
+        sum(base_amount ORDER BY base_amount) AS base_amount,
+        -- Rows due within two weeks are parts of one payment, and a special is for no period.
+        if(max(regular_due_on) - min(regular_due_on) >= 14, count(DISTINCT regular_due_on), 1) AS n_payments,
+        if(n_payments > 1, (max(regular_due_on) - min(regular_due_on)) / (n_payments - 1), max(gap)) AS gap,
+        max(frequency) AS stated_frequency
+    FROM payments
+    SEMI JOIN shared_days USING (timing, security_id, date)
+    GROUP BY ALL
+),
+counts AS (
+    SELECT security_id, used_from, base_shares FROM share_counts WHERE used_from IS NOT NULL
+),
+-- Before a security's first count, that count is the last resort.
+first_counts AS (
+    SELECT security_id, DATE '1800-01-01' AS used_from, arg_min(base_shares, counts.used_from) AS base_shares
+    FROM counts
+    GROUP BY security_id
+)
+SELECT
+    timing, summed.security_id, date, payment_id, due_on, amount, base_amount, n_payments,
+    coalesce(
+        stated_frequency,
+        CASE WHEN gap < 14 THEN NULL WHEN gap < 45 THEN 12 WHEN gap < 137 THEN 4 WHEN gap < 274 THEN 2 WHEN gap < 450 THEN 1 END
+    ) AS frequency,
+    stated_frequency IS NOT NULL AS frequency_is_stated,
+    base_shares,
+    coalesce(used_from = DATE '1800-01-01', false) AS shares_from_later,
+    base_amount * base_shares AS dollars
+FROM summed
+ASOF LEFT JOIN (FROM counts UNION ALL FROM first_counts) AS known
+    ON known.security_id = summed.security_id AND summed.date >= known.used_from

@@ -1,0 +1,114 @@
+-- Each dividend paired with the same security's dividend for the same period a year earlier, one to one, or the
+-- reason why it has none. A pair depends on no later announcement.
+--
+-- layer: staging
+-- key: timing, security_id, date
+-- carries: timing, security_id, date, payment_id, amount, dollars
+-- index_date DATE The day of the index on which it counts
+-- prior_date DATE The date of the dividend a year earlier
+-- prior_dollars DOUBLE That dividend in dollars, times period_ratio
+-- period_ratio DOUBLE Length of the period that this dividend covers over that of the earlier one
+-- share_ratio DOUBLE Shares now over shares then, splits aside
+-- shares_from_later BOOLEAN True when either dividend uses a share count dated after it
+-- reason VARCHAR Why the dividend is not in the index; null when it is
+WITH events AS NOT MATERIALIZED (
+    SELECT
+        dividend_events.*,
+        -- Whole numbers join and group far faster than the three columns of the key.
+        2 * payment_id + (timing = 'paid')::INTEGER AS event_id,
+        date - DATE '1800-01-01' AS day,
+        (date - INTERVAL 1 YEAR)::DATE - DATE '1800-01-01' AS anniversary,
+        match_window_days AS reach,
+        CASE
+            WHEN dollars IS NULL THEN 'no_share_count'
+            WHEN require_price AND timing = 'announced' AND market_cap IS NULL AND EXISTS (FROM event_market_caps)
+                THEN 'no_price'
+        END AS fault
+    FROM dividend_events
+    CROSS JOIN sample_rules
+    LEFT JOIN (FROM event_market_caps WHERE (SELECT require_price FROM sample_rules)) USING (security_id, date)
+),
+-- A window touches one or two blocks of twice its width; joining on the block keeps the cost linear.
+seekers AS (
+    SELECT *, (anniversary - reach) // (4 * reach) + step AS block
+    FROM events, (VALUES (0), (1)) AS steps (step)
+    WHERE fault IS NULL AND block <= (anniversary + reach) // (4 * reach)
+),
+candidates AS MATERIALIZED (
+    SELECT
+        now.event_id,
+        now.day,
+        prior.event_id AS prior_id,
+        prior.date AS prior_date,
+        prior.dollars AS prior_dollars,
+        abs(prior.day - now.anniversary) AS date_distance,
+        abs(now.due_on - prior.due_on - 365) AS period_distance,
+        now.base_shares / prior.base_shares AS share_ratio,
+        prior.shares_from_later AS prior_shares_from_later,
+        now.n_payments / prior.n_payments AS count_ratio,
+        coalesce(prior.frequency / now.frequency, 1) AS length_ratio,
+        now.base_amount / prior.base_amount / count_ratio AS amount_ratio,
+        now.frequency_is_stated AND prior.frequency_is_stated AS is_stated
+    FROM seekers AS now
+    JOIN events AS prior
+        ON prior.timing = now.timing AND prior.security_id = now.security_id
+        AND prior.day // (4 * prior.reach) = now.block
+    WHERE prior.fault IS NULL AND date_distance <= now.reach
+        -- The window spans three of a monthly payer's periods; the ex-date tells which is the same.
+        AND period_distance <= if(coalesce(least(now.frequency, prior.frequency), 4) >= 12, 15, now.reach + 30)
+),
+-- Choices and contests are rare, so only those rows are ranked.
+farther AS (
+    SELECT event_id, prior_id
+    FROM candidates
+    WHERE event_id IN (SELECT event_id FROM candidates GROUP BY ALL HAVING count(*) > 1)
+    QUALIFY row_number() OVER (PARTITION BY event_id ORDER BY date_distance + period_distance, prior_date) > 1
+),
+nearest AS (
+    FROM candidates ANTI JOIN farther USING (event_id, prior_id)
+),
+later_claims AS (
+    SELECT event_id
+    FROM nearest
+    WHERE prior_id IN (SELECT prior_id FROM candidates GROUP BY ALL HAVING count(*) > 1)
+    QUALIFY row_number() OVER (PARTITION BY prior_id ORDER BY day) > 1
+),
+pairs AS (
+    SELECT
+        *,
+        -- A late payment looks like a new frequency too, so the amount has to have moved in step.
+        length_ratio <> 1 AND abs(ln(amount_ratio / length_ratio)) < abs(ln(amount_ratio))
+            AND (is_stated OR amount_ratio / length_ratio BETWEEN 0.9 AND 1.3) AS is_rescaled,
+        count_ratio * if(is_rescaled, length_ratio, 1) AS period_ratio
+    FROM nearest
+),
+index_dates AS (
+    SELECT date, if(calendar_days, date, trading_day) AS index_date FROM calendar, sample_rules
+),
+span AS (
+    SELECT least(index_date, as_of) AS last_day
+    FROM index_dates, sample_rules
+    WHERE date = (SELECT max(date) FROM dividend_events WHERE timing = 'announced')
+),
+first_days AS (
+    SELECT timing, security_id, min(date) - DATE '1800-01-01' AS first_day FROM dividend_events GROUP BY ALL
+)
+SELECT
+    timing, security_id, date, payment_id, amount, dollars, index_date, prior_date, period_ratio, share_ratio,
+    prior_dollars * period_ratio AS prior_dollars,
+    shares_from_later OR coalesce(prior_shares_from_later, false) AS shares_from_later,
+    CASE
+        WHEN fault IS NOT NULL THEN fault
+        -- Days to come hold only the part of their dividends that is known so far.
+        WHEN index_date > (FROM span) THEN 'after_last_day'
+        WHEN prior_date IS NULL AND anniversary < first_day THEN 'first_year'
+        WHEN prior_date IS NULL THEN 'no_dividend_a_year_before'
+        WHEN event_id IN (FROM later_claims) THEN 'prior_already_matched'
+        WHEN is_stated AND length_ratio <> 1 AND NOT is_rescaled AND abs(ln(amount_ratio)) > 0.25
+            THEN 'frequency_changed'
+        WHEN share_ratio NOT BETWEEN 0.1 AND 10 THEN 'implausible_share_change'
+    END AS reason
+FROM events
+LEFT JOIN pairs USING (event_id)
+JOIN index_dates USING (date)
+JOIN first_days USING (timing, security_id)

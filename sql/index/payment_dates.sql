@@ -1,0 +1,55 @@
+-- Each cash dividend of a firm in the sample twice: on the day it was announced and on the day it was paid.
+--
+-- layer: staging
+-- key: payment_id, timing
+-- carries: payment_id, security_id, due_on, amount, base_amount, frequency
+-- timing VARCHAR announced or paid
+-- date DATE The declaration date or the pay date
+-- is_special BOOLEAN Whether it is a special dividend, flagged or inferred
+-- gap INTEGER For a regular dividend, days from the latest ex-date among those known before it to its own
+-- reason VARCHAR Why the payment is left out under this timing; null when it is kept
+WITH flagged AS (
+    SELECT
+        adjusted_payments.*, declaration_date, ex_date, pay_date, frequency,
+        adjusted_payments.kind = 'special' OR rule IS NOT NULL AS is_special,
+        CASE
+            WHEN keep_specials THEN NULL
+            WHEN adjusted_payments.kind = 'special' THEN 'special'
+            WHEN rule IS NOT NULL THEN 'inferred_special'
+        END AS special
+    FROM adjusted_payments
+    JOIN screened_payments USING (payment_id)
+    LEFT JOIN inferred_specials USING (payment_id)
+    CROSS JOIN sample_rules
+),
+-- A payment whose declaration date is missing, or wrong and so out of order, still shows the rhythm.
+payments AS MATERIALIZED (
+    SELECT *, if(is_special, NULL, due_on - max(due_on) OVER earlier) AS gap
+    FROM flagged
+    WINDOW earlier AS (
+        PARTITION BY security_id, is_special ORDER BY known_on, due_on, payment_id
+        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
+    )
+)
+SELECT
+    payment_id, security_id, due_on, amount, base_amount, frequency, is_special, gap,
+    'announced' AS timing,
+    declaration_date AS date,
+    CASE
+        WHEN declaration_date IS NULL THEN 'no_declaration_date'
+        WHEN declaration_date > coalesce(ex_date, pay_date) THEN 'declared_after_ex_date'
+        WHEN declaration_date < ex_date - 500 THEN 'declared_years_early'
+        ELSE special
+    END AS reason
+FROM payments
+UNION ALL
+SELECT
+    payment_id, security_id, due_on, amount, base_amount, frequency, is_special, gap,
+    'paid',
+    pay_date,
+    CASE
+        WHEN pay_date IS NULL THEN 'no_pay_date'
+        WHEN pay_date < declaration_date THEN 'paid_before_declared'
+        ELSE special
+    END
+FROM payments

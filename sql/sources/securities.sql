@@ -1,0 +1,26 @@
+-- Each security's type, exchange and industry over time, and whether the sample admits it.
+--
+-- layer: staging
+-- key: security_id, source, start_date
+-- carries: security_id, source, start_date, end_date, ticker, firm_id, name, cik, security_type, exchange, sic, industry
+-- source_rank INTEGER Place of the source in the order of precedence; 1 is trusted most
+-- reason VARCHAR Why the sample leaves it out; null when it is in
+WITH linked AS (
+    SELECT periods.* REPLACE (coalesce(periods.security_id, links.security_id) AS security_id)
+    FROM listing_periods AS periods
+    LEFT JOIN ticker_links AS links ON links.ticker = periods.ticker AND links.date = periods.end_date
+)
+SELECT
+    security_id, source, start_date, end_date, ticker, name, cik, security_type, exchange, sic,
+    coalesce(firm_id, security_id) AS firm_id,
+    coalesce(industry, 'other') AS industry,
+    source_rank,
+    CASE
+        WHEN security_type IN ('reit', 'fund', 'adr') THEN security_type
+        WHEN security_type <> 'common' THEN 'not_us_common_stock'
+        WHEN exchange = 'other' THEN 'other_exchange'
+    END AS reason
+FROM linked
+JOIN source_ranks USING (source)
+LEFT JOIN industry_codes USING (sic)
+QUALIFY row_number() OVER (PARTITION BY security_id, source, start_date ORDER BY file DESC, row DESC) = 1

@@ -1,0 +1,97 @@
+-- Regular payers whose next dividend did not come while they were still listed, on the day that this could be known.
+--
+-- layer: staging
+-- key: security_id, date
+-- carries: security_id, firm_id
+-- date DATE The day on which the stoppage could be known
+-- last_ex_date DATE The ex-date of the last dividend before it
+-- expected_on DATE When the next was due to go ex
+WITH payments AS MATERIALIZED (
+    -- A row with a faulty amount still shows that the firm paid.
+    SELECT
+        security_id,
+        coalesce(declaration_date, ex_date) AS known_on,
+        coalesce(ex_date, pay_date, declaration_date) AS due_on,
+        min(firm_id) AS firm_id, max(source) AS source, min(frequency) AS frequency
+    FROM screened_payments
+    WHERE kind IN ('regular', 'unflagged') AND known_on IS NOT NULL
+        AND coalesce(reason, 'kept') IN ('kept', 'no_positive_amount', 'not_in_dollars')
+    GROUP BY ALL
+),
+spaced AS (
+    SELECT
+        *,
+        max(due_on) OVER (history ROWS UNBOUNDED PRECEDING) AS last_ex_date,
+        lag(due_on, 1) OVER history AS due_1_back,
+        lag(due_on, 2) OVER history AS due_2_back,
+        lag(due_on, 3) OVER history AS due_3_back,
+        lead(known_on) OVER history AS next_known_on
+    FROM payments
+    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on)
+),
+rhythms AS (
+    SELECT
+        *,
+        greatest(due_on - due_1_back, due_1_back - due_2_back, due_2_back - due_3_back) AS longest_gap,
+        (due_on - due_3_back) / 3 AS mean_gap
+    FROM spaced
+    WHERE due_3_back IS NOT NULL
+),
+overdue AS (
+    SELECT
+        *,
+        greatest(
+            365 // nullif(frequency, 0),
+            CASE WHEN longest_gap < 45 THEN 30 WHEN mean_gap < 137 THEN 91 WHEN mean_gap < 274 THEN 182 ELSE 365 END
+        ) AS period,
+        -- Annual and semi-annual dates wander more.
+        greatest(grace_days, period // 3) AS grace,
+        last_ex_date + period AS expected_on,
+        expected_on + grace AS deadline
+    FROM rhythms, suspension_rules
+    WHERE longest_gap <= period + grace AND coalesce(next_known_on > deadline, true)
+),
+dated_listings AS (
+    SELECT coalesce(security_id, ticker) AS security_id, start_date, end_date FROM raw_securities WHERE start_date IS NOT NULL
+),
+signs_of_life AS (
+    SELECT security_id, date FROM reported_shares WHERE shares > 0 AND date IS NOT NULL
+),
+-- A snapshot of securities does not say when a firm left. There it takes a share count, dated after the dividend
+-- was due, to show that it had not.
+listed AS (
+    SELECT
+        overdue.*,
+        CASE
+            WHEN EXISTS (
+                FROM dated_listings AS listing
+                WHERE listing.security_id = overdue.security_id
+                    AND deadline BETWEEN start_date AND coalesce(end_date, deadline)
+            ) THEN deadline
+            WHEN signs.date <= deadline + 120 THEN greatest(signs.date, deadline)
+        END AS listed_on
+    FROM overdue
+    ASOF LEFT JOIN signs_of_life AS signs ON signs.security_id = overdue.security_id AND expected_on < signs.date
+),
+-- The end of a source's data is no stoppage, and no rule makes a firm report a dividend in an 8-K.
+reporting_days AS (
+    SELECT DISTINCT source, known_on AS date FROM payments WHERE source <> 'edgar'
+),
+missed AS (
+    SELECT listed.*, reporting_days.date
+    FROM (FROM listed WHERE listed_on IS NOT NULL) AS listed
+    ASOF JOIN reporting_days ON reporting_days.source = listed.source AND listed_on <= reporting_days.date
+    WHERE reporting_days.date <= listed_on + 100
+)
+SELECT security_id, firm_id, date, last_ex_date, expected_on
+FROM missed
+WHERE coalesce(next_known_on > date, true)
+    -- Another class of the firm's stock still pays.
+    AND NOT EXISTS (
+        FROM payments
+        WHERE payments.firm_id = missed.firm_id AND payments.known_on BETWEEN missed.known_on + 14 AND missed.date
+    )
+    AND (security_id NOT IN (SELECT security_id FROM securities) OR EXISTS (
+        FROM securities
+        WHERE securities.security_id = missed.security_id AND reason IS NULL AND date BETWEEN start_date AND end_date
+    ))

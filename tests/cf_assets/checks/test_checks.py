@@ -1,0 +1,78 @@
+"""Each check passes on sound tables, and fails on the fault that it is there for."""
+
+import pandas as pd
+import pytest
+
+from cf_assets.checks import checks_for, run_checks
+from cf_assets.checks.engine import evaluate
+from cf_resources.index import build_index, index_tables
+from cf_resources.inputs import find_files, read_inputs
+from cf_resources.readers import raw_table_specs
+from cf_resources.settings import ReadingSettings
+from cf_resources.storage.home import Home
+from cf_resources.storage.sql import select
+from cf_resources.tables.schema import to_frame
+
+pytestmark = pytest.mark.xdist_group("checks")
+
+SPECS = raw_table_specs() | {name: table.spec for name, table in index_tables().items()}
+FAULTS = {
+    "raw_announcements.non_empty": "FROM t LIMIT 0",
+    "raw_announcements.amount_range": "SELECT * REPLACE (-amount AS amount) FROM t",
+    "raw_announcements.date_order": "SELECT * REPLACE (pay_date AS declaration_date) FROM t",
+    "raw_securities.non_empty": "FROM t LIMIT 0",
+    "raw_securities.date_order": "SELECT * REPLACE (start_date - 1 AS end_date) FROM t",
+    "raw_shares.count_range": "SELECT * REPLACE (-shares AS shares) FROM t",
+    "raw_splits.ratio_range": "SELECT * REPLACE (0 AS ratio) FROM t",
+    "screened_payments.securities_known": "SELECT * REPLACE ('not_a_listed_security' AS reason) FROM t",
+    "share_counts.share_changes": "SELECT * REPLACE (if(row = 50, 4, change) AS change) FROM t",
+    "dividend_events.non_empty": "SELECT * REPLACE (NULL AS dollars) FROM t",
+    "dividend_events.dollar_range": "SELECT * REPLACE (dollars * 1e6 AS dollars) FROM t",
+    "dividend_events.not_in_the_future": "SELECT * REPLACE (date + 20000 AS date) FROM t",
+    "event_matches.one_to_one": "SELECT * REPLACE (DATE '2020-01-02' AS prior_date) FROM t",
+    "event_matches.match_rate": "SELECT * REPLACE (if(year(date) = 2024, 'no_share_count', reason) AS reason) FROM t",
+    "event_matches.match_rate_each_year": "SELECT * REPLACE (if(year(date) = 2022, 'x', reason) AS reason) FROM t",
+    "dividend_growth_daily.key": "FROM t UNION ALL (FROM t LIMIT 1)",
+    "dividend_growth_daily.non_empty": "FROM t LIMIT 0",
+    "dividend_growth_daily.value_range": "SELECT * REPLACE (NULL::DOUBLE AS log_growth) FROM t",
+    "dividend_growth_daily.recent_counts": "FROM t WHERE date NOT BETWEEN '2024-08-01' AND '2024-12-01'",
+    "dividend_growth_daily.daily_counts": "FROM t WHERE date NOT BETWEEN '2023-02-01' AND '2023-05-31'",
+}
+
+
+@pytest.fixture(scope="module")
+def tables(market_files, tmp_path_factory):
+    home = Home(tmp_path_factory.mktemp("checks"))
+    return build_index(read_inputs(home, find_files([market_files]), ReadingSettings()))
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_a_check_fails_on_its_fault_only(tables, name):
+    table, check_name = name.split(".")
+    (check,) = (check for check in checks_for(SPECS[table]) if check.name == check_name)
+    sound, faulty = (
+        evaluate(check, to_frame(select(check.view, {"checked": rows})))
+        for rows in (tables[table], select(FAULTS[name], {"t": tables[table]}))
+    )
+
+    assert sound.passed
+    assert not faulty.passed
+    assert "could not run" not in faulty.detail
+    assert faulty.offending_rows or check_name == "non_empty"
+
+
+def test_a_missing_column_fails_the_schema_check(tables):
+    spec = SPECS["splits"]
+
+    (outcome,) = run_checks(spec, tables["splits"], spec.column_names[1:])
+
+    assert (outcome.name, outcome.passed, outcome.blocking) == ("schema", False, True)
+
+
+def test_a_user_may_turn_a_blocking_check_into_a_warning(tables):
+    spec = SPECS["raw_shares"]
+    faulty = select(FAULTS["raw_shares.count_range"], {"t": tables["raw_shares"]})
+
+    outcomes = pd.DataFrame(run_checks(spec, faulty, spec.column_names, warn_only=["raw_shares.count_range"]))
+
+    assert outcomes.query("not passed")[["name", "blocking"]].to_numpy().tolist() == [["count_range", False]]

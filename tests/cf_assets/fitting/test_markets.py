@@ -1,0 +1,108 @@
+"""The monthly and annual models as assets: on the demo, on the real public files, and under their checks."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+from cf_assets.checks import run_checks
+from cf_assets.groups.campbell.assets import baseline_paths
+from cf_assets.groups.campbell.tables import DECOMPOSITION
+from cf_assets.groups.present_value.assets import FORECASTS, PARAMETERS
+from cf_assets.report.published import published
+from tests.support import SMALL_DEMO, Cashflow, query
+
+on_demo = pytest.mark.xdist_group("demo")
+
+
+@on_demo
+def test_the_demos_planted_links_are_found(demo_home):
+    on_mu = query(demo_home, "FROM campbell_news_on_mu WHERE news = 'cash_flow_news'").set_index("timing")
+    accuracy = query(
+        demo_home,
+        """SELECT model, 1 - sum((actual - forecast) ** 2) / sum((actual - historical_mean) ** 2) AS r2
+        FROM (FROM present_value_forecasts UNION ALL BY NAME FROM kelly_pruitt_forecasts)
+        WHERE target = 'dividend_growth' AND timing = 'out_of_sample' GROUP BY model""",
+    )
+
+    assert on_mu.slope.smoothed > 2 * on_mu.std_error.smoothed
+    assert on_mu.slope.realtime > 0
+    assert set(accuracy.model[accuracy.r2 > 0.1]) == {"ar1", "arfima", "three_pass"}
+
+
+@on_demo
+def test_the_simulations_run_only_on_demand(demo_home, tmp_path, capfd):
+    cashflow = Cashflow(shutil.copytree(demo_home, tmp_path / "home"), capfd)
+    assert "Table 3 runs on demand" in cashflow.home.report.read_text()
+    cashflow.configure(
+        f"{SMALL_DEMO}[campbell]\nreplications = 20\n[present_value]\nreplications = 9\norder_replications = 19\n"
+        "starts = 3\ntruncation = 200\n"
+    )
+    outcome = cashflow("run", "--select", "campbell_monte_carlo,long_memory_bootstrap")
+
+    assert outcome.status == 0, outcome.err
+    assert list(cashflow.query("FROM campbell_monte_carlo").replications) == [20] * 4 * 2 * 3
+    assert sorted(cashflow.query("FROM long_memory_bootstrap").replications) == [9] + [19] * 9
+    assert all(title in cashflow.home.report.read_text() for title in ("Table 3. Monte Carlo", "<h3>Bootstrap"))
+
+
+def test_the_public_files_alone_reproduce_the_papers(cashflow, shared_data):
+    cashflow.configure(
+        '[campbell]\nsources = ["french"]\nsamples = ["1927-1988", "1927-1951", "1952-1988", "1900-1950"]\n'
+        '[present_value]\nsources = ["french"]\ntraining_years = 500\n[kelly_pruitt]\nsources = ["french"]\n'
+    )
+    files = ("6_Portfolios_2x3.CSV", "6_Portfolios_2x3_Wout_Div.CSV", "Data2024.xlsx")
+    data = [part for file in files for part in ("--data", shared_data / "public" / file)]
+    outcome = cashflow("run", *data, "--select", "variance_decomposition,present_value_parameters,kelly_pruitt_fits")
+    assert outcome.status == 0, outcome.err
+    shares = cashflow.query("FROM variance_decomposition WHERE specification = 'real_var1' AND statistic LIKE '%share'")
+    ar1 = cashflow.query("FROM present_value_parameters WHERE model = 'ar1' AND sample = '1946-2007'")
+    ours, paper = ar1.set_index("parameter").estimate, published("van_binsbergen_koijen", "ar1", "1946-2007")
+    report = cashflow.home.report.read_text()
+
+    assert len(shares) == 9
+    for row in shares.itertuples():
+        figure, error = published("campbell", "decomposition", "real_var1", row.sample, row.statistic)
+        assert (row.estimate, row.std_error) == pytest.approx((figure, error), abs=0.04)
+        assert f"{figure:.3f} ({error:.3f})" in report
+    for name, tolerance in {"delta_0": 0.005, "gamma_0": 0.005, "delta_1": 0.03, "gamma_1": 0.12}.items():
+        assert ours[name] == pytest.approx(paper[name], abs=tolerance)
+    assert set(cashflow.query("FROM unfitted_samples").fit) == {"1900-1950", "1929-2019 out of sample"}
+    assert "the first forecast needs 500" in report
+
+
+def test_news_is_related_to_the_current_real_time_series_up_to_the_runs_day():
+    days = pd.DataFrame({"date": pd.date_range("2020-01-01", periods=3), "scope": "market", "model": "baseline"})
+    record = pd.concat([days.assign(mu=1.0), days.assign(model="baseline_v2", mu=2.0)])
+    went_back = {"model": ["baseline", "baseline_v2", "baseline"], "entry": [1, 2, 3]}
+    log = pd.DataFrame({"scope": "market", "base_model": "baseline", **went_back})
+
+    assert list(baseline_paths(days[:2].assign(mu=0.0), record, log)["realtime"]) == [1, 1]
+    assert list(baseline_paths(days.assign(mu=0.0), record, log[:2])["realtime"]) == [2, 2, 2]
+
+
+_FORECAST = {"timing": "out_of_sample", "date": pd.Timestamp("2000-12-31"), "forecast": 0.05}
+_SOUND = {
+    DECOMPOSITION: [{"statistic": name, "estimate": 0.5, "std_error": 0.1} for name in ("a_share", "b_share")],
+    PARAMETERS: [{"parameter": "starts_at_best", "estimate": 2.0}],
+    FORECASTS: [_FORECAST | {"known_on": _FORECAST["date"]}],
+}
+
+
+@pytest.mark.parametrize(
+    ("spec", "fault", "failing"),
+    [
+        (DECOMPOSITION, {"estimate": 0.51}, "shares_sum_to_one"),
+        (DECOMPOSITION, {"std_error": None}, "shares_sum_to_one"),
+        (PARAMETERS, {"estimate": 1.0}, "peak_confirmed"),
+        (FORECASTS, {"known_on": pd.Timestamp("2001-12-31")}, "no_look_ahead"),
+        (FORECASTS, {"forecast": 5.0}, "plausible"),
+    ],
+)
+def test_a_check_fails_on_its_fault_only(spec, fault, failing):
+    def failures(change):
+        rows = pd.DataFrame([dict.fromkeys(spec.key, "x") | row | change for row in _SOUND[spec]])
+        table = spec.conform(rows.reindex(columns=spec.column_names))
+        return [outcome.name for outcome in run_checks(spec, table, spec.column_names) if not outcome.passed]
+
+    assert (failures({}), failures(fault)) == ([], [failing])

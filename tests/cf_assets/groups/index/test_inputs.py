@@ -1,0 +1,21 @@
+"""What changed in the announcements between two runs."""
+
+from datetime import date
+
+from cf_assets.groups.index.inputs import changes_between, known_announcements
+from tests.cases import Case
+
+
+def test_late_corrected_and_withdrawn_announcements_are_told_apart():
+    def known(case):
+        return known_announcements(case.pay("SAME", "2020-03-02", 1).build().tables["screened_payments"])
+
+    earlier = known(Case().pay("AMOUNT", "2020-01-06", 1).pay("GONE", "2020-01-07", 1).pay("MOVED", "2020-01-08", 1))
+    case = Case().pay("AMOUNT", "2020-01-06", 2).pay("MOVED", "2020-01-08", 1, ex=30)
+    later = known(case.pay("LATE", "2020-02-03", 1).pay("NEW", "2020-03-03", 1))
+
+    found = changes_between(earlier, later, None).to_pandas().set_index("ticker")
+
+    assert found.change.to_dict() == {"AMOUNT": "corrected", "MOVED": "corrected", "LATE": "late", "GONE": "withdrawn"}
+    assert (found.previous_amount["AMOUNT"], found.amount["AMOUNT"]) == (1, 2)
+    assert "GONE" not in changes_between(earlier, later, date(2020, 1, 6))["ticker"].to_pylist()

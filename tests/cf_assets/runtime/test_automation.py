@@ -1,0 +1,122 @@
+"""The schedule, the sensors and the webhook."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import dagster as dg
+import pytest
+
+from cf_assets.runtime import automation
+from cf_resources.alerts import WEBHOOK_VARIABLE
+from tests.support import ROOT, free_port, query
+
+
+@contextmanager
+def ui(home):
+    command = [sys.executable, "-m", "cf_assets.cli", "ui", "--home", str(home), "--port", str(free_port())]
+    process = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)})
+    try:
+        yield process
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def test_the_schedule_fires_under_the_daemon_and_its_run_publishes(tmp_path):
+    data, home = tmp_path / "data", tmp_path / "home"
+    data.mkdir()
+    home.mkdir()
+    (data / "dividends.csv").write_text("ticker,declaration_date,amount\nA,2019-03-05,1\nA,2020-03-05,1.1\n")
+    (data / "shares.csv").write_text("ticker,date,shares\nA,2019-01-02,1000\n")
+    (home / "cashflow.toml").write_text(f"data = ['{data}']\n[nightly]\ncron = '* * * * *'\n")
+    scheduled = dg.RunsFilter(tags={"dagster/schedule_name": "nightly_schedule"})
+    finished, deadline = [], time.monotonic() + 600
+
+    with ui(home) as process:
+        while not finished and process.poll() is None and time.monotonic() < deadline:
+            time.sleep(2)
+            if (home / "run.lock").exists():
+                with dg.DagsterInstance.from_config(str(home / "dagster")) as instance:
+                    finished = [run for run in instance.get_runs(scheduled) if run.is_finished]
+
+    assert [run.status.value for run in finished][:1] == ["SUCCESS"]
+    assert query(
+        home, "FROM dividend_growth_daily WHERE scope = 'market' AND variant = 'announced'"
+    ).dividends.item() == (pytest.approx(1100))
+    assert query(home, "FROM source_freshness").is_stale.all()
+    assert not query(home, "FROM checks WHERE name = 'fresh'").passed.item()
+
+
+def test_the_sensor_fires_once_for_each_settled_change(market_files, cashflow, tmp_path, monkeypatch):
+    data = shutil.copytree(market_files, tmp_path / "data")
+    cashflow.configure(f"data = ['{data}']")
+    monkeypatch.setenv("CASHFLOW_HOME", str(cashflow.home.root))
+    context = dg.build_sensor_context()
+
+    def fires():
+        return isinstance(automation.new_files(context), dg.RunRequest)
+
+    assert not fires()  # just written
+    monkeypatch.setattr(automation, "_SETTLING_SECONDS", 0)
+    assert [fires(), fires()] == [True, False]
+    (data / "new.csv").write_text("ticker,date,shares\nA,2019-01-02,1000\n")
+    assert [fires(), fires()] == [True, False]
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    posts = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            self.send_response(500 if len(posts) > 1 else 200)
+            self.end_headers()
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        monkeypatch.setenv(WEBHOOK_VARIABLE, f"http://127.0.0.1:{server.server_port}/secret-token")
+        yield posts
+        server.shutdown()
+
+
+def test_a_failed_update_calls_the_webhook_and_never_shows_its_address(cashflow, webhook):
+    cashflow.configure("sed = 1")
+
+    first, second = cashflow("update"), cashflow("update")
+
+    assert webhook[0]["job"] == "nightly"
+    assert "`sed`: there is no such setting" in webhook[0]["cause"]
+    assert (first.status, second.status) == (1, 1)
+    assert "answered HTTP 500" in second.err
+    assert "secret-token" not in first.err + second.err
+
+
+def test_a_run_that_fails_under_the_daemon_calls_the_webhook(webhook):
+    @dg.op
+    def step():
+        raise dg.Failure("the cause")
+
+    @dg.job
+    def failing():
+        step()
+
+    instance = dg.DagsterInstance.ephemeral()
+    result = failing.execute_in_process(instance=instance, raise_on_error=False)
+    context = dg.build_run_status_sensor_context(
+        "failure_webhook", result.get_run_failure_event(), instance, result.dagster_run
+    )
+
+    automation.failure_webhook(context.for_run_failure())
+
+    assert "the cause" in webhook[0]["cause"]
