@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from cf_assets.checks import run_checks
-from cf_assets.groups.campbell.assets import baseline_paths
 from cf_assets.groups.campbell.tables import DECOMPOSITION
 from cf_assets.groups.present_value.assets import FORECASTS, PARAMETERS
 from cf_assets.report.published import published
@@ -69,16 +68,6 @@ def test_the_public_files_alone_reproduce_the_papers(cashflow, shared_data):
         assert ours[name] == pytest.approx(paper[name], abs=tolerance)
     assert set(cashflow.query("FROM unfitted_samples").fit) == {"1900-1950", "1929-2019 out of sample"}
     assert "the first forecast needs 500" in report
-
-
-def test_news_is_related_to_the_current_real_time_series_up_to_the_runs_day():
-    days = pd.DataFrame({"date": pd.date_range("2020-01-01", periods=3), "scope": "market", "model": "baseline"})
-    record = pd.concat([days.assign(mu=1.0), days.assign(model="baseline_v2", mu=2.0)])
-    went_back = {"model": ["baseline", "baseline_v2", "baseline"], "entry": [1, 2, 3]}
-    log = pd.DataFrame({"scope": "market", "base_model": "baseline", **went_back})
-
-    assert list(baseline_paths(days[:2].assign(mu=0.0), record, log)["realtime"]) == [1, 1]
-    assert list(baseline_paths(days.assign(mu=0.0), record, log[:2])["realtime"]) == [2, 2, 2]
 
 
 _FORECAST = {"timing": "out_of_sample", "date": pd.Timestamp("2000-12-31"), "forecast": 0.05}

@@ -48,6 +48,32 @@ def test_one_day_agrees_with_quadrature():
     assert found.jump_prob[0] == pytest.approx(jump / (calm + jump), abs=0.01)
 
 
+def test_many_days_agree_with_weighing_whole_paths_of_volatility_and_jumps():
+    """Given a path of both, the Kalman filter is exact. Prior paths, weighed by likelihood, need no resampling."""
+    truth = {"mu_d": 0.1, "phi_mu": 0.9, "sigma_mu": 0.2, "mu_h": -2.0, "phi_h": 0.95, "sigma_h": 0.5}
+    truth |= {"sigma_xi": 2.0, "lambda_1": -1.3}
+    y = [0.9, -0.8, 1.4, np.nan, -1.1, 4.0, 0.3, 0.2, 0.25, 0.3]
+    rng, paths, expected = np.random.default_rng(0), 400_000, []
+    h = rng.normal(0, 0.5 / np.sqrt(1 - 0.95**2), paths)
+    mean, variance, weight = np.zeros(paths), np.full(paths, 0.2**2 / (1 - 0.9**2)), np.full(paths, 1 / paths)
+    for value in y:
+        h, jumps = 0.95 * h + rng.normal(0, 0.5, paths), rng.random(paths) < stats.norm.cdf(-1.3)
+        mean, variance, day = 0.9 * mean, 0.9**2 * variance + 0.2**2, {}
+        if not np.isnan(value):
+            total, error = variance + np.exp(h - 2) + jumps * 2.0**2, value - 0.1 - mean
+            weight = weight * stats.norm.pdf(error, 0, np.sqrt(total))
+            day["log_score"], weight = np.log(weight.sum()), weight / weight.sum()
+            day |= {"jump_prob": weight @ jumps, "jump_size": weight @ (jumps * 2.0**2 / total * error)}
+            mean, variance = mean + variance / total * error, variance * (1 - variance / total)
+        spread = np.sqrt(weight @ (variance + mean**2) - (weight @ mean) ** 2)
+        expected.append(day | {"mu": 0.1 + weight @ mean, "mu_sd": spread, "volatility": weight @ np.exp(h / 2 - 1)})
+    expected = pd.DataFrame(expected)
+
+    found = filter_components(y, pd.DataFrame([truth]), particles=100_000)
+
+    pd.testing.assert_frame_equal(found[expected.columns], expected, rtol=0.02, atol=0.005)
+
+
 def test_a_row_does_not_depend_on_later_days():
     series, covariates = simulated(400)
     draws = pd.DataFrame([PST_TABLE_1] * 3)

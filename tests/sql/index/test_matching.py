@@ -36,6 +36,11 @@ def built():
     # The vendor dates November's dividend in January, so that February's seems to follow August's.
     case.pay_every("MISDATED", "2018-05-03", 3, [1, 1]).pay("MISDATED", "2018-01-01", 1, ex="2018-11-16")
     case.pay_every("MISDATED", "2019-02-15", 3, [1, 1, 1, 1, 0.6])
+    # Two dividends of the year before lie in reach, and the one date that is nearer the wrong one is outweighed.
+    case.pay("BY_EX_DATE", "2019-04-01", 1, ex="2019-04-15").pay("BY_EX_DATE", "2019-06-03", 2, ex="2019-07-15")
+    case.pay("BY_EX_DATE", "2020-04-28", 2.2, ex="2020-06-24")
+    case.pay("BY_DATE", "2019-04-01", 1, ex="2019-04-15").pay("BY_DATE", "2019-05-10", 2, ex="2019-07-15")
+    case.pay("BY_DATE", "2020-05-11", 2.2, ex="2020-05-26")
     return case.build()
 
 
@@ -50,6 +55,8 @@ def built():
         ("EDGE", [1.1]),
         ("BEYOND", []),
         ("TWICE", [1.1]),
+        ("BY_EX_DATE", [1.1]),
+        ("BY_DATE", [1.1]),
         ("PARTS", [1.2]),
         ("REPEAT", [1.1]),
         ("SKIPS", []),
