@@ -70,6 +70,14 @@ CHECKS = {
             blocking=False,
         ),
     ],
+    "suspension_zeros": [
+        Check(
+            "date_order",
+            "No zero falls before its suspension, and each stands against a positive dividend.",
+            (between("days_after", 0), between("prior_dividends", 0, strict_min=True)),
+            view="SELECT security_id, date, date - suspension_date AS days_after, prior_dividends FROM checked",
+        ),
+    ],
     "dividend_growth_daily": [
         non_empty(
             "Some announcement matches one a year earlier. This needs over a year of history for the same firm.",

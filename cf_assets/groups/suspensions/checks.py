@@ -1,4 +1,4 @@
-"""Checks on suspensions and their zeros."""
+"""Checks on suspensions, and on the cases behind them."""
 
 from cf_assets.checks.check import Check, between, expect
 
@@ -25,14 +25,6 @@ CHECKS = {
             "Every suspension ends after it starts.",
             (between("days", 1),),
             view="SELECT firm_id, ticker, date, end_date, end_date - date AS days FROM checked",
-        ),
-    ],
-    "suspension_zeros": [
-        Check(
-            "date_order",
-            "No zero falls before its suspension, and each stands against a positive dividend.",
-            (between("days_after", 0), between("prior_dividends", 0, strict_min=True)),
-            view="SELECT security_id, date, date - suspension_date AS days_after, prior_dividends FROM checked",
         ),
     ],
 }

@@ -11,16 +11,19 @@ from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import dagster as dg
+import httpx
 import pytest
 
+from cf_assets.running import run_job
 from cf_assets.runtime import automation
 from cf_resources.alerts import WEBHOOK_VARIABLE
+from cf_resources.storage.home import Home
 from tests.support import ROOT, free_port, query
 
 
 @contextmanager
-def ui(home):
-    command = [sys.executable, "-m", "cf_assets.cli", "ui", "--home", str(home), "--port", str(free_port())]
+def ui(home, port):
+    command = [sys.executable, "-m", "cf_assets.cli", "ui", "--home", str(home), "--port", str(port)]
     process = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": str(ROOT)})
     try:
         yield process
@@ -29,7 +32,24 @@ def ui(home):
         process.wait()
 
 
-def test_the_schedule_fires_under_the_daemon_and_its_run_publishes(tmp_path):
+def timeline(port):
+    """The runs that the UI can place under one of the jobs that it has loaded."""
+    query = """{
+        repositoriesOrError { ... on RepositoryConnection { nodes { name location { name } jobs { name } } } }
+        runsOrError { ... on Runs { results {
+            runId jobName repositoryOrigin { repositoryName repositoryLocationName }
+        } } }
+    }"""
+    found = httpx.post(f"http://127.0.0.1:{port}/graphql", json={"query": query}, trust_env=False, timeout=120).json()
+    (loaded,) = found["data"]["repositoriesOrError"]["nodes"]
+    origin = {"repositoryName": loaded["name"], "repositoryLocationName": loaded["location"]["name"]}
+    runs = found["data"]["runsOrError"]["results"]
+    return {
+        run["runId"] for run in runs if run["repositoryOrigin"] == origin and {"name": run["jobName"]} in loaded["jobs"]
+    }
+
+
+def test_the_schedule_fires_and_publishes_and_the_timeline_shows_it_beside_a_commands_run(tmp_path):
     data, home = tmp_path / "data", tmp_path / "home"
     data.mkdir()
     home.mkdir()
@@ -37,15 +57,18 @@ def test_the_schedule_fires_under_the_daemon_and_its_run_publishes(tmp_path):
     (data / "shares.csv").write_text("ticker,date,shares\nA,2019-01-02,1000\n")
     (home / "cashflow.toml").write_text(f"data = ['{data}']\n[nightly]\ncron = '* * * * *'\n")
     scheduled = dg.RunsFilter(tags={"dagster/schedule_name": "nightly_schedule"})
-    finished, deadline = [], time.monotonic() + 600
+    finished, deadline, port = [], time.monotonic() + 600, free_port()
+    from_command = run_job(Home(home), select="source_files")
 
-    with ui(home) as process:
+    with ui(home, port) as process:
         while not finished and process.poll() is None and time.monotonic() < deadline:
             time.sleep(2)
             if (home / "run.lock").exists():
                 with dg.DagsterInstance.from_config(str(home / "dagster")) as instance:
                     finished = [run for run in instance.get_runs(scheduled) if run.is_finished]
+        shown = timeline(port)
 
+    assert shown >= {from_command, finished[0].run_id}
     assert [run.status.value for run in finished][:1] == ["SUCCESS"]
     assert query(
         home, "FROM dividend_growth_daily WHERE scope = 'market' AND variant = 'announced'"
@@ -102,7 +125,16 @@ def test_a_failed_update_calls_the_webhook_and_never_shows_its_address(cashflow,
     assert "secret-token" not in first.err + second.err
 
 
-def test_a_run_that_fails_under_the_daemon_calls_the_webhook(webhook):
+@pytest.mark.parametrize(
+    ("tags", "parent", "posts"),
+    [
+        ({}, None, 1),
+        ({automation.FROM_COMMAND_LINE: "true"}, None, 0),
+        ({automation.FROM_COMMAND_LINE: "true"}, "a", 1),
+    ],
+    ids=["from the UI", "a command posts its own", "a command's run, repeated from the UI"],
+)
+def test_a_run_that_fails_under_the_daemon_calls_the_webhook(webhook, tags, parent, posts):
     @dg.op
     def step():
         raise dg.Failure("the cause")
@@ -113,10 +145,9 @@ def test_a_run_that_fails_under_the_daemon_calls_the_webhook(webhook):
 
     instance = dg.DagsterInstance.ephemeral()
     result = failing.execute_in_process(instance=instance, raise_on_error=False)
-    context = dg.build_run_status_sensor_context(
-        "failure_webhook", result.get_run_failure_event(), instance, result.dagster_run
-    )
+    run = dg.DagsterRun("failing", result.run_id, tags=tags, parent_run_id=parent, root_run_id=parent)
+    context = dg.build_run_status_sensor_context("failure_webhook", result.get_run_failure_event(), instance, run)
 
     automation.failure_webhook(context.for_run_failure())
 
-    assert "the cause" in webhook[0]["cause"]
+    assert ["the cause" in post["cause"] for post in webhook] == [True] * posts
