@@ -23,6 +23,7 @@ from cf_resources.bundled import package_version
 from cf_resources.errors import Unavailable
 from cf_resources.series import index_series
 from cf_resources.settings import Settings
+from cf_resources.storage.record import current_series
 
 _VALUES = ["mu", "mu_sd", "mu_p05", "mu_p95", "volatility", "jump_prob", "jump_size", "shock"]
 
@@ -137,13 +138,14 @@ class _Record:
         )
 
     def _log_entry(self, rows: pd.DataFrame, has_history: bool) -> pd.DataFrame:
-        switched = len(self.log) and self.log.model.iloc[-1] != self.name
+        current = current_series(self.log, self.model.name, self.scope)
+        switched = current != self.name
         if rows.empty and not (switched and has_history):
             return pd.DataFrame()
         if switched:
             self.build.say(
                 f"The settings or sources of {self.model.name} changed: {COMPONENTS_REALTIME.name} now continues "
-                f"under model = '{self.name}', and '{self.log.model.iloc[-1]}' stays as it is."
+                f"under model = '{self.name}', and '{current}' stays as it is."
             )
         dates = rows.date if len(rows) else pd.Series([pd.NaT], dtype="datetime64[ms]")
         entry = {
