@@ -1,6 +1,5 @@
 """How old import paths behave. tests/release checks that each released name is there."""
 
-import ast
 import importlib
 import pickle
 import subprocess
@@ -11,6 +10,7 @@ import pytest
 from cf_resources.bundled import code_digest
 from cf_resources.moved import MOVED
 from cf_resources.storage import home
+from tests.imports import imported_by, is_within
 from tests.support import ROOT
 
 
@@ -51,12 +51,7 @@ def test_the_project_itself_imports_no_old_path():
     """mypy and the import contracts cannot follow one."""
     gone = {name for name in MOVED if not ROOT.joinpath(*name.split("."), "__init__.py").exists()}
     files = [file for folder in ("cf_*", "benchmarks", "docs") for file in ROOT.glob(f"{folder}/**/*.py")]
-    imported = set()
-    for node in (node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))):
-        if isinstance(node, ast.Import):
-            imported |= {alias.name for alias in node.names}
-        elif isinstance(node, ast.ImportFrom):
-            imported |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+    imported = {name for file in files for name in imported_by(file)}
 
-    assert "cf_resources.storage.home" in imported
-    assert imported & gone == set()
+    assert "cf_resources.storage.home.Home" in imported
+    assert {old for old in gone for name in imported if is_within(name, old)} == set()

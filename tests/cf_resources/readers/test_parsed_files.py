@@ -1,6 +1,5 @@
 """What a kept reading depends on."""
 
-import ast
 import sys
 from pathlib import Path
 
@@ -10,26 +9,14 @@ import cf_resources
 from cf_resources.readers import parsed_files
 from cf_resources.readers.parsed_files import PARSING_CODE, PARSING_LIBRARIES, ParsedFiles
 from cf_resources.settings import ReadingSettings
+from tests.imports import imported_by, is_within
 
 ROOT = Path(cf_resources.__file__).parents[1]
-
-
-def is_within(module, package):
-    return f"{module}.".startswith(f"{package}.")
 
 
 def source_files(module):
     base = ROOT.joinpath(*module.split("."))
     return list(base.rglob("*.py")) if base.is_dir() else [base.with_suffix(".py")]
-
-
-def imported_by(file):
-    """Lazy imports included."""
-    for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield from (f"{'.' * node.level}{node.module}.{alias.name}" for alias in node.names)
 
 
 def test_the_key_covers_all_that_parsing_imports_and_nothing_else():
