@@ -1,62 +1,74 @@
 """Whether the record and the nightly runs can be trusted, on announcements that span 2020.
 
-    python -m benchmarks.realtime FOLDER
+    python -m benchmarks.realtime ANNOUNCEMENTS [OTHER_FOLDER]...
 
-It runs the index, the baseline's fit and its record, and leaves out the other models.
+It runs the index, the baseline's fit and the records, and leaves out the other models.
 """
 
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable, Sequence
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from cf_assets.running import run_job
-from cf_models.forecasts import HORIZONS
 from cf_resources.storage.home import Home
 from tests.support import query
 
-ASSETS = "*components,*components_realtime"
+RECORDS = "*group:realtime"
+NIGHT = "*components,*components_realtime"
 CUT = date(2020, 6, 30)
-RECORD = f"SELECT * EXCLUDE (origin) FROM components_realtime WHERE date <= '{CUT}' ORDER BY date"
+DAYS = (date(2015, 8, 14), date(2018, 9, 14), CUT, date(2022, 11, 11), date(2024, 7, 5))
 LATEST = "FROM components WHERE model = 'baseline' ORDER BY date DESC LIMIT 1"
 INDEX = "FROM dividend_growth_daily ORDER BY ALL"
 
 
-def run(home: Path, data: Path, as_of: date | None, job: str = "main") -> Path:
-    run_job(Home(home), job, [str(data)], as_of, ASSETS)
+def run(home: Path, data: Sequence[Path], as_of: date | None = None, job: str = "main", assets: str = RECORDS) -> Path:
+    run_job(Home(home), job, list(map(str, data)), as_of, assets)
     return home
 
 
-def with_later_dividends_raised(data: Path, copy: Path) -> Path:
+def rewritten(data: Path, copy: Path, change: Callable[[pd.DataFrame], pd.DataFrame]) -> Path:
+    """A copy of the folder, with its dividends changed."""
     copy.mkdir()
     for file in data.glob("*.csv"):
         rows = pd.read_csv(file, dtype=str, keep_default_na=False)
-        if "cash_amount" in rows:
-            later = rows.declaration_date > str(CUT)
-            rows.loc[later, "cash_amount"] = (rows.cash_amount[later].astype(float) * 1.3).astype(str)
-        rows.to_csv(copy / file.name, index=False)
+        (change(rows) if "cash_amount" in rows else rows).to_csv(copy / file.name, index=False)
     return copy
 
 
-def compare_records(name: str, home: Path, reference: Path) -> None:
-    ours, theirs = query(home, RECORD), query(reference, RECORD)
-    gap = (ours.select_dtypes(float) - theirs.select_dtypes(float)).abs().max(axis=None)
-    print(f"{name}: {len(ours):,} rows to {CUT} against {len(theirs):,}; largest difference {gap:.2g}", flush=True)
+def raised_later(rows: pd.DataFrame) -> pd.DataFrame:
+    later = rows.declaration_date > str(CUT)
+    rows.loc[later, "cash_amount"] = (rows.cash_amount[later].astype(float) * 1.3).astype(str)
+    return rows
 
 
-def twenty_nights(home: Path, cold: Path, data: Path) -> None:
+def compare_records(name: str, home: Path, reference: Path, day: date) -> None:
+    record = f"SELECT * EXCLUDE (origin) FROM realtime_current WHERE date <= '{day}'"
+    ours, theirs = (query(each, record).set_index(["model", "scope", "date"]) for each in (home, reference))
+    gaps = (ours.select_dtypes(float) - theirs.select_dtypes(float)).abs()
+    points, differ = 100 * gaps.mu, (gaps > 0).any(axis="columns")
+    print(
+        f"{name}: {len(ours):,} rows to {day} against {len(theirs):,}, of which {differ.sum():,} differ. The largest "
+        f"gap in mu, in points, is {points['headline', 'market'].max():.3f} in the market's headline, and "
+        f"{points.max():.3f} in any record {points.idxmax()[:2]}",
+        flush=True,
+    )
+
+
+def twenty_nights(home: Path, cold: Path, data: Sequence[Path]) -> None:
     # Without the weekly refit, which would end on the cold fit itself.
     with (home / "cashflow.toml").open("a") as settings:
         settings.write("\n[nightly]\nfull_refit_days = 60\n")
     days = query(home, f"FROM calendar WHERE is_trading_day AND date > '{CUT}' ORDER BY date LIMIT 20").date.dt.date
     for day in days:
-        run(home, data, day, "nightly")
+        run(home, data, day, "nightly", NIGHT)
     cold.mkdir()
     shutil.copy(home / "cashflow.toml", cold)
-    run(cold, data, days.iloc[-1])
+    run(cold, data, days.iloc[-1], assets=NIGHT)
     ours, theirs = (query(each, LATEST).iloc[0] for each in (home, cold))
     kinds = query(home, "FROM sampler_runs WHERE model = 'baseline' ORDER BY entry").kind[1:]
     print(
@@ -66,30 +78,17 @@ def twenty_nights(home: Path, cold: Path, data: Path) -> None:
     )
     versions = "SELECT asset, version, run_id FROM lineage ORDER BY asset"
     before = query(home, versions)
-    run(home, data, days.iloc[-1], "nightly")
+    run(home, data, days.iloc[-1], "nightly", NIGHT)
     print(f"The last night again changes nothing: {query(home, versions).equals(before)}")
 
 
-def forecast_coverage(home: Path) -> None:
-    growth = query(
-        home,
-        """SELECT date, log_growth FROM (FROM components WHERE model = 'baseline')
-        LEFT JOIN (FROM dividend_growth_daily WHERE variant = 'announced') USING (date, scope) ORDER BY date""",
-    ).set_index("date")
-    for horizon, days in HORIZONS.items():
-        outcome = growth.log_growth.rolling(days, min_periods=1).mean().shift(-days).rename("outcome")
-        made = query(home, f"FROM growth_forecasts WHERE horizon = '{horizon}'").join(outcome, on="date").dropna()
-        covered = made.outcome.between(made.p05, made.p95).mean()
-        print(f"90% bands for the next {horizon} cover {covered:.0%} of {len(made):,} overlapping outcomes")
-
-
 if __name__ == "__main__":
-    given = Path(sys.argv[1]).resolve()
+    given = [Path(name).resolve() for name in sys.argv[1:]]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        whole, early = run(folder / "whole", given, None), run(folder / "early", given, CUT)
-        compare_records("A run as of that day", early, whole)
-        altered = with_later_dividends_raised(given, folder / "data")
-        compare_records("Later dividends raised by 30%", run(folder / "altered", altered, None), whole)
-        forecast_coverage(whole)
-        twenty_nights(early, folder / "cold", given)
+        whole = run(folder / "whole", given)
+        for day in DAYS:
+            compare_records("A run as of that day", run(folder / str(day), given, day), whole, day)
+        altered = [rewritten(given[0], folder / "data", raised_later), *given[1:]]
+        compare_records("Later dividends raised by 30%", run(folder / "altered", altered), whole, CUT)
+        twenty_nights(run(folder / "nights", given, CUT, assets=NIGHT), folder / "cold", given)

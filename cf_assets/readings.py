@@ -14,6 +14,10 @@ class Reading:
     high: float
 
 
+# The record keeps its later rows when a run stands on an earlier day.
+KNOWN_HEADLINE = "FROM headline WHERE date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)"
+
+
 def has_rows(warehouse: Connection, table: str) -> bool:
     found = warehouse.execute("SELECT sum(rows) FROM lineage WHERE table_name = ?", [table]).fetchall()
     return bool(found[0][0])
@@ -23,7 +27,18 @@ def is_simulated(warehouse: Connection) -> bool:
     return bool(warehouse.execute("SELECT simulated FROM about").fetchall()[0][0])
 
 
+def latest_headline(warehouse: Connection) -> tuple[Reading, float] | None:
+    """The market's reading to quote, and the payers' mu beside it."""
+    if not has_rows(warehouse, "headline"):
+        return None
+    rows = warehouse.execute(f"""
+        SELECT date, mu, mu_p05, mu_p95, payers_mu {KNOWN_HEADLINE} AND scope = 'market' ORDER BY date DESC LIMIT 1
+    """).fetchall()
+    return (Reading(*rows[0][:-1]), rows[0][-1]) if rows else None
+
+
 def latest_reading(warehouse: Connection) -> Reading | None:
+    """The smoothed mu of the firms that pay."""
     if not has_rows(warehouse, "components"):
         return None
     rows = warehouse.execute("""

@@ -5,29 +5,58 @@ import pandas as pd
 from scipy.special import ndtri
 
 HORIZONS = {"quarter": 63, "year": 252}  # in trading days
+_NOISE_DAYS = 756
+
+
+def averaged(phi: np.ndarray, sigma: np.ndarray, days: int) -> tuple[np.ndarray, np.ndarray]:
+    """For an AR(1)'s average over the next `days`: the share of today's gap that it keeps, and its shocks' variance."""
+    powers = phi[:, None] ** np.arange(days)
+    # A shock j days before the end of the horizon adds 1 + phi + ... + phi^(j-1) to the sum.
+    return phi * powers.mean(axis=1), sigma**2 * (np.cumsum(powers, axis=1) ** 2).sum(axis=1) / days**2
+
+
+def forecast_bands(y: pd.Series, learned: pd.DataFrame) -> pd.DataFrame:
+    """For each of a learner's rows, by date, the mean of `y` over each horizon: date, horizon, forecast, p05 and p95.
+
+    To the doubt about mu, its dynamics and its shocks to come, the band adds the daily noise that does not average out.
+    """
+    # The mean barely moves from one observation to the next, so their difference is two days' noise.
+    noise = (y.dropna().diff() ** 2 / 2).reindex(y.index).rolling(_NOISE_DAYS, min_periods=1).mean().ffill()
+    observed = y.notna().rolling(_NOISE_DAYS, min_periods=1).mean()
+    bands = []
+    for horizon, days in HORIZONS.items():
+        unaveraged = (noise * _repeats(days) / np.maximum(days * observed, 1))[learned.index]
+        forecast, half_band = learned[horizon], ndtri(0.95) * np.sqrt(learned[f"{horizon}_sd"] ** 2 + unaveraged)
+        bands.append(
+            pd.DataFrame(
+                {"horizon": horizon, "forecast": forecast, "p05": forecast - half_band, "p95": forecast + half_band}
+            )
+        )
+    return pd.concat(bands).reset_index()
+
+
+def _repeats(days: int) -> float:
+    """A raise shows in four quarters, so noise k quarters apart correlates 1 - k/4. This is what that does to a sum."""
+    quarters = np.arange(max(days // HORIZONS["quarter"], 1))
+    return float(np.maximum(1 - np.abs(quarters[:, None] - quarters) / 4, 0).sum() / len(quarters))
 
 
 def forecast_growth(
     mu: np.ndarray, mu_sd: np.ndarray, draws: pd.DataFrame, days: int, noise_variance: float, observed_share: float
 ) -> pd.DataFrame:
-    """For each day's mu, the mean of the daily series over the next `days`: forecast, p05 and p95.
-
-    The band covers doubt about today's mu, the parameters and shocks to come, and the daily noise that does
-    not average out. `noise_variance` is that of one day's jump and shock together.
-    """
-    level, phi, sigma = (draws[name].to_numpy()[:, None] for name in ("mu_d", "phi_mu", "sigma_mu"))
-    powers = phi ** np.arange(days)
-    carried = (phi * powers).mean(axis=1, keepdims=True)
-    # A shock j days before the end of the horizon adds 1 + phi + ... + phi^(j-1) to the sum.
-    future_shocks = sigma**2 * (np.cumsum(powers, axis=1) ** 2).sum(axis=1, keepdims=True) / days**2
+    """As `forecast_bands`, from fixed draws. `noise_variance` is that of one day's jump and shock together."""
+    level = draws.mu_d.to_numpy()[:, None]
+    carried, future_shocks = (
+        part[:, None] for part in averaged(draws.phi_mu.to_numpy(), draws.sigma_mu.to_numpy(), days)
+    )
     expected = level + carried * (mu - level)
     variance = expected.var(axis=0) + (carried**2 * mu_sd**2 + future_shocks).mean(axis=0)
-    half_band = ndtri(0.95) * np.sqrt(variance + noise_variance / max(days * observed_share, 1))
+    half_band = ndtri(0.95) * np.sqrt(variance + noise_variance * _repeats(days) / max(days * observed_share, 1))
     forecast = expected.mean(axis=0)
     return pd.DataFrame({"forecast": forecast, "p05": forecast - half_band, "p95": forecast + half_band})
 
 
-def daily_noise(y: np.ndarray, days: int = 756) -> tuple[float, float]:
+def daily_noise(y: np.ndarray, days: int = _NOISE_DAYS) -> tuple[float, float]:
     """The variance of a day's value about its mean, and the share of days observed, over the latest `days`.
 
     The mean barely moves from one observation to the next, so their difference is two days' noise.

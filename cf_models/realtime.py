@@ -1,4 +1,4 @@
-"""The timetable of a real-time record: which past each day's parameters are estimated on."""
+"""The timetable of a real-time record: the days on which its parameters are drawn."""
 
 from dataclasses import dataclass
 

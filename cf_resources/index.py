@@ -13,7 +13,7 @@ from cf_resources.tables.industries import industry_codes
 from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES
 from cf_resources.tables.suspensions import SUSPENSION_INPUTS
 
-INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions")
+INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions", "suspended_dollars")
 _RAW_TABLES = (*DIVIDEND_TABLES, *SUSPENSION_INPUTS)
 
 

@@ -27,7 +27,7 @@ def print_table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Non
 
 def print_outcome(home: Home) -> None:
     """After a run: warnings, then the latest reading and where to find the rest."""
-    from cf_assets.readings import cautions, is_simulated, latest_reading
+    from cf_assets.readings import cautions, is_simulated, latest_headline, latest_reading
     from cf_resources.storage.database import open_warehouse
 
     with open_warehouse(home) as warehouse:
@@ -42,11 +42,16 @@ def print_outcome(home: Home) -> None:
         ):
             print(line, file=sys.stderr)
         label = " (simulated demo market)" if is_simulated(warehouse) else ""
-        if reading := latest_reading(warehouse):
+        reading, payers_mu = latest_headline(warehouse) or (latest_reading(warehouse), None)
+        if reading:
             print(
                 f"Persistent dividend growth on {reading.date}{label}: {reading.mu:.2%} a year "
                 f"(90% band {reading.low:.2%} to {reading.high:.2%})"
             )
+            if payers_mu is None:
+                print("That is among payers only: the headline, which counts suspensions, has no rows yet.")
+            else:
+                print(f"That counts suspensions and resumptions. Among payers only: {payers_mu:.2%}")
         else:
             print(f"No reading{label}: the components model has not been fitted. See `cashflow status`.")
     print(f"Warehouse: {home.warehouse}\nReport: {home.report}")

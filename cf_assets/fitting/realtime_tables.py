@@ -1,30 +1,30 @@
-"""The tables of the point-in-time record. Runs only ever add to them."""
+"""The tables of the point-in-time record, to which runs only ever add, and its current series."""
 
 from cf_assets.fitting.model_tables import COMPONENTS
 from cf_resources.tables.schema import TableSpec, columns
 
 _SERIES = columns("""
     scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
-    model VARCHAR The series: a model's name, with _v2, _v3 and so on once its settings have changed
+    model VARCHAR The series: a model's name, with _v2, _v3 and so on once its method, settings or sources have changed
 """)
 _DAY = columns("date DATE Trading day") + _SERIES
 
 COMPONENTS_REALTIME = TableSpec(
     "components_realtime",
-    "Each day's components as known on that day: no later announcement informs a row or its parameters.",
+    "Each day's components as known on that day: no later announcement informs a row or its parameters. The "
+    "priors draw on papers of 2018 and 2020, which a backfilled row may predate.",
     _DAY
     + tuple(column for column in COMPONENTS.columns if column.name not in COMPONENTS.key)
     + columns("""
         origin VARCHAR live if the row was added on its own night, backfilled if later, from the files as they then were
-        estimated_on DATE The last day of the data on which the row's parameters were estimated
+        estimated_on DATE The day of its draws in realtime_parameters; a built-in model has learned daily since
     """),
     key=COMPONENTS.key,
     append_only=True,
 )
 GROWTH_FORECASTS = TableSpec(
     "growth_forecasts",
-    "Forecasts made on each day of the mean daily log_growth over the trading days that follow. The band assumes that "
-    "the model is right, and on real data has been too narrow.",
+    "Forecasts made on each day of the mean daily log_growth over the trading days that follow.",
     _DAY
     + columns("""
         horizon VARCHAR quarter (63 trading days) or year (252)
@@ -37,7 +37,7 @@ GROWTH_FORECASTS = TableSpec(
 )
 REALTIME_PARAMETERS = TableSpec(
     "realtime_parameters",
-    "The posterior draws behind the real-time rows, for each date on which parameters were estimated.",
+    "Draws of the parameters behind the real-time rows, as they stood before the first row and at each year's end.",
     _SERIES
     + columns("""
         estimated_on DATE The last day of the data used
@@ -66,3 +66,12 @@ REALTIME_LOG = TableSpec(
     append_only=True,
 )
 REALTIME_TABLES = (COMPONENTS_REALTIME, GROWTH_FORECASTS, REALTIME_PARAMETERS, REALTIME_LOG)
+REALTIME_CURRENT = TableSpec(
+    "realtime_current",
+    "The current series of each model in components_realtime, under the model's own name.",
+    tuple(column for column in COMPONENTS_REALTIME.columns if column.name in ("date", "scope"))
+    + columns("model VARCHAR The model, with no _v2 or the like")
+    + tuple(column for column in COMPONENTS_REALTIME.columns if column.name not in COMPONENTS.key)
+    + columns("series VARCHAR The series' name in components_realtime, growth_forecasts and realtime_parameters"),
+    key=COMPONENTS.key,
+)

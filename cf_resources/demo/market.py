@@ -10,6 +10,7 @@ import pandas as pd
 
 from cf_resources.calendar import trading_days
 from cf_resources.demo.economy import CRISES, LAST_DAY, log_levels, true_means
+from cf_resources.demo.paying_share import suspension_effects
 from cf_resources.settings import DemoSettings
 from cf_resources.tables.industries import INDUSTRIES
 
@@ -35,7 +36,7 @@ class Market:
     splits: pd.DataFrame  # date, ratio
     months: pd.DataFrame  # date, shares, price: at listing, each month's end and each split
     suspensions: pd.DataFrame  # date, resumed
-    truth: pd.DataFrame  # date, scope, true_mu
+    truth: pd.DataFrame  # date, scope, true_mu, true_headline
 
     def rng(self, purpose: str) -> np.random.Generator:
         """Random numbers of a source's own, so that adding one leaves the others' data as it was."""
@@ -54,7 +55,10 @@ def simulate_market(settings: DemoSettings) -> Market:
         pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
         for parts in zip(*histories, strict=True)
     )
-    return Market(settings, firms, _soiled(dividends, rng), splits, months, suspensions, true_means(levels, days))
+    truth = true_means(levels, days)
+    effects = suspension_effects(days, firms, dividends, months, suspensions).unstack()
+    truth["true_headline"] = truth.true_mu + effects[pd.MultiIndex.from_frame(truth[["scope", "date"]])].to_numpy()
+    return Market(settings, firms, _soiled(dividends, rng), splits, months, suspensions, truth)
 
 
 def _firms(count: int, days: pd.DatetimeIndex, rng: np.random.Generator) -> pd.DataFrame:

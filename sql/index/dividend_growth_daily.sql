@@ -4,15 +4,27 @@
 -- key: date, scope, variant
 -- date DATE Trading day; under the paper preset, calendar day
 -- scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
--- variant VARCHAR announced (by declaration date), with_suspensions (the same, with suspenders' zeros), cap_weighted (announced, weighted by market value) or paid (by pay date)
--- n_firms INTEGER Number of matched firms, suspenders included
+-- variant VARCHAR announced (by declaration date), with_suspensions (the same, with suspenders' zeros, as in the COVID paper), with_resumptions (with their rebounds too, as in suspension_ledger), cap_weighted (announced, weighted by market value) or paid (by pay date)
+-- n_firms INTEGER Number of matched firms, suspenders and rebounds included
 -- n_suspenders INTEGER Number of those firms that had suspended their dividend
 -- dividends DOUBLE Their dividends, in dollars
 -- prior_dividends DOUBLE Their dividends for the same period a year earlier, in dollars
 -- log_growth DOUBLE Log of dividends over prior_dividends; for cap_weighted, log of the value-weighted mean of each firm's ratio
 -- concentration DOUBLE Sum of the firms' squared weights: 1 for a lone firm, 1/n for n of equal weight
 -- n_shares_from_later INTEGER Number of firms whose dollars rest on a share count dated after the event
-WITH amounts AS NOT MATERIALIZED (
+WITH rebounds AS MATERIALIZED (
+    SELECT security_id, reference_date AS event_date, date, 'announced' AS timing FROM suspension_ledger WHERE was_matched
+),
+-- A rebound leaves its match, so the few days that have one are summed again without it.
+counted AS NOT MATERIALIZED (
+    FROM matched_dividends
+    UNION ALL
+    SELECT * REPLACE ('with_resumptions' AS timing)
+    FROM matched_dividends
+    SEMI JOIN rebounds USING (date, timing)
+    ANTI JOIN rebounds AS own USING (security_id, event_date)
+),
+amounts AS NOT MATERIALIZED (
     -- Money is summed in whole billionths of a dollar, which add up the same in any order, on any number of threads.
     SELECT
         date, timing, firm_id, industry, shares_from_later,
@@ -22,11 +34,11 @@ WITH amounts AS NOT MATERIALIZED (
         (if(market_cap IS NULL, NULL, matched.prior_dividends) * 1e9)::HUGEINT AS priced_prior_dividends,
         (market_cap * 1e9)::HUGEINT AS cap,
         (market_cap / matched.prior_dividends * matched.dividends * 1e9)::HUGEINT AS grown_cap
-    FROM matched_dividends AS matched
+    FROM counted AS matched
 ),
 -- Few firms have several dividends on a day, and only those need the costly sums.
 shared_days AS MATERIALIZED (
-    SELECT date, timing, firm_id FROM matched_dividends GROUP BY ALL HAVING count(*) > 1
+    SELECT date, timing, firm_id FROM counted GROUP BY ALL HAVING count(*) > 1
 ),
 firms AS (
     FROM amounts ANTI JOIN shared_days USING (date, timing, firm_id)
@@ -47,7 +59,7 @@ weighted AS (
     UNION ALL
     SELECT date, 'cap_weighted', industry, priced_dividends, priced_prior_dividends, shares_from_later, cap, grown_cap
     FROM firms
-    WHERE cap IS NOT NULL
+    WHERE cap IS NOT NULL AND timing = 'announced'
 ),
 industries AS MATERIALIZED (
     SELECT
@@ -71,48 +83,65 @@ totals AS MATERIALIZED (
     FROM industries
     GROUP BY date, variant
 ),
-paying_days AS (
-    FROM totals WHERE variant = 'announced'
+paying_days AS MATERIALIZED (
+    SELECT * REPLACE ('with_suspensions' AS variant) FROM totals WHERE variant = 'announced'
+    UNION ALL
+    SELECT * REPLACE ('with_resumptions' AS variant)
+    FROM totals
+    WHERE totals.variant = if(date IN (SELECT date FROM rebounds), 'with_resumptions', 'announced')
 ),
--- Zero has no logarithm, so suspenders count on the nearest day on which a firm of their scope pays.
-zeros AS (
+entries AS (
+    SELECT 'with_suspensions' AS variant, date, firm_id, industry, 0 AS dividends, prior_dividends FROM suspension_zeros
+    UNION ALL
+    SELECT 'with_resumptions', date, firm_id, industry, dividends, prior_dividends FROM suspension_ledger
+),
+-- Zero has no logarithm, so entries count on the nearest day on which another firm of their scope pays.
+moved AS (
     SELECT
-        if(move_lone_days = 'forward', later.date, earlier.date) AS date,
-        owed.scope, firm_id,
-        sum((owed.prior_dividends * 1e9)::HUGEINT) AS owed
-    FROM (SELECT *, unnest(['market', industry]) AS scope FROM suspension_zeros) AS owed
-    ASOF LEFT JOIN paying_days AS later ON later.scope = owed.scope AND owed.date <= later.date
-    ASOF LEFT JOIN paying_days AS earlier ON earlier.scope = owed.scope AND owed.date >= earlier.date
+        if(move_lone_days = 'forward' OR entry.variant = 'with_resumptions', later.date, earlier.date) AS date,
+        entry.variant, entry.scope, firm_id,
+        sum((entry.dividends * 1e9)::HUGEINT) AS returned,
+        sum((entry.prior_dividends * 1e9)::HUGEINT) AS owed
+    FROM (SELECT *, unnest(['market', industry]) AS scope FROM entries) AS entry
+    ASOF LEFT JOIN paying_days AS later
+        ON later.variant = entry.variant AND later.scope = entry.scope AND entry.date <= later.date
+    ASOF LEFT JOIN paying_days AS earlier
+        ON earlier.variant = entry.variant AND earlier.scope = entry.scope AND entry.date >= earlier.date
     CROSS JOIN suspension_rules
     GROUP BY ALL
 ),
--- What the zeros add to a day. A firm that pays on another class of stock that day is still one firm.
+-- What the entries add to a day. A firm that pays on another class of stock that day is still one firm.
 additions AS (
     SELECT
-        zeros.date, scope,
-        count(*) AS suspenders,
+        moved.date, variant, scope,
+        count(*) FILTER (owed > 0) AS suspenders,
         count(*) FILTER (firms.firm_id IS NULL) AS further_firms,
+        sum(returned) AS returned,
         sum(owed) AS owed,
-        sum((zeros.owed::DOUBLE * (zeros.owed + 2 * coalesce(firms.prior_dividends, 0))::DOUBLE / 1e12)::HUGEINT) AS squares
-    FROM zeros
+        sum((moved.owed::DOUBLE * (moved.owed + 2 * coalesce(firms.prior_dividends, 0))::DOUBLE / 1e12)::HUGEINT) AS squares
+    FROM (
+        SELECT *, if(variant = 'with_resumptions' AND date IN (SELECT date FROM rebounds), variant, 'announced') AS timing
+        FROM moved
+    ) AS moved
     LEFT JOIN firms
-        ON firms.date = zeros.date AND firms.firm_id = zeros.firm_id AND timing = 'announced'
+        ON firms.date = moved.date AND firms.firm_id = moved.firm_id AND firms.timing = moved.timing
         AND scope IN ('market', firms.industry)
     GROUP BY ALL
 ),
 variants AS (
-    FROM totals
+    FROM totals WHERE variant <> 'with_resumptions'
     UNION ALL
     SELECT paying_days.* REPLACE (
-        'with_suspensions' AS variant,
         n_firms + coalesce(further_firms, 0) AS n_firms,
         coalesce(suspenders, 0) AS n_suspenders,
+        dividends + coalesce(returned, 0) AS dividends,
         prior_dividends + coalesce(owed, 0) AS prior_dividends,
         weight + coalesce(owed, 0) AS weight,
+        grown_weight + coalesce(returned, 0) AS grown_weight,
         squared_weight + coalesce(squares, 0) AS squared_weight
     )
     FROM paying_days
-    LEFT JOIN additions USING (date, scope)
+    LEFT JOIN additions USING (date, variant, scope)
 )
 SELECT
     date, variant, scope, n_firms, n_suspenders,

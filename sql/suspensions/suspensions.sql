@@ -7,19 +7,25 @@
 -- carries: ticker, name, industry, status, origin, evidence, link
 -- end_date DATE The day of the next regular dividend or of an announced resumption; null while there is none
 -- last_dividend_date DATE The day on which the firm last declared a regular dividend before it
--- in_index BOOLEAN Whether the with_suspensions variant counts zeros from this row
+-- in_index BOOLEAN Whether the index counts zeros from this row
+-- withdrawn_on DATE The day on which the firm's next dividend showed an inferred suspension to be a hole in the feed
 WITH cases AS (
     FROM suspension_cases WHERE reason IS NULL
+),
+regular_payments AS MATERIALIZED (
+    SELECT firm_id, security_id, ticker, name, industry, declaration_date, known_on, due_on, base_amount
+    FROM screened_payments
+    JOIN (SELECT payment_id, known_on, due_on, base_amount FROM adjusted_payments) USING (payment_id)
+    ANTI JOIN inferred_specials USING (payment_id)
+    WHERE kind <> 'special' AND firm_id IN (SELECT firm_id FROM cases)
 ),
 payments AS MATERIALIZED (
     SELECT
         firm_id,
-        coalesce(declaration_date, ex_date) AS known_on,
+        known_on,
         bool_or(declaration_date IS NOT NULL) AS is_dated,
         min(ticker) AS ticker, min(name) AS name, min(industry) AS industry
-    FROM screened_payments
-    ANTI JOIN inferred_specials USING (payment_id)
-    WHERE reason IS NULL AND kind <> 'special' AND firm_id IN (SELECT firm_id FROM cases)
+    FROM regular_payments
     GROUP BY firm_id, known_on
 ),
 placed AS (
@@ -51,13 +57,35 @@ kept AS (
     FROM firsts
     QUALIFY status = 'confirmed'
         OR row_number() OVER (PARTITION BY firm_id, last_dividend_date ORDER BY date, status) = 1
+),
+-- A firm that did suspend stays away for longer, or comes back with less.
+holes AS (
+    SELECT missed.firm_id, missed.date, next.known_on AS withdrawn_on
+    FROM missed_dividends AS missed
+    JOIN regular_payments AS next ON next.security_id = missed.security_id AND next.known_on > missed.date
+    WHERE next.due_on - expected_on <= 1.5 * greatest(expected_on - last_ex_date, 91)
+        AND next.base_amount >= 0.95 * (
+            SELECT min(base_amount)
+            FROM regular_payments AS earlier
+            WHERE earlier.security_id = missed.security_id AND earlier.due_on BETWEEN last_ex_date - 320 AND last_ex_date
+        )
+),
+judged AS (
+    SELECT
+        *,
+        bool_and(status = 'inferred') OVER (PARTITION BY firm_id, last_dividend_date)
+            AND (firm_id, date, end_date) IN (SELECT (firm_id, date, withdrawn_on) FROM holes) AS is_hole
+    FROM kept
 )
 SELECT
-    firm_id, date, ticker, name, industry, status, origin, evidence, link, end_date, last_dividend_date,
+    firm_id, date, ticker, name, industry, status, origin,
+    if(is_hole, 'Withdrawn: the next dividend shows a hole in the feed. ' || evidence, evidence) AS evidence,
+    link, end_date, last_dividend_date,
     coalesce(
         -- Any later, and the firm has no dividend a year earlier to fall from.
         date - last_dividend_date <= 548
         AND date = min(date) FILTER (status = 'confirmed' OR use_inferred) OVER (PARTITION BY firm_id, last_dividend_date),
         false
-    ) AS in_index
-FROM kept, suspension_rules
+    ) AS in_index,
+    if(is_hole, end_date, NULL) AS withdrawn_on
+FROM judged, suspension_rules

@@ -15,7 +15,7 @@ CHECKS = {
     "components_realtime": [
         Check(
             "point_in_time",
-            "Every row has a mu and a band, from parameters estimated before its day.",
+            "Every row has a mu and a band, and draws of its parameters from before its day.",
             (*not_null("mu", "mu_sd"), between("days_since_estimate", 1)),
             view="SELECT date, scope, model, mu, mu_sd, date - estimated_on AS days_since_estimate FROM checked",
         ),

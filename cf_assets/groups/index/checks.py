@@ -78,6 +78,15 @@ CHECKS = {
             view="SELECT security_id, date, date - suspension_date AS days_after, prior_dividends FROM checked",
         ),
     ],
+    "suspension_ledger": [
+        Check(
+            "rebounds_follow_zeros",
+            "No security has a rebound or a withdrawal before its first zero.",
+            (*not_null("days_after"), between("days_after", 0)),
+            view="""SELECT security_id, entry, date,
+                date - min(date) FILTER (entry = 'zero') OVER (PARTITION BY security_id) AS days_after FROM checked""",
+        ),
+    ],
     "dividend_growth_daily": [
         non_empty(
             "Some announcement matches one a year earlier. This needs over a year of history for the same firm.",
@@ -94,9 +103,10 @@ CHECKS = {
                 between("growth_without_suspenders", -9.9, 9.9),
                 between("suspension_rate", 0, 1),
             ),
-            # A large suspender beside one small payer is a true fall of any size.
+            # A large suspender beside one small payer is a true fall of any size, and its rebound a true rise.
             view="""SELECT *, n_suspenders / n_firms AS suspension_rate,
-                if(n_suspenders = 0, log_growth, NULL) AS growth_without_suspenders FROM checked""",
+                if(n_suspenders = 0 AND variant <> 'with_resumptions', log_growth, NULL) AS growth_without_suspenders
+                FROM checked""",
         ),
         Check(
             "recent_counts",

@@ -14,8 +14,12 @@ _MONTHS = """
         ln(sum(dividends) FILTER (variant = 'announced') / sum(prior_dividends) FILTER (variant = 'announced'))
             AS announced,
         ln(sum(dividends) FILTER (counts_zeros) / sum(prior_dividends) FILTER (counts_zeros)) AS with_suspensions,
+        ln(sum(dividends) FILTER (is_net) / sum(prior_dividends) FILTER (is_net)) AS with_resumptions,
         sum(n_suspenders) FILTER (counts_zeros) / sum(n_firms) FILTER (counts_zeros) AS rate
-    FROM (SELECT *, variant = 'with_suspensions' AS counts_zeros FROM dividend_growth_daily WHERE scope = 'market')
+    FROM (
+        SELECT *, variant = 'with_suspensions' AS counts_zeros, variant = 'with_resumptions' AS is_net
+        FROM dividend_growth_daily WHERE scope = 'market'
+    )
     GROUP BY ALL HAVING announced IS NOT NULL ORDER BY month"""
 _LATEST = f"""
     SELECT date AS "Date", coalesce(ticker, firm_id) AS "Firm", status AS "Status", origin AS "From",
@@ -56,6 +60,7 @@ def _effect(warehouse: Connection) -> Chart:
     growth = [
         charts.line(months.month, months.announced, "Announced"),
         charts.line(months.month, months.with_suspensions, "With suspensions", charts.ORANGE),
+        charts.line(months.month, months.with_resumptions, "With resumptions too", charts.GREEN, 1),
     ]
     rate = [charts.bars(months.month, months.rate, "Suspension rate", charts.GREY)]
     return Chart(

@@ -20,7 +20,13 @@ def _checksum(package: str) -> str:
 def kernel(function: Callable[..., Any], **options: bool) -> Any:
     # numba's cache watches a function's own file only, and would keep stale copies of its callees.
     function.__qualname__ += f"_{_checksum(function.__module__.rpartition('.')[0])}"
-    return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False, **options)(function)
+    options = {"_nrt": False} | options
+    return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+
+
+def allocating(function: Callable[..., Any]) -> Any:
+    """A kernel that may make arrays of its own."""
+    return kernel(function, _nrt=True)
 
 
 def inner(function: Callable[..., Any]) -> Any:

@@ -15,13 +15,15 @@ DEMO_TRUTH = TableSpec(
         date DATE Trading day
         scope VARCHAR market or an industry
         true_mu DOUBLE Expected year-on-year log growth of dividends
+        true_headline DOUBLE The same, with the firms that have stopped or resumed: what the headline estimates
     """),
     ORIGIN_KEY,
 )
 
 
 def _read(cells: Cells) -> pd.DataFrame:
-    return pd.DataFrame({"date": cells.date("date"), "scope": cells.text("scope"), "true_mu": cells.number("true_mu")})
+    truths = {name: cells.number(name) for name in ("true_mu", "true_headline")}
+    return pd.DataFrame({"date": cells.date("date"), "scope": cells.text("scope"), **truths})
 
 
 LAYOUTS = [Layout("demo", DEMO_TRUTH, ("date", "scope", "true_mu"), _read)]

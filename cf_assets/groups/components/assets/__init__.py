@@ -1,1 +1,1 @@
-"""The fits by announcement and by payment date, and the real-time record."""
+"""The fits by announcement and by payment date, their real-time records, and the headline."""

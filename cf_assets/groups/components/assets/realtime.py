@@ -1,47 +1,47 @@
-"""The baseline model's point-in-time record and forecasts."""
+"""The point-in-time records of the components model and its no-jump twin, by announcement and by payment date."""
 
-import numpy as np
+from typing import TYPE_CHECKING
+
 import pandas as pd
 
-from cf_assets.fitting.dividend_models import covariates_of, priors_of
-from cf_assets.fitting.realtime import RealtimeModel, realtime_asset
+from cf_assets.fitting.learning import CODE, LearnedModel
+from cf_assets.fitting.record import record_asset
 from cf_resources.settings import Settings
 
-_DRAWS = 64
-_SWEEPS = 300
+if TYPE_CHECKING:
+    from cf_models.learning import Series
 
 
-def _estimate(history: pd.DataFrame, settings: Settings, seed: int) -> pd.DataFrame:
-    """A short run: the filter needs a few dozen draws, not the hundreds behind a published table."""
-    from cf_models.components import Sampling, fit_components
+def _with_jumps(days: pd.DataFrame, market: pd.DataFrame) -> "Series":
+    from cf_models.learning.series import pst_series
 
-    sampling = Sampling(seed=seed, warmup=_SWEEPS, min_sweeps=_SWEEPS, max_sweeps=_SWEEPS, threads=1)
-    fit = fit_components(history.log_growth, covariates_of(history), priors=priors_of(settings), sampling=sampling)
-    pooled = fit.draws.reshape(-1, fit.draws.shape[-1])
-    spread = (np.arange(1, _DRAWS + 1) * len(pooled)) // _DRAWS - 1
-    return pd.DataFrame(pooled[spread], columns=list(fit.parameters.parameter))
+    return pst_series(days)
 
 
-def _filter(days: pd.DataFrame, draws: pd.DataFrame, seed: int) -> pd.DataFrame:
-    from cf_models.components.filter import filter_components
+def _plain(days: pd.DataFrame, market: pd.DataFrame) -> "Series":
+    from cf_models.learning import Series
 
-    return filter_components(days.log_growth, draws, covariates_of(days), particles=64, seed=seed)
-
-
-def _forecast(history: pd.DataFrame, filtered: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
-    from cf_models.forecasts import HORIZONS, daily_noise, forecast_growth
-
-    noise, observed = daily_noise(history.log_growth.to_numpy())
-    return pd.concat(
-        forecast_growth(filtered.mu.to_numpy(), filtered.mu_sd.to_numpy(), draws, days, noise, observed).assign(
-            date=filtered.index, horizon=horizon
-        )
-        for horizon, days in HORIZONS.items()
-    )
+    return Series(days.log_growth, is_plain=True)
 
 
-record_baseline = realtime_asset(
-    RealtimeModel("baseline", version=1, variant="announced", estimate=_estimate, filter=_filter, forecast=_forecast),
-    code=["cf_models.components", "cf_models.forecasts"],
+def _scopes(settings: Settings) -> list[str]:
+    """The headline needs the market's."""
+    return list(dict.fromkeys(["market", *settings.model.scopes]))
+
+
+def _market(settings: Settings) -> list[str]:
+    return ["market"]
+
+
+_CODE = [__name__, *CODE]
+
+record_baseline = record_asset(
+    LearnedModel("baseline", "announced", _with_jumps, _scopes, forecasts=True), group="components", code=_CODE
+)
+record_no_jump = record_asset(LearnedModel("no_jump", "announced", _plain, _scopes), group="components", code=_CODE)
+record_paid = record_asset(
+    LearnedModel("paid", "paid", _with_jumps, _market),
+    LearnedModel("paid_no_jump", "paid", _plain, _market),
     group="components",
+    code=_CODE,
 )

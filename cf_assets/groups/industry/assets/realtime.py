@@ -1,39 +1,37 @@
-"""The point-in-time record of the aggregate model, with and without suspenders."""
+"""The point-in-time records of the market and of each industry, with and without suspenders. Each is learned alone."""
 
-from functools import partial
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import dagster as dg
 import pandas as pd
 
-from cf_assets.fitting.realtime import RealtimeModel, realtime_asset
-from cf_assets.groups.industry.assets.variant_fits import CODE
-from cf_assets.groups.industry.inputs import NO_SUSPENSIONS, SUSPENSIONS, Variant, inputs_of, panel_of, priors_of
+from cf_assets.fitting.learning import CODE, LearnedModel
+from cf_assets.fitting.record import record_asset
+from cf_assets.groups.industry.inputs import INDUSTRY, INDUSTRY_SUSPENSIONS, NO_SUSPENSIONS, SUSPENSIONS, Variant
 from cf_resources.settings import Settings
 
-_DRAWS = 16
-_NAMES = ["market"]  # a lone series, whatever its scope: its suspension rate is its own
+if TYPE_CHECKING:
+    from cf_models.learning import Series
 
 
-def _estimate(variant: Variant, history: pd.DataFrame, settings: Settings, seed: int) -> pd.DataFrame:
-    from cf_models.industry.fit import few_draws
+def _model(variant: Variant) -> LearnedModel:
+    def describe(days: pd.DataFrame, market: pd.DataFrame) -> "Series":
+        from cf_models.learning.series import covid_series
 
-    panel = panel_of(inputs_of({"market": history}, history), _NAMES)
-    draws = few_draws(panel, variant.model, priors_of(settings, 1), _DRAWS, seed)
-    return draws.to_frame(_NAMES, variant.model)["market"]
+        return covid_series(days, market.n_suspenders / market.n_firms if variant.suspensions else None)
 
+    def scopes(settings: Settings) -> Sequence[str]:
+        return settings.model.scopes if variant.scopes == ("market",) else variant.scopes
 
-def _filter(days: pd.DataFrame, draws: pd.DataFrame, seed: int) -> pd.DataFrame:
-    from cf_models.industry import Parameters
-    from cf_models.industry.filter import filter_series
-
-    parameters = Parameters.from_frame(pd.concat({"market": draws}, axis=1), _NAMES)
-    return filter_series(panel_of(inputs_of({"market": days}, days), _NAMES), parameters)
+    settings = ["suspensions"] if variant.suspensions else []
+    return LearnedModel(variant.name, variant.index_variant, describe, scopes, settings=settings)
 
 
-def _record(variant: Variant) -> dg.AssetsDefinition:
-    model = RealtimeModel(variant.name, 1, variant.index_variant, partial(_estimate, variant), _filter)
-    return realtime_asset(model, code=[__name__, *CODE], group="industry")
+def _record(*variants: Variant) -> dg.AssetsDefinition:
+    return record_asset(*map(_model, variants), group="industry", code=[__name__, *CODE])
 
 
 record_no_suspensions = _record(NO_SUSPENSIONS)
 record_suspensions = _record(SUSPENSIONS)
+record_industry = _record(INDUSTRY, INDUSTRY_SUSPENSIONS)

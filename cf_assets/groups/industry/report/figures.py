@@ -149,5 +149,5 @@ def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
             volatilities.append(charts.line(days.date, days.volatility, name, colour, 1))
     if means:
         figure = charts.figure(("Persistent growth", means), ("Volatility", volatilities), percent=[0])
-        note = "Each value uses the days up to it only, and parameters estimated before the year began."
+        note = "Each value uses the days up to it only, and so do its parameters."
         yield Chart(f"Figure B.1. The market in real time, {year}", figure, note)

@@ -1,0 +1,216 @@
+"""Keeps models' point-in-time records: backfills each history once, then adds each new day.
+
+A row depends only on the data up to its day, so a run that stops earlier gives the same rows as one that goes on.
+"""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple, Protocol
+
+import dagster as dg
+import pandas as pd
+
+from cf_assets.fitting.realtime_tables import COMPONENTS_REALTIME, REALTIME_CURRENT, REALTIME_TABLES
+from cf_assets.runtime.tables import Build, Tables, table_asset
+from cf_models.realtime import FIRST_WINDOW
+from cf_resources.bundled import package_version
+from cf_resources.errors import Unavailable
+from cf_resources.series import index_series
+from cf_resources.settings import Settings
+from cf_resources.storage.record import current_series
+from cf_resources.tables.schema import TableSpec
+
+VALUES = ["mu", "mu_sd", "mu_p05", "mu_p95", "volatility", "jump_prob", "jump_size", "shock"]
+
+
+class Rows(NamedTuple):
+    """One scope's series in the first three real-time tables, without `scope`, `model` and `origin`."""
+
+    components: pd.DataFrame
+    forecasts: pd.DataFrame = pd.DataFrame()
+    draws: pd.DataFrame = pd.DataFrame()
+
+    @classmethod
+    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
+        return cls(*(pd.concat(each) for each in zip(*parts, strict=True))) if parts else cls(pd.DataFrame())
+
+
+@dataclass(frozen=True)
+class Past:
+    """The index up to the last day that is complete."""
+
+    build: Build
+
+    def series(self, scope: str, variant: str) -> pd.DataFrame:
+        if variant != "paid":
+            return index_series(self._growth, self.calendar, scope, variant, self._through)
+        # Payments are known only over the span of the announcements.
+        days = self._growth.date[self._growth.variant == "announced"]
+        growth = self._growth[self._growth.date >= index_series(self._growth, self.calendar).index.min()]
+        return index_series(growth, self.calendar, scope, variant, min(self._through, days.max().date()))
+
+    def sources(self, table: str) -> list[str]:
+        return sorted(set(self._files.source[self._files.table_name == table]))
+
+    @cached_property
+    def calendar(self) -> pd.DataFrame:
+        return self.build.read("calendar")
+
+    @cached_property
+    def tonight(self) -> pd.Timestamp:
+        """The last trading day up to the run's own day."""
+        days, today = self.calendar.date, pd.Timestamp(self.build.workspace.today)
+        return days[self.calendar.is_trading_day & (days <= today)].max() if today <= days.max() else today
+
+    @cached_property
+    def _growth(self) -> pd.DataFrame:
+        return self.build.read("dividend_growth_daily")
+
+    @cached_property
+    def _files(self) -> pd.DataFrame:
+        return self.build.read("source_files")
+
+    @cached_property
+    def _through(self) -> date:
+        """A few days without announcements are quiet days. More mean a stale source, whose days may yet arrive."""
+        last: date = self._files.last_date[self._files.table_name == "raw_announcements"].max().date()
+        today = self.build.workspace.today
+        return today if (today - last).days <= self.build.settings.nightly.stale_after_days else last
+
+
+class Recorded(Protocol):
+    """A model with a record."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def version(self) -> int:
+        """Raise it when the model's meaning changes: its rows then start a new series."""
+
+    @property
+    def settings(self) -> Sequence[str]:
+        """Those that define the series, beyond the preset, the seed and the index's."""
+
+    def scopes(self, settings: Settings) -> Sequence[str]: ...
+
+    def rows(self, past: Past, scope: str, stored: Rows) -> Rows:
+        """At least those after the `stored` ones. None may depend on a later day than its own."""
+
+
+def record_tables(name: str) -> list[TableSpec]:
+    """The baseline's asset builds the real-time tables, and any other a part of each."""
+    specs = (*REALTIME_TABLES, REALTIME_CURRENT)
+    return [spec if name == "baseline" else spec.part(f"{name}_{spec.name}") for spec in specs]
+
+
+def record_asset(
+    *models: Recorded, group: str, code: Sequence[str] = (), optional: Sequence[str] = ()
+) -> dg.AssetsDefinition:
+    """The asset and its parts are named after the first model. `optional` names further tables that models read."""
+    specs = record_tables(models[0].name)
+
+    @table_asset(
+        *specs,
+        group=group,
+        layer="realtime",
+        inputs=["dividend_growth_daily", "calendar", "source_files"],
+        optional=optional,
+        code=list(dict.fromkeys([*(type(model).__module__ for model in models), *code])),
+        always=True,
+        name=f"record_{models[0].name}",
+        kind="numba",
+    )
+    def record(build: Build) -> Tables:
+        past, stored = Past(build), [build.previous(spec) for spec in specs[:-1]]
+        records = [_Record(past, model, scope, stored) for model in models for scope in model.scopes(build.settings)]
+        added = [pd.concat(parts) for parts in zip(*(record.additions() for record in records), strict=True)]
+        if added[0].empty and stored[0].empty:
+            raise Unavailable(f"Real-time rows start once the index has {FIRST_WINDOW} observed days that vary.")
+        # One notice serves all of a model's scopes.
+        for notice in dict.fromkeys(record.notice for record in records if record.notice):
+            build.say(notice)
+        rows, log = (pd.concat([part for part in (stored[i], added[i]) if len(part)]) for i in (0, -1))
+        return dict(zip((spec.name for spec in specs), [*added, _current(rows, log)], strict=True))
+
+    return record
+
+
+def _current(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
+    latest = log.sort_values("entry").drop_duplicates(["scope", "base_model"], keep="last")
+    current = rows.merge(latest[["scope", "model", "base_model"]]).rename(columns={"model": "series"})
+    return current.rename(columns={"base_model": "model"}).sort_values(list(REALTIME_CURRENT.key))
+
+
+def _definition(past: Past, model: Recorded) -> str:
+    # Defaults are left out, so that a release which adds a setting does not start a new series.
+    settings = past.build.settings
+    chosen = settings.model_dump(
+        mode="json", include={"preset", "seed", "index", *model.settings}, exclude_defaults=True
+    )
+    chosen["demo"] = {} if settings.has_real_sources else settings.demo.model_dump(exclude_defaults=True)
+    chosen["suspension_sources"] = past.sources("raw_suspensions") if "suspensions" in model.settings else []
+    chosen = {name: value for name, value in chosen.items() if value not in ({}, [])}
+    return json.dumps(
+        {"version": model.version, "sources": past.sources("raw_announcements"), **chosen}, sort_keys=True
+    )
+
+
+class _Record:
+    """One model's series for one scope."""
+
+    def __init__(self, past: Past, model: Recorded, scope: str, stored: Sequence[pd.DataFrame]) -> None:
+        self.past, self.model, self.scope, self.definition = past, model, scope, _definition(past, model)
+        *tables, log = (table[table.scope == scope] for table in stored)
+        self.log, self.notice = log[log.base_model == model.name], ""
+        known = dict(zip(self.log.definition, self.log.model, strict=True))
+        self.name = known.get(self.definition) or (f"{model.name}_v{len(known) + 1}" if known else model.name)
+        self.stored = Rows(*(table[table.model == self.name] for table in tables))
+
+    def additions(self) -> list[pd.DataFrame]:
+        """The rows to add to each of the real-time tables."""
+        rows, forecasts, draws = self.model.rows(self.past, self.scope, self.stored)
+        recorded = self.stored.components.date
+        if len(recorded):
+            rows, forecasts = (
+                table[table.date > recorded.max()] if len(table) else table for table in (rows, forecasts)
+            )
+            draws = draws[~draws.estimated_on.isin(self.stored.draws.estimated_on)] if len(draws) else draws
+        if len(rows):
+            is_live = (rows.date == self.past.tonight) & (len(recorded) > 0)
+            rows = rows.assign(origin=is_live.map({True: "live", False: "backfilled"}))
+        tables = [rows, forecasts, draws, self._log_entry(rows, bool(len(recorded)))]
+        return [table.assign(scope=self.scope, model=self.name) if len(table) else pd.DataFrame() for table in tables]
+
+    def _log_entry(self, rows: pd.DataFrame, has_history: bool) -> pd.DataFrame:
+        current = current_series(self.log, self.model.name, self.scope)
+        switched = current != self.name
+        if rows.empty and not (switched and has_history):
+            return pd.DataFrame()
+        if switched:
+            version = json.loads(self.log.definition[self.log.model == current].iloc[0])["version"]
+            cause = "settings or sources" if version == self.model.version else "method"
+            self.notice = (
+                f"The {cause} of {self.model.name} changed: {COMPONENTS_REALTIME.name} now continues under "
+                f"model = '{self.name}', and '{current}' stays as it is. {REALTIME_CURRENT.name} has the new one."
+            )
+        dates = rows.date if len(rows) else pd.Series([pd.NaT], dtype="datetime64[ms]")
+        entry = {
+            "base_model": self.model.name,
+            "entry": len(self.log) + 1,
+            "definition": self.definition,
+            "first_date": dates.min(),
+            "last_date": dates.max(),
+            **self.past.build.stamp(),
+            "package_version": package_version(),
+        }
+        return pd.DataFrame([entry])
+
+
+def long_draws(draws: pd.DataFrame, estimated_on: pd.Timestamp) -> pd.DataFrame:
+    """A column a parameter, as rows of `realtime_parameters`."""
+    numbered = draws.reset_index(drop=True).reset_index(names="draw")
+    return numbered.melt("draw", var_name="parameter").assign(estimated_on=estimated_on)

@@ -1,0 +1,48 @@
+"""The record of the reading to quote: the payers' real-time mu, with suspensions and resumptions counted."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from cf_assets.fitting.record import VALUES, Past, Rows, record_asset
+from cf_resources.settings import Settings
+from cf_resources.tables.industries import INDUSTRIES
+
+# By scope, the table and the model of the payers' record.
+_PAYERS = {"market": ("realtime_current", "baseline")} | dict.fromkeys(
+    INDUSTRIES, ("industry_realtime_current", "industry")
+)
+
+
+@dataclass(frozen=True)
+class _Headline:
+    name: str = "headline"
+    # Raise it with that of the payers' records too.
+    version: int = 1
+    settings: Sequence[str] = ("suspensions",)
+
+    def scopes(self, settings: Settings) -> Sequence[str]:
+        return list(_PAYERS)
+
+    def rows(self, past: Past, scope: str, stored: Rows) -> Rows:
+        from cf_models.headline import with_suspensions
+
+        (table, model), index = _PAYERS[scope], past.series(scope, "announced")
+        payers, suspended = (_by_date(past.build.read(name), scope) for name in (table, "suspended_dollars"))
+        payers = payers[(payers.model == model) & payers.index.isin(index.index)]
+        if payers.empty:
+            return Rows.joined([])
+        return Rows(with_suspensions(payers, index, suspended)[[*VALUES, "estimated_on"]].reset_index())
+
+
+def _by_date(rows: pd.DataFrame, scope: str) -> pd.DataFrame:
+    return rows[rows.scope == scope].drop(columns="scope").set_index("date")
+
+
+record_headline = record_asset(
+    _Headline(),
+    group="components",
+    code=["cf_models.headline"],
+    optional=["suspended_dollars", "realtime_current", "industry_realtime_current"],
+)
