@@ -18,7 +18,7 @@ from cf_assets.running import run_job
 from cf_resources.storage.home import Home
 from tests.support import query
 
-RECORDS = "*group:realtime"
+RECORDS = "+group:realtime"
 NIGHT = "*components,*components_realtime"
 CUT = date(2020, 6, 30)
 DAYS = (date(2015, 8, 14), date(2018, 9, 14), CUT, date(2022, 11, 11), date(2024, 7, 5))

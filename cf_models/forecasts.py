@@ -15,10 +15,17 @@ def averaged(phi: np.ndarray, sigma: np.ndarray, days: int) -> tuple[np.ndarray,
     return phi * powers.mean(axis=1), sigma**2 * (np.cumsum(powers, axis=1) ** 2).sum(axis=1) / days**2
 
 
+def drift(mu: pd.Series, days: float) -> pd.Series:
+    """How far mu would go in `days` at its pace of the last quarter. An AR(1) has no momentum, and a crisis has."""
+    quarter = HORIZONS["quarter"]
+    return mu.diff(quarter).fillna(0) * days / quarter
+
+
 def forecast_bands(y: pd.Series, learned: pd.DataFrame) -> pd.DataFrame:
     """For each of a learner's rows, by date, the mean of `y` over each horizon: date, horizon, forecast, p05 and p95.
 
-    To the doubt about mu, its dynamics and its shocks to come, the band adds the daily noise that does not average out.
+    To the doubt about mu, its dynamics and its shocks to come, the band adds the daily noise that does not average
+    out, and the chance that mu goes on at its present pace.
     """
     # The mean barely moves from one observation to the next, so their difference is two days' noise.
     noise = (y.dropna().diff() ** 2 / 2).reindex(y.index).rolling(_NOISE_DAYS, min_periods=1).mean().ffill()
@@ -26,7 +33,8 @@ def forecast_bands(y: pd.Series, learned: pd.DataFrame) -> pd.DataFrame:
     bands = []
     for horizon, days in HORIZONS.items():
         unaveraged = (noise * _repeats(days) / np.maximum(days * observed, 1))[learned.index]
-        forecast, half_band = learned[horizon], ndtri(0.95) * np.sqrt(learned[f"{horizon}_sd"] ** 2 + unaveraged)
+        variance = learned[f"{horizon}_sd"] ** 2 + unaveraged + drift(learned.mu, days / 2) ** 2
+        forecast, half_band = learned[horizon], ndtri(0.95) * np.sqrt(variance)
         bands.append(
             pd.DataFrame(
                 {"horizon": horizon, "forecast": forecast, "p05": forecast - half_band, "p95": forecast + half_band}

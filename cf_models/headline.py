@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from cf_models.forecasts import drift
+
 _QUARTER, _YEAR = 63, 252  # trading days
 # In a wave, this share of the firms suspends in a quarter, above the usual share. The first state is calm.
 _WAVES = np.array([0.0, 0.01, 0.02, 0.04, 0.08, 0.16])
@@ -17,13 +19,15 @@ _USUAL_SHARE, _USUAL_WEIGHT = 0.003, 500  # the usual share before any is seen, 
 _SIZE_WEIGHT = 5  # suspenders of average size, added to those seen
 # A firm's last word is, on average, half a round of announcements old.
 _UNHEARD = 0.5
+_LAG = 21  # trading days by which a reading that is on the move may trail the truth
 _LEAST_PAYING = 0.1  # of the year's dollars
 
 
 def with_suspensions(components: pd.DataFrame, payers: pd.DataFrame, suspended: pd.DataFrame) -> pd.DataFrame:
     """The payers' `components`, by date, with `suspension_effect` in mu and its band."""
     effect = suspension_effect(payers, suspended).loc[components.index]
-    mu, sd = components.mu + effect.known + effect.expected, np.hypot(components.mu_sd, effect.sd)
+    mu = components.mu + effect.known + effect.expected
+    sd = np.sqrt(components.mu_sd**2 + effect.sd**2 + drift(mu, _LAG) ** 2)
     return components.assign(mu=mu, mu_sd=sd, mu_p05=mu - ndtri(0.95) * sd, mu_p95=mu + ndtri(0.95) * sd)
 
 

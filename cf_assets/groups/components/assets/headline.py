@@ -43,6 +43,6 @@ def _by_date(rows: pd.DataFrame, scope: str) -> pd.DataFrame:
 record_headline = record_asset(
     _Headline(),
     group="components",
-    code=["cf_models.headline"],
+    code=["cf_models.headline", "cf_models.forecasts"],
     optional=["suspended_dollars", "realtime_current", "industry_realtime_current"],
 )
