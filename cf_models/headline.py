@@ -49,6 +49,7 @@ def suspension_effect(payers: pd.DataFrame, suspended: pd.DataFrame) -> pd.DataF
     # Only confirmed suspensions tell the present pace: an inferred one is months old, and may be a hole in the feed.
     new, new_dollars = (suspended[name].rolling(_QUARTER, min_periods=1).sum() for name in ("n_confirmed", "confirmed"))
     relative_size = ((new_dollars / dollars).where(dollars > 0, 0) * firms / 4 + _SIZE_WEIGHT) / (new + _SIZE_WEIGHT)
+    relative_size = relative_size.clip(upper=1)  # one giant's suspension is no sign that other giants will follow
     # A firm may suspend when its dividend is due, or on any day.
     at_risk = (payers.n_firms + firms / _YEAR) / 2
     chances, usual = _wave_chances(suspended.n_confirmed.to_numpy(), at_risk.to_numpy())

@@ -49,10 +49,9 @@ def test_nights_go_on_from_it_with_every_recorded_row_unchanged(cashflow):
     before, settings = published(cashflow.home), cashflow.home.settings_file.read_text()
     records = set(before["lineage"].query("append_only and rows > 0").table_name)
 
-    for day in (NEXT_NIGHT, NEW_YEAR):
-        outcome = cashflow("update", "--as-of", day)
-        assert outcome.status == 0, outcome.err
+    first, second = (cashflow("update", "--as-of", day) for day in (NEXT_NIGHT, NEW_YEAR))
 
+    assert (first.status, second.status) == (0, 0), first.err + second.err
     after = published(cashflow.home)
     assert records >= {"components_realtime", "growth_forecasts", "realtime_parameters", "realtime_log", "sampler_runs"}
     for name in records:
@@ -62,10 +61,13 @@ def test_nights_go_on_from_it_with_every_recorded_row_unchanged(cashflow):
     assert [name for name, rows in before.items() if len(rows) and after[name].empty] == []
     assert cashflow.home.settings_file.read_text() == settings
 
-    added = after["components_realtime"].query("date >= @NEXT_NIGHT")
+    # The records' method has changed since, so each goes on as a new series.
+    assert "components_realtime keeps the earlier ones: baseline" in cashflow.home.report.read_text()
     for model in set(before["components_realtime"].model):
-        rows = added[added.model == model].sort_values("date")
-        assert list(zip(rows.date.dt.strftime("%F"), rows.origin, strict=True)) == [
-            (NEXT_NIGHT, "live"),
-            (NEW_YEAR, "live"),
-        ]
+        old, rows = (after[name].query("model == @model") for name in ("components_realtime", "realtime_current"))
+        assert f"The method of {model} changed" in first.err
+        assert old.date.max() < pd.Timestamp(NEXT_NIGHT)
+        assert set(rows.series) == {f"{model}_v2"}
+        assert set(old.date) < set(rows.date)
+        assert list(rows.date[rows.origin == "live"].dt.strftime("%F")) == [NEW_YEAR]
+    assert "changed" not in second.err

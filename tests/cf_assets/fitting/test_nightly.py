@@ -110,5 +110,6 @@ def test_a_new_setting_refits_and_starts_a_series_beside_the_old(home, nights):
     assert last_fit(home).reason == "the settings changed"
     pd.testing.assert_frame_equal(record[record.model == "baseline"], nights[1][-1])
     assert query(home, "FROM realtime_log ORDER BY entry").model.iloc[-1] == "baseline_v2"
-    old, new = (record.mu[record.model == name].to_numpy() for name in ("baseline", "baseline_v2"))
-    assert 0 < abs(old - new).mean() < 0.25 * record.mu_sd.mean()
+    current = query(home, "FROM realtime_current ORDER BY date")
+    assert (set(current.model), set(current.series)) == ({"baseline"}, {"baseline_v2"})
+    assert list(current.mu) == list(record.mu[record.model == "baseline_v2"])

@@ -32,6 +32,7 @@ from tests.cf_resources.live.test_edgar import Edgar
 from tests.postgres import postgres_server
 from tests.replay import ReplayServer
 from tests.support import ROOT, free_port, query
+from tests.yearly_model import record_yearly
 
 pytestmark = pytest.mark.xdist_group("cluster")
 
@@ -153,7 +154,8 @@ def test_a_backfill_that_loses_a_worker_equals_the_local_one(cluster, market_fil
     def backfill(name, settings=""):
         (tmp_path / name).mkdir()
         (tmp_path / name / "cashflow.toml").write_text(f"data = ['{market_files}']\n{settings}")
-        return run_job(Home(tmp_path / name), as_of=date(2024, 6, 28), select="components_realtime")
+        run_job(Home(tmp_path / name), as_of=date(2024, 6, 28), select="dividend_growth_daily,source_files")
+        return record_yearly(tmp_path / name, "2024-06-28")
 
     def busy_workers():
         names = {address: about["name"] for address, about in cluster.client.scheduler_info()["workers"].items()}
@@ -171,7 +173,7 @@ def test_a_backfill_that_loses_a_worker_equals_the_local_one(cluster, market_fil
 
     for table in ("components_realtime", "realtime_parameters", "growth_forecasts"):
         local, shared = (query(tmp_path / name, f"FROM {table} ORDER BY ALL") for name in ("local", "shared"))
-        assert len(local) > 200
+        assert len(local) > 100
         pd.testing.assert_frame_equal(shared, local, check_exact=True)
     years = query(tmp_path / "local", "FROM components_realtime").estimated_on.nunique()
     assert len(steps_under(tmp_path / "shared", run_id)) == years

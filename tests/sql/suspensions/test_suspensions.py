@@ -165,14 +165,17 @@ def test_gaps_alone_find_the_simulated_suspensions_and_no_others(demo):
     assert len(found) >= 0.85 * len(planted) > 10
 
 
-@pytest.mark.parametrize("as_of", [date(2020, 6, 10), date(2021, 2, 2)])
+@pytest.mark.parametrize("as_of", [date(2020, 6, 10), date(2021, 2, 2), date(2021, 11, 17)])
 def test_no_later_event_changes_an_earlier_day(demo, as_of):
     _, build, built = demo
-    then, now = (each["dividend_growth_daily"].query("variant == 'with_suspensions'") for each in (build(as_of), built))
-    assert then.n_suspenders.sum() > 0
-    pd.testing.assert_frame_equal(
-        then.reset_index(drop=True), now[now.date <= pd.Timestamp(as_of)].reset_index(drop=True), check_exact=True
-    )
+    earlier = build(as_of)
+    assert earlier["dividend_growth_daily"].n_suspenders.sum() > 0
+    for table, rows in (
+        ("dividend_growth_daily", "variant.str.startswith('with')"),
+        ("suspended_dollars", "date > '2000'"),
+    ):
+        then, now = (each[table].query(f"{rows} and date <= '{as_of}'") for each in (earlier, built))
+        pd.testing.assert_frame_equal(then.reset_index(drop=True), now.reset_index(drop=True), check_exact=True)
 
 
 def test_the_stoppages_of_2020_are_inferred_from_real_dividends(shared_data, tmp_path):

@@ -45,7 +45,6 @@ OUTCOMES = sorted(
     }
 )
 READ = tables_behind(VARIABLES.values()) - {"components"}
-WITHOUT_A_RECORD = ("no_jump", "paid", "paid_no_jump", "industry_suspensions")
 # Clipped at the whole sample's percentiles, and dated by the declaration though IBES may report later. Tested apart.
 USES_HINDSIGHT = ("surprise",)
 EVENTS = ("raw_announcements", "raw_splits", "raw_suspensions", "raw_filings", "raw_dividend_actuals")
@@ -96,11 +95,6 @@ def assert_only_the_future_differs(before, after):
 @pytest.mark.parametrize("name", [name for name in VARIABLES if name not in USES_HINDSIGHT])
 def test_no_real_time_variable_moves_when_later_data_do(readers, name):
     variable, compared = VARIABLES[name], []
-    if variable.table == "components" and variable.where["model"] in WITHOUT_A_RECORD:
-        with pytest.raises(Unavailable, match="no real-time record"):
-            readers[0].series(variable, "daily", REALTIME)
-        return
-
     for frequency in ("daily", "monthly", "quarterly", "annual"):
         with suppress(Unavailable):  # finer than its own figures
             compared.append([reader.series(variable, frequency, REALTIME) for reader in readers])
