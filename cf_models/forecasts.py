@@ -52,14 +52,18 @@ def _repeats(days: int) -> float:
 def forecast_growth(
     mu: np.ndarray, mu_sd: np.ndarray, draws: pd.DataFrame, days: int, noise_variance: float, observed_share: float
 ) -> pd.DataFrame:
-    """As `forecast_bands`, from fixed draws. `noise_variance` is that of one day's jump and shock together."""
+    """For each day's mu, the mean of the series over the next `days`, under fixed draws: forecast, p05 and p95.
+
+    The band is right if the model is, with noise that is independent from day to day. `noise_variance` is that of
+    one day's jump and shock together.
+    """
     level = draws.mu_d.to_numpy()[:, None]
     carried, future_shocks = (
         part[:, None] for part in averaged(draws.phi_mu.to_numpy(), draws.sigma_mu.to_numpy(), days)
     )
     expected = level + carried * (mu - level)
     variance = expected.var(axis=0) + (carried**2 * mu_sd**2 + future_shocks).mean(axis=0)
-    half_band = ndtri(0.95) * np.sqrt(variance + noise_variance * _repeats(days) / max(days * observed_share, 1))
+    half_band = ndtri(0.95) * np.sqrt(variance + noise_variance / max(days * observed_share, 1))
     forecast = expected.mean(axis=0)
     return pd.DataFrame({"forecast": forecast, "p05": forecast - half_band, "p95": forecast + half_band})
 

@@ -64,7 +64,7 @@ def test_nights_go_on_from_it_with_every_recorded_row_unchanged(cashflow):
     # The records' method has changed since, so each goes on as a new series.
     assert "components_realtime keeps the earlier ones: baseline" in cashflow.home.report.read_text()
     for model in set(before["components_realtime"].model):
-        old, rows = (after[name].query("model == @model") for name in ("components_realtime", "realtime_current"))
+        old, rows = (t[t.model == model] for t in (after["components_realtime"], after["realtime_current"]))
         assert f"The method of {model} changed" in first.err
         assert old.date.max() < pd.Timestamp(NEXT_NIGHT)
         assert set(rows.series) == {f"{model}_v2"}

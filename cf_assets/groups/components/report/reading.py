@@ -80,9 +80,9 @@ def _chart(warehouse: Connection, path: pd.DataFrame, smoothed: pd.DataFrame | N
             "not in it. The method draws on papers of 2018 and 2020 and on the crisis of 2020, so backfilled rows "
             "before then use assumptions that nobody had at the time."
         )
-    traces.append(charts.line(path.date, path.mu, "Headline" if is_headline else "Payers only", width=1.6))
+    traces.append(charts.line(path.date, path.mu, "Headline" if is_headline else "Smoothed", width=1.6))
     if smoothed is not None:
-        traces.append(charts.line(smoothed.date, smoothed.mu, "Payers only, with hindsight", charts.INK, 1, "dot"))
+        traces.append(charts.line(smoothed.date, smoothed.mu, "Payers only, smoothed", charts.INK, 1, "dot"))
     if has_rows(warehouse, "demo_truth"):
         truth = warehouse.sql("FROM demo_truth WHERE scope = 'market' ORDER BY date").df()
         truth = truth[truth.date.between(path.date.min(), path.date.max())]
