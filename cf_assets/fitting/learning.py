@@ -41,7 +41,7 @@ class LearnedModel:
         )
         # Every scope starts with the market, so that a short history gives all of them.
         timetable = stretches(market.index, market.log_growth.notna().to_numpy())
-        if not timetable:
+        if not timetable or (stored.components.date >= days.index[-1]).any():
             return Rows.joined([])
         priors = LearningPriors.paper() if settings.preset == "paper" else LearningPriors()
         learner, learned, draws = Learner(self.describe(days, market), priors), [], []

@@ -12,7 +12,7 @@ _DAY = columns("date DATE Trading day") + _SERIES
 COMPONENTS_REALTIME = TableSpec(
     "components_realtime",
     "Each day's components as known on that day: no later announcement informs a row or its parameters. The "
-    "priors draw on papers of 2018 and 2020, which a backfilled row may predate.",
+    "priors draw on a paper of 2018 and on the crisis of 2020, which a backfilled row may predate.",
     _DAY
     + tuple(column for column in COMPONENTS.columns if column.name not in COMPONENTS.key)
     + columns("""

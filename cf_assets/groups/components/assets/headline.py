@@ -19,7 +19,7 @@ _PAYERS = {"market": ("realtime_current", "baseline")} | dict.fromkeys(
 class _Headline:
     name: str = "headline"
     # Raise it with that of the payers' records too.
-    version: int = 1
+    version: int = 2
     settings: Sequence[str] = ("suspensions",)
 
     def scopes(self, settings: Settings) -> Sequence[str]:
@@ -31,7 +31,7 @@ class _Headline:
         (table, model), index = _PAYERS[scope], past.series(scope, "announced")
         payers, suspended = (_by_date(past.build.read(name), scope) for name in (table, "suspended_dollars"))
         payers = payers[(payers.model == model) & payers.index.isin(index.index)]
-        if payers.empty:
+        if payers.empty or (stored.components.date >= payers.index.max()).any():
             return Rows.joined([])
         return Rows(with_suspensions(payers, index, suspended)[[*VALUES, "estimated_on"]].reset_index())
 

@@ -55,13 +55,13 @@ def market(warehouse: Connection, headline: pd.DataFrame | None, is_fitted: bool
 def _tiles(warehouse: Connection, path: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
     now = path.iloc[-1]
     band = f"90% band {now.mu_p05:.1%} to {now.mu_p95:.1%}, on {now.date:%Y-%m-%d}"
-    yield "Persistent growth μ, a year", f"{now.mu:.1%}", band
+    yield "Growth μ, a year", f"{now.mu:.1%}", band
     if "payers_mu" in path:
         effect = f"Suspensions and resumptions add {100 * (now.mu - now.payers_mu):+z.1f} points"
         yield "Among payers only", f"{now.payers_mu:.1%}", effect
     for span, before in (("day", path.iloc[max(len(path) - 2, 0)]), ("quarter", _quarter_before(path))):
-        change = f"{100 * (now.mu - before.mu):+z.2f} points"
-        yield f"Change in a {span}", change, f"From {before.mu:.2%} on {before.date:%Y-%m-%d}"
+        change = f"{100 * (now.mu - before.mu):+z.2f}"
+        yield f"Change in a {span}", change, f"Points, from {before.mu:.2%} on {before.date:%Y-%m-%d}"
     day, growth, firms = warehouse.sql("""
         SELECT date, log_growth, n_firms FROM dividend_growth_daily
         WHERE scope = 'market' AND variant = 'announced' ORDER BY date DESC LIMIT 1
@@ -77,8 +77,8 @@ def _chart(warehouse: Connection, path: pd.DataFrame, smoothed: pd.DataFrame | N
         note = (
             "The slow-moving part of growth in announced dividends, as it could be read on each day. The headline "
             "counts firms that stop or resume paying; one firm's deep cut or large raise is taken for a jump, and is "
-            "not in it. The method draws on papers of 2018 and 2020 and on the crisis of 2020, so backfilled rows "
-            "before then use assumptions that nobody had at the time."
+            "not in it. The method draws on a paper of 2018 and on the crisis of 2020, so backfilled rows up to "
+            "then use assumptions that nobody had at the time."
         )
     traces.append(charts.line(path.date, path.mu, "Headline" if is_headline else "Smoothed", width=1.6))
     if smoothed is not None:
