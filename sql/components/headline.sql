@@ -1,5 +1,6 @@
 -- The reading to quote: persistent growth in dividends as known on each day, with suspensions and resumptions counted.
 --
+-- layer: realtime
 -- key: date, scope
 -- optional: industry_realtime_current
 -- carries: date, scope
