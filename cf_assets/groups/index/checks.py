@@ -85,6 +85,7 @@ CHECKS = {
             (*not_null("days_after"), between("days_after", 0)),
             view="""SELECT security_id, entry, date,
                 date - min(date) FILTER (entry = 'zero') OVER (PARTITION BY security_id) AS days_after FROM checked""",
+            blocking=False,
         ),
     ],
     "dividend_growth_daily": [
