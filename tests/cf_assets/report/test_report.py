@@ -40,8 +40,8 @@ def test_it_draws_offline_with_no_error_keeps_text_as_text_and_fits_a_phone(home
     page.goto(home.report.as_uri())
     page.wait_for_selector("body[data-drawn]", timeout=300_000)
     opening, titles = page.locator("section").first, " ".join(page.locator("h3").all_text_contents())
-    path = query(home.root, "FROM components WHERE scope = 'market' AND model = 'baseline' ORDER BY date")
-    drawn = page.evaluate("document.querySelector('.chart').data.find(trace => trace.name == 'Smoothed')")
+    path = query(home.root, "FROM headline WHERE scope = 'market' ORDER BY date")
+    drawn = page.evaluate("document.querySelector('.chart').data.find(trace => trace.name == 'Headline')")
 
     assert (problems, requests) == ([], [home.report.as_uri()])
     assert page.locator(".chart:has(.trace)").count() == page.locator(".chart").count() >= 11
