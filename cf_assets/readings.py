@@ -15,7 +15,8 @@ class Reading:
 
 
 # The record keeps its later rows when a run stands on an earlier day.
-KNOWN_HEADLINE = "FROM headline WHERE date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)"
+IS_KNOWN = "date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)"
+KNOWN_HEADLINE = f"FROM headline WHERE {IS_KNOWN}"
 
 
 def has_rows(warehouse: Connection, table: str) -> bool:

@@ -2,15 +2,12 @@
 
 import pandas as pd
 
+from cf_assets.readings import IS_KNOWN
 from cf_assets.report.estimates import rows_of
 from cf_resources.storage.database import Connection
 from cf_resources.storage.record import current_series
 
-# The record keeps its later rows when a run stands on an earlier day.
-_KNOWN_ROWS = """
-    FROM components_realtime
-    WHERE scope = 'market' AND model = ? AND date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)
-    ORDER BY date"""
+_KNOWN_ROWS = f"FROM components_realtime WHERE scope = 'market' AND model = ? AND {IS_KNOWN} ORDER BY date"
 
 
 def market_record(warehouse: Connection, model: str) -> pd.DataFrame:
