@@ -8,6 +8,7 @@ from cf_resources.index import build_index
 from cf_resources.settings import Settings
 from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
 from cf_resources.tables.schema import to_frame
+from cf_resources.tables.suspensions import LISTED_SUSPENSIONS
 
 
 def day(text):
@@ -18,7 +19,7 @@ class Case:
     """Firms have 1,000 shares and are NYSE common stock, unless the case says otherwise."""
 
     def __init__(self):
-        self.rows = {spec: [] for spec in (ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS, PRICES)}
+        self.rows = {spec: [] for spec in (ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS, PRICES, LISTED_SUSPENSIONS)}
 
     def pay(self, ticker, declared, amount, ex=14, **more):
         declared = day(declared)
@@ -43,16 +44,21 @@ class Case:
     def price(self, ticker, on, price):
         return self._add(PRICES, ticker, {"date": day(on), "price": price})
 
+    def suspend(self, ticker, on, **more):
+        return self._add(LISTED_SUSPENSIONS, ticker, {"date": day(on)} | more)
+
     def build(self, as_of=None, **settings):
+        return Built(build_index(self.raw(), Settings(**settings), day(as_of)))
+
+    def raw(self):
         tickers = {row["ticker"] for row in self.rows[ANNOUNCEMENTS]} - {None}
         for ticker in sorted(tickers - {row["ticker"] for row in self.rows[SECURITIES]}):
             self.firm(ticker)
         for ticker in sorted(tickers - {row["ticker"] for row in self.rows[SHARES]}):
             self.shares(ticker, "2000-01-03", 1000)
-        raw = {
+        return {
             spec.name: spec.conform(pd.DataFrame(rows, columns=spec.column_names)) for spec, rows in self.rows.items()
         }
-        return Built(build_index(raw, Settings(**settings), day(as_of)))
 
     def _add(self, spec, ticker, values):
         rows = self.rows[spec]

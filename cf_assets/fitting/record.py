@@ -24,6 +24,7 @@ from cf_resources.storage.record import current_series
 from cf_resources.tables.schema import TableSpec
 
 VALUES = ["mu", "mu_sd", "mu_p05", "mu_p95", "volatility", "jump_prob", "jump_size", "shock"]
+PAST_TABLES = ("dividend_growth_daily", "calendar", "source_files")
 
 
 class Rows(NamedTuple):
@@ -40,7 +41,7 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True)
 class Past:
-    """The index up to the last day that is complete."""
+    """The index up to the last day that is complete. It reads PAST_TABLES."""
 
     build: Build
 
@@ -54,6 +55,19 @@ class Past:
 
     def sources(self, table: str) -> list[str]:
         return sorted(set(self._files.source[self._files.table_name == table]))
+
+    def definition(self, version: int, sections: Sequence[str]) -> str:
+        """What a record is made from: its version, the sources, the index's settings and those of `sections`."""
+        # Defaults are left out, so that a release which adds a setting does not start a new series.
+        settings = self.build.settings
+        chosen = settings.model_dump(mode="json", include={"preset", "seed", "index", *sections}, exclude_defaults=True)
+        chosen["demo"] = {} if settings.has_real_sources else settings.demo.model_dump(exclude_defaults=True)
+        chosen["suspension_sources"] = self.sources("raw_suspensions") if "suspensions" in sections else []
+        chosen = {name: value for name, value in chosen.items() if value not in ({}, [])}
+        return json.dumps({"version": version, "sources": self.sources("raw_announcements"), **chosen}, sort_keys=True)
+
+    def origins(self, days: pd.Series, has_history: bool) -> pd.Series:
+        return ((days == self.tonight) & has_history).map({True: "live", False: "backfilled"})
 
     @cached_property
     def calendar(self) -> pd.DataFrame:
@@ -117,7 +131,7 @@ def record_asset(
         *specs,
         group=group,
         layer="realtime",
-        inputs=["dividend_growth_daily", "calendar", "source_files"],
+        inputs=PAST_TABLES,
         optional=optional,
         code=list(dict.fromkeys([*(type(model).__module__ for model in models), *code])),
         always=True,
@@ -145,25 +159,12 @@ def _current(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     return current.rename(columns={"base_model": "model"}).sort_values(list(REALTIME_CURRENT.key))
 
 
-def _definition(past: Past, model: Recorded) -> str:
-    # Defaults are left out, so that a release which adds a setting does not start a new series.
-    settings = past.build.settings
-    chosen = settings.model_dump(
-        mode="json", include={"preset", "seed", "index", *model.settings}, exclude_defaults=True
-    )
-    chosen["demo"] = {} if settings.has_real_sources else settings.demo.model_dump(exclude_defaults=True)
-    chosen["suspension_sources"] = past.sources("raw_suspensions") if "suspensions" in model.settings else []
-    chosen = {name: value for name, value in chosen.items() if value not in ({}, [])}
-    return json.dumps(
-        {"version": model.version, "sources": past.sources("raw_announcements"), **chosen}, sort_keys=True
-    )
-
-
 class _Record:
     """One model's series for one scope."""
 
     def __init__(self, past: Past, model: Recorded, scope: str, stored: Sequence[pd.DataFrame]) -> None:
-        self.past, self.model, self.scope, self.definition = past, model, scope, _definition(past, model)
+        self.past, self.model, self.scope = past, model, scope
+        self.definition = past.definition(model.version, model.settings)
         *tables, log = (table[table.scope == scope] for table in stored)
         self.log, self.notice = log[log.base_model == model.name], ""
         known = dict(zip(self.log.definition, self.log.model, strict=True))
@@ -180,8 +181,7 @@ class _Record:
             )
             draws = draws[~draws.estimated_on.isin(self.stored.draws.estimated_on)] if len(draws) else draws
         if len(rows):
-            is_live = (rows.date == self.past.tonight) & (len(recorded) > 0)
-            rows = rows.assign(origin=is_live.map({True: "live", False: "backfilled"}))
+            rows = rows.assign(origin=self.past.origins(rows.date, len(recorded) > 0))
         tables = [rows, forecasts, draws, self._log_entry(rows, bool(len(recorded)))]
         return [table.assign(scope=self.scope, model=self.name) if len(table) else pd.DataFrame() for table in tables]
 

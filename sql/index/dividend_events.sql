@@ -35,15 +35,6 @@ summed AS (
     FROM payments
     SEMI JOIN shared_days USING (timing, security_id, date)
     GROUP BY ALL
-),
-counts AS (
-    SELECT security_id, used_from, base_shares FROM share_counts WHERE used_from IS NOT NULL
-),
--- Before a security's first count, that count is the last resort.
-first_counts AS (
-    SELECT security_id, DATE '1800-01-01' AS used_from, arg_min(base_shares, counts.used_from) AS base_shares
-    FROM counts
-    GROUP BY security_id
 )
 SELECT
     timing, summed.security_id, date, payment_id, due_on, amount, base_amount, n_payments,
@@ -56,5 +47,4 @@ SELECT
     coalesce(used_from = DATE '1800-01-01', false) AS shares_from_later,
     base_amount * base_shares AS dollars
 FROM summed
-ASOF LEFT JOIN (FROM counts UNION ALL FROM first_counts) AS known
-    ON known.security_id = summed.security_id AND summed.date >= known.used_from
+ASOF LEFT JOIN usable_shares AS known ON known.security_id = summed.security_id AND summed.date >= known.used_from

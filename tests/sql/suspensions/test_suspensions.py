@@ -13,7 +13,7 @@ from cf_resources.inputs import find_files, read_inputs
 from cf_resources.settings import DemoSettings, ReadingSettings
 from cf_resources.storage.home import Home
 from cf_resources.tables.schema import to_frame
-from cf_resources.tables.suspensions import LISTED_SUSPENSIONS, REVIEWS
+from cf_resources.tables.suspensions import REVIEWS
 from tests.cases import Built, Case, day
 
 
@@ -22,13 +22,13 @@ class Market(Case):
 
     def __init__(self, **stopper):
         super().__init__()
-        self.rows |= {LISTED_SUSPENSIONS: [], REVIEWS: []}
+        self.rows |= {REVIEWS: []}
         self.pay_every("STEADY", "2018-01-15", 1, [1] * 48).pay_every("STOP", "2018-01-10", 3, [2] * 9)
         self.firm("STOP", **{"start_date": day("2000-01-03")} | stopper)
         self.firm("STEADY", start_date=day("2000-01-03"))
 
     def suspend(self, on, ticker="STOP", **more):
-        return self._add(LISTED_SUSPENSIONS, ticker, {"date": day(on)} | more)
+        return super().suspend(ticker, on, **more)
 
     def review(self, on, decision, new_date=None):
         return self._add(REVIEWS, "STOP", {"case_date": day(on), "decision": decision, "new_date": day(new_date)})

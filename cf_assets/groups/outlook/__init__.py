@@ -1,0 +1,1 @@
+"""What will be paid next quarter and next year, from each firm's raises and cuts up."""

@@ -1,0 +1,28 @@
+"""From stored tables to the panel of payers, and from its amounts back to today's shares."""
+
+import numpy as np
+import pandas as pd
+
+from cf_assets.fitting.record import Past
+from cf_models.outlook.chances import Chances
+from cf_models.outlook.panel import Panel, day_numbers
+from cf_resources.calendar import trading_days
+from cf_resources.errors import Unavailable
+from cf_resources.tables.industries import INDUSTRIES
+
+
+def learned_panel(past: Past) -> tuple[Chances, np.ndarray]:
+    """What the payers' past has taught, and the trading days of the index that are complete."""
+    payments, states = (past.build.read(name) for name in ("regular_dividends", "payer_states"))
+    days = past.series("market", "announced").index
+    days = days[days.isin(past.calendar.date[past.calendar.is_trading_day])]
+    if payments.empty or days.empty:
+        raise Unavailable("The outlook needs over a year of regular dividends.")
+    sessions = trading_days(past.calendar.date.min().year, past.calendar.date.max().year + 2)
+    return Chances(Panel(payments, states, INDUSTRIES, sessions), int(day_numbers(days)[-1])), day_numbers(days)
+
+
+def per_share_on(day: pd.Timestamp, payments: pd.DataFrame, splits: pd.DataFrame) -> pd.DataFrame:
+    factors = splits[splits.date <= day].sort_values("date").groupby("security_id").factor.last()
+    factor = payments.security_id.map(factors).astype(float).fillna(1)
+    return payments.assign(amount=payments.amount / factor, expected_amount=payments.expected_amount / factor)

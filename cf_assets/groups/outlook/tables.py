@@ -1,0 +1,105 @@
+"""The outlook's tables. Those that only SQL builds are in sql/outlook."""
+
+from cf_resources.tables.schema import TableSpec, columns
+
+_DAY = columns("""
+    date DATE Trading day, at whose end the forecast is made
+    scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
+""")
+_HORIZON = columns("horizon VARCHAR quarter (three months on) or year (twelve)")
+_FORECAST = columns("""
+    growth DOUBLE Expected log growth of twelve months' dividends per share, from the day to the horizon; not annualized
+    p05 DOUBLE 5th percentile of that growth
+    p95 DOUBLE 95th percentile of that growth
+    dollar_growth DOUBLE The same growth in dollars paid, which buybacks lower
+    raises DOUBLE The part of growth that comes from raises not yet declared, as a share of the last twelve months
+    losses DOUBLE The part taken off for cuts and stops not yet declared, in the same terms
+""")
+_KEY = ("date", "scope", "horizon")
+_FIRM = columns("""
+    date DATE The day of the outlook
+    security_id VARCHAR Lasting identifier of the security
+    ticker VARCHAR Exchange symbol
+    name VARCHAR Name of the issuer
+    industry VARCHAR consumer, manufacturing, hitech, health or other
+""")
+_CHANCES = columns("""
+    p_raise DOUBLE Chance that this payment is higher than the one before; null once it is declared
+    p_cut DOUBLE Chance that it is lower
+    p_stop DOUBLE Chance that the firm stops paying with it
+""")
+
+DIVIDEND_OUTLOOK = TableSpec(
+    "dividend_outlook",
+    "Each day's forecast of growth in twelve months' dividends: the sum of the firms' expected payments. No later "
+    "announcement informs a row, and no row is ever rewritten.",
+    _DAY
+    + _HORIZON
+    + _FORECAST
+    + columns("""
+        origin VARCHAR live if the row was added on its own night, backfilled if later, from the files as they then were
+        definition VARCHAR The method's version, the settings and the sources behind the row, as JSON
+    """),
+    key=_KEY,
+    append_only=True,
+)
+RESTATED_OUTLOOK = TableSpec(
+    "restated_outlook",
+    "What dividend_outlook would hold if it were backfilled from today's files and settings. Built on demand.",
+    _DAY + _HORIZON + _FORECAST,
+    key=_KEY,
+)
+OUTLOOK_OUTCOMES = TableSpec(
+    "outlook_outcomes",
+    "What followed the outlook of each month's last trading day, for the same firms at the same share counts.",
+    _DAY + _HORIZON + columns("outcome DOUBLE Log growth of twelve months' dividends per share, to the horizon"),
+    key=_KEY,
+)
+FIRM_OUTLOOK = TableSpec(
+    "firm_outlook",
+    "Each payer's payments of the next twelve months, as seen on the latest day.",
+    _FIRM
+    + columns("""
+        payment INTEGER Its place among the firm's payments that have not gone ex; 1 is the next
+        status VARCHAR declared; expected; overdue, if its date has passed with no news; or suspended
+        declaration_date DATE When it was declared, or is expected to be
+        ex_date DATE Its ex-date, declared or expected
+        pay_date DATE Its pay date, declared or expected
+        amount DOUBLE The likeliest dollars per share: the last amount, raised once a raise is more likely than not
+        expected_amount DOUBLE Dollars per share, averaged over raises, cuts and stops
+    """)
+    + _CHANCES,
+    key=("security_id", "payment"),
+)
+FIRM_GROWTH_OUTLOOK = TableSpec(
+    "firm_growth_outlook",
+    "Each firm's part in the latest outlook. Sum it over any firms for an outlook of their own.",
+    _FIRM
+    + _HORIZON
+    + columns("""
+        dividends DOUBLE Dollars over the last twelve months, at the latest share count; zero without a count
+        expected_dividends DOUBLE The same over the twelve months up to the horizon
+        is_counted BOOLEAN False for a newcomer that has no year of payments to be compared with
+    """),
+    key=("security_id", "horizon"),
+)
+FIRM_FORECASTS = TableSpec(
+    "firm_forecasts",
+    "What the outlook said of a firm's next payment on the day that it declared the last, and what it then did. "
+    "Rebuilt from today's files.",
+    columns("""
+        security_id VARCHAR Lasting identifier of the security
+        date DATE The day of the forecast
+        change DOUBLE The likeliest change in the amount per share, as a fraction
+        expected_change DOUBLE The expected change
+    """)
+    + _CHANCES
+    + columns("""
+        ex_date DATE The expected ex-date
+        same_gap_date DATE The ex-date if the gap were the same as last time
+        outcome VARCHAR raise, cut, stop or repeat
+        actual_change DOUBLE The change that came; -1 for a stop
+        actual_ex_date DATE The ex-date that came
+    """),
+    key=("security_id", "date"),
+)

@@ -1,0 +1,127 @@
+"""The chances that a payment is raised, cut or stopped, and by how much, as the panel's past has taught them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cf_models.outlook import climate
+from cf_models.outlook.habits import Features, Habits, share_steps
+from cf_models.outlook.learning import Prior, learn
+from cf_models.outlook.panel import Panel, month_numbers
+
+# Days for which the next dividend may still show an inferred suspension to be a hole in the feed.
+DOUBTED_FOR = 75
+
+_LOOSE = (0.0, 1.5)
+PRIORS = {
+    "raise": Prior(
+        {"constant": (-2, 1.5), "raise_habit": (0.5, 0.5), "losses": (0, 0.3)}
+        | {"raising": (5, 10), "industry_raising": (5, 10), "is_due": (2, 1.5), "raised_a_year_ago": (1, 1.5)}
+        | dict.fromkeys(("slowness", "raised_two_years_ago", "is_late", "is_frozen", "is_anniversary"), _LOOSE)
+        | dict.fromkeys(("habit_when_early", "cut_this_year", "is_new", "is_variable"), _LOOSE)
+    ),
+    # A cut or a stop, given no raise.
+    "loss": Prior(
+        {"constant": (-4.5, 1), "losses": (0.8, 0.3), "industry_losses": (0.8, 0.3)}
+        | {"cut_habit": (1, 0.7), "raise_habit": (0, 0.5), "slowness": (1, 0.5), "raising": (0, 10)}
+        | dict.fromkeys(("is_due", "is_late", "is_frozen", "cut_this_year", "is_new", "is_variable"), (0, 0.7))
+    ),
+    # A stop, given a loss.
+    "stop": Prior({"constant": (-1.5, 1), "losses": (0.5, 0.5), "cut_habit": (-1, 1), "is_variable": (-1, 1)}),
+    "rise": Prior(
+        {"constant": (0.03, 0.03), "usual_rise": (0.4, 0.2), "last_rise": (0.2, 0.2), "size": (0, 0.01)}
+        | {"raising": (0.5, 0.4), "industry_raising": (0.5, 0.4), "raise_habit": (0, 0.02)}
+        | dict.fromkeys(("is_due", "is_late", "is_frozen", "is_new", "slowness"), (0, 0.04)),
+        noise=0.1,
+    ),
+    "fall": Prior({"constant": (0.1, 0.2), "usual_fall": (0.8, 0.3), "losses": (0, 0.05)}, noise=0.25),
+    "rise_squared": Prior({"constant": (0.02, 0.02)}, noise=0.05),
+    "fall_squared": Prior({"constant": (0.3, 0.3)}, noise=0.25),
+    "shares": Prior({"constant": (0, 0.01), "buybacks": (0.5, 0.3)}, noise=0.05),
+    # The share of payments that a feed leaves out.
+    "hole": Prior({"constant": (-5, 1)}),
+}
+CLIMATES = ("losses", "industry_losses", "raising", "industry_raising")
+
+
+@dataclass(frozen=True)
+class Score:
+    """A regression's value for some payments: the firm's own part, and the slopes on the day's climate."""
+
+    own: np.ndarray
+    slopes: dict[str, np.ndarray]
+
+    def given(self, climates: Features) -> np.ndarray:
+        return sum((slope * climates[name] for name, slope in self.slopes.items()), self.own)
+
+
+class Chances:
+    """Ready for any day up to `last_day`."""
+
+    def __init__(self, panel: Panel, last_day: int) -> None:
+        self.panel, self.habits = panel, Habits(panel)
+        self._origin = int(panel.known.min()) - 1
+        self._first_month = int(month_numbers(np.array(self._origin)))
+        self.last_day = last_day = max(last_day, int(panel.known.max()), int(panel.spells.start.max()))
+        n_months = int(month_numbers(np.array(last_day))) - self._first_month + 1
+
+        # Each decision: a payment that follows another, or a suspension in its place.
+        paid, stopped = panel.index[panel.follows], standing_suspensions(panel, last_day)
+        before = np.r_[paid - 1, panel.spells.row[stopped[0]]]
+        day = np.r_[panel.known[paid], stopped[1]]
+        is_stop, none = np.arange(len(day)) >= len(paid), np.zeros(len(stopped[1]))
+        rise, fall = np.r_[panel.rise[paid], none], np.r_[panel.fall[paid], none + 1]
+        is_hole = np.r_[panel.is_filled[paid], none] > 0
+        features = self.habits.of(before, np.ones(len(day), np.int64))
+        steady = ~features["is_variable"] & ~is_hole
+
+        industry = panel.industry[before]
+        shape = (last_day - self._origin + 1, len(panel.industries))
+        self._climates = [
+            series
+            for chosen, value, usual, in_logs in (
+                (steady, fall, 0.004, True),
+                (steady & features["is_due"], np.minimum(rise, 0.25), 0.07, False),
+            )
+            for series in climate.unusual(
+                day[chosen] - self._origin, industry[chosen], value[chosen], shape, usual, in_logs
+            )
+        ]
+        features |= self.climates(day - 1, industry)
+
+        has_counts = np.r_[~panel.rows.shares_from_later.to_numpy()[paid - 1], none > 0]
+        outcomes = {
+            "raise": (~is_hole, rise > 0),
+            "loss": (~is_hole & (rise == 0), fall > 0),
+            "stop": (fall > 0, is_stop),
+            "rise": (steady & (rise > 0), rise),
+            "fall": (steady & (fall > 0) & ~is_stop, fall),
+            "rise_squared": (steady & (rise > 0), rise**2),
+            "fall_squared": (steady & (fall > 0) & ~is_stop, fall**2),
+            "shares": (has_counts & ~is_hole, np.r_[share_steps(panel)[paid], none]),
+            "hole": (~is_stop, is_hole),
+        }
+        month, self.coefficients = month_numbers(day) - self._first_month, {}
+        for name, (chosen, outcome) in outcomes.items():
+            x = np.column_stack([features[term][chosen] for term in PRIORS[name].terms]).astype(float)
+            self.coefficients[name] = learn(PRIORS[name], x, outcome[chosen].astype(float), month[chosen], n_months)
+
+    def climates(self, day: np.ndarray, industry: np.ndarray) -> Features:
+        """As they stand at the end of `day`."""
+        at = day - self._origin
+        values = [series[at] if series.ndim == 1 else series[at, industry] for series in self._climates]
+        return dict(zip(CLIMATES, values, strict=True))
+
+    def score(self, name: str, features: Features, month: np.ndarray | int) -> Score:
+        """With the coefficients in force in `month`."""
+        found = dict(zip(PRIORS[name].terms, self.coefficients[name][month - self._first_month].T, strict=True))
+        slopes = {term: found.pop(term) for term in CLIMATES if term in found}
+        return Score(np.sum([value * features[term] for term, value in found.items()], axis=0), slopes)
+
+
+def standing_suspensions(panel: Panel, last_day: int) -> tuple[np.ndarray, np.ndarray]:
+    """The spells of suspension known by `last_day` to be no hole in the feed, and the day from which each was."""
+    spells = panel.spells
+    known = spells.start + DOUBTED_FOR * spells.is_inferred
+    chosen = np.flatnonzero(spells.is_suspended & (known < spells.end) & (known <= last_day))
+    return chosen, known[chosen]

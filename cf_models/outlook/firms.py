@@ -1,0 +1,95 @@
+"""Each firm's outlook on one day, and its past forecasts beside what it then did."""
+
+import numpy as np
+import pandas as pd
+
+from cf_models.outlook import schedule
+from cf_models.outlook.chances import Chances, standing_suspensions
+from cf_models.outlook.panel import YEAR, Panel, as_dates, month_numbers
+from cf_models.outlook.payments import Upcoming
+from cf_models.outlook.sums import HORIZONS, Month
+
+_NAMES = ["security_id", "ticker", "name", "industry"]
+
+
+def next_payments(month: Month) -> pd.DataFrame:
+    """On a month's one day, the payments that have yet to go ex, up to a year on. Amounts are before any split."""
+    panel, upcoming, expected, day = month.panel, month.upcoming, month.expected, month.days.item()
+    rows, is_suspended = upcoming.row, panel.spells.is_suspended[upcoming.spell]
+    foreseen = _named(panel, rows).assign(
+        status=np.select([is_suspended, upcoming.ex_date <= day], ["suspended", "overdue"], "expected"),
+        declaration_date=as_dates(upcoming.declared_on),
+        ex_date=as_dates(upcoming.ex_date),
+        pay_date=as_dates(upcoming.ex_date) + _pay_lags(panel, rows, upcoming.ahead),
+        amount=upcoming.likeliest(expected)[0],
+        expected_amount=expected.amount[0],
+        p_raise=expected.p_raise[0],
+        p_cut=expected.p_cut[0],
+        p_stop=expected.p_stop[0],
+    )
+    # An annual payer that has just paid may have its next date a little over a year on.
+    is_near = (upcoming.ex_date <= day + YEAR) | (upcoming.ahead == 1) & (panel.due[rows] <= day)
+    foreseen = foreseen[is_near & ~(is_suspended & (upcoming.ex_date <= day))]
+
+    known = panel.index[(panel.known <= day) & (panel.due > day) & ~panel.is_filled]
+    declared = _named(panel, known).assign(
+        status="declared",
+        declaration_date=as_dates(panel.known[known]),
+        ex_date=as_dates(panel.due[known]),
+        pay_date=panel.rows.pay_date.to_numpy()[known],
+        amount=panel.amount[known],
+        expected_amount=panel.amount[known],
+    )
+    payments = pd.concat([declared, foreseen]).sort_values(["security_id", "ex_date"], ignore_index=True)
+    return payments.assign(payment=payments.groupby("security_id").cumcount() + 1)
+
+
+def _pay_lags(panel: Panel, rows: np.ndarray, ahead: np.ndarray) -> np.ndarray:
+    lag = (panel.rows.pay_date - panel.rows.due_on).to_numpy()
+    then = lag[schedule.known_twin(panel, rows, ahead)]
+    return np.where(np.isnat(then), lag[rows], then)
+
+
+def twelve_months(month: Month) -> pd.DataFrame:
+    """On a month's one day, each firm's part in the outlook, in dollars at its latest share count."""
+    firms = _named(month.panel, month.rows).assign(dividends=month.totals(0).dividends[0], is_counted=month.has_base)
+    return pd.concat(
+        firms.assign(horizon=horizon, expected_dividends=month.totals(months_on).dividends[0])
+        for horizon, months_on in HORIZONS.items()
+    )
+
+
+def past_forecasts(chances: Chances, first_day: int) -> pd.DataFrame:
+    """What each declaration since `first_day` implied for the next payment, where that payment's fate is known."""
+    panel, spells = chances.panel, chances.panel.spells
+    is_stop = np.isin(spells.row, spells.row[standing_suspensions(panel, chances.last_day)[0]])
+    following = np.minimum(spells.row + 1, len(panel.index) - 1)
+    is_paid = (following > spells.row) & panel.follows[following] & ~panel.is_filled[following]
+    chosen = np.flatnonzero(~spells.is_suspended & (spells.start >= first_day) & (is_stop | is_paid))
+    if not len(chosen):
+        return pd.DataFrame()
+    day, rows, following, is_stop = spells.start[chosen], spells.row[chosen], following[chosen], is_stop[chosen]
+    upcoming = Upcoming(chances, chosen, np.ones(len(chosen), np.int64), month_numbers(day))
+    expected, last = upcoming.expected(day), panel.amount[rows]
+    last_gap = np.where(panel.follows[rows], panel.due[rows] - panel.due[rows - 1], YEAR // panel.frequency[rows])
+    moves = [is_stop, panel.rise[following] > 0, panel.fall[following] > 0]
+    return pd.DataFrame(
+        {
+            "security_id": panel.securities[panel.firm[rows]],
+            "date": as_dates(day),
+            "change": upcoming.likeliest(expected) / last - 1,
+            "expected_change": expected.amount / last - 1,
+            "p_raise": expected.p_raise,
+            "p_cut": expected.p_cut,
+            "p_stop": expected.p_stop,
+            "ex_date": as_dates(upcoming.ex_date),
+            "same_gap_date": as_dates(panel.due[rows] + last_gap),
+            "outcome": np.select(moves, ["stop", "raise", "cut"], "repeat"),
+            "actual_change": np.where(is_stop, -1, panel.amount[following] / last - 1),
+            "actual_ex_date": np.where(is_stop, np.datetime64("NaT"), as_dates(panel.due[following])),
+        }
+    )
+
+
+def _named(panel: Panel, rows: np.ndarray) -> pd.DataFrame:
+    return panel.rows[_NAMES].iloc[rows].reset_index(drop=True)

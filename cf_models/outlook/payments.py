@@ -1,0 +1,113 @@
+"""The payments still to come from firms in given states, and what is expected of each on given days."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from cf_models.outlook import schedule
+from cf_models.outlook.chances import DOUBTED_FOR, Chances
+from cf_models.outlook.panel import YEAR
+
+# A climate fades towards the usual one with a half-life of six months.
+_CLIMATE_HALF_LIFE = 183
+# Days past its expected ex-date after which a payment is missing, and not merely late.
+_MISSING_AFTER = 21
+# The share of its old dividend that a suspender brings back in a year, on average over those that do not.
+_RECOVERY = 0.15
+_TINY = 1e-12
+
+
+@dataclass(frozen=True)
+class Expected:
+    """By day and payment. Each chance is that of the event at this payment, as seen from the day."""
+
+    amount: np.ndarray
+    p_raise: np.ndarray
+    p_cut: np.ndarray
+    p_stop: np.ndarray
+    # The mean gain and loss at this payment, and the variance of its change, as shares of the one before.
+    gain: np.ndarray
+    loss: np.ndarray
+    variance: np.ndarray
+
+
+class Upcoming:
+    """The next `counts` undeclared payments of each of some spells, side by side, with what was learned by `month`.
+
+    `month` is one number, or one for each spell.
+    """
+
+    def __init__(self, chances: Chances, spells: np.ndarray, counts: np.ndarray, month: np.ndarray | int) -> None:
+        self.chances, panel = chances, chances.panel
+        self.owner = np.repeat(np.arange(len(spells)), counts)
+        self.starts = np.cumsum(counts) - counts
+        self.ahead = np.arange(len(self.owner)) - self.starts[self.owner] + 1
+        self.spell = spells[self.owner]
+        self.row = rows = panel.spells.row[self.spell]
+        self.ex_date = schedule.ex_dates(panel, rows, self.ahead)
+        self.declared_on = self.ex_date - schedule.leads(panel, rows, self.ahead)
+        # A payment over a year on has the chances of the one a year before it.
+        in_year = (self.ahead - 1) % panel.frequency[rows] + 1
+        self._year_start = np.arange(len(rows)) - in_year + 1
+        month = month if np.isscalar(month) else np.asarray(month)[self.owner]
+        features = chances.habits.of(rows, in_year)
+        self._scores = {name: chances.score(name, features, month) for name in chances.coefficients}
+        self._raise_again = chances.score("raise", chances.habits.of(rows, in_year, just_raised=True), month)
+        self.shares = panel.shares[rows] * np.exp(self._scores["shares"].own * self.ahead / panel.frequency[rows])
+
+    def expected(self, day: np.ndarray) -> Expected:
+        """`day` is a column of days, or a row with one for each payment."""
+        panel, spells = self.chances.panel, self.chances.panel.spells
+        wait = np.maximum(self.declared_on - day, 0)
+        fade = np.exp2(-wait / _CLIMATE_HALF_LIFE)
+        climates = {name: now * fade for name, now in self.chances.climates(day, panel.industry[self.row]).items()}
+        score = {name: found.given(climates) for name, found in self._scores.items()}
+
+        first_raise = expit(score["raise"])
+        none_yet = _product(1 - first_raise, self._year_start) / (1 - first_raise)
+        p_raise = none_yet * first_raise + (1 - none_yet) * expit(self._raise_again.given(climates))
+        p_loss = (1 - p_raise) * expit(score["loss"])
+        p_stop = p_loss * expit(score["stop"])
+        p_cut = p_loss - p_stop
+
+        # A missing payment is a stop or a hole in the feed, in proportion to how often each happens.
+        is_next, is_suspended = self.ahead == 1, spells.is_suspended[self.spell]
+        is_sure = is_suspended & (~spells.is_inferred[self.spell] | (day >= spells.start[self.spell] + DOUBTED_FOR))
+        is_missing = is_next & (is_suspended | (day > self.ex_date + _MISSING_AFTER))
+        stopped = np.where(is_sure, 1, p_stop / (p_stop + expit(score["hole"])))
+        p_stop = np.where(is_missing, stopped, p_stop)
+        p_raise, p_cut = (np.where(is_missing, chance * (1 - stopped), chance) for chance in (p_raise, p_cut))
+
+        is_steady = ~panel.is_variable[self.row]
+        gain = is_steady * p_raise * np.maximum(score["rise"], 0)
+        loss = is_steady * p_cut * np.clip(score["fall"], 0, 1) + p_stop
+        square = p_raise * score["rise_squared"] + p_cut * score["fall_squared"] + p_stop
+        own_start = self.starts[self.owner]
+        kept = _product(1 + gain - loss, own_start)
+        recovered = is_suspended * p_stop[..., own_start] * _RECOVERY * wait / YEAR
+        paying = _product(1 - p_stop, own_start) / np.maximum(1 - p_stop, _TINY)
+        return Expected(
+            panel.level[self.row] * (kept + recovered),
+            *(paying * chance for chance in (p_raise, p_cut, p_stop)),
+            gain,
+            loss,
+            np.maximum(square - (gain - loss) ** 2, 0),
+        )
+
+    def likeliest(self, expected: Expected) -> np.ndarray:
+        """The amount if the firm raises once that is more likely than not, and otherwise does as last time."""
+        own_start = self.starts[self.owner]
+        raises, gain, stops = (_total(each, own_start) for each in (expected.p_raise, expected.gain, expected.p_stop))
+        growth = (1 + gain / np.maximum(raises, _TINY)) ** np.rint(raises)
+        return self.chances.panel.level[self.row] * growth * (stops < 0.5)
+
+
+def _total(terms: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """For each payment, the sum from the one at `start` up to it."""
+    running = np.cumsum(terms, axis=-1)
+    return running - (running - terms)[..., start]
+
+
+def _product(factors: np.ndarray, start: np.ndarray) -> np.ndarray:
+    return np.exp(_total(np.log(np.maximum(factors, _TINY)), start))

@@ -1,0 +1,104 @@
+"""The firms' outlooks summed for the market and each industry, with bands, and what then came to pass."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from cf_models.outlook.chances import Chances
+from cf_models.outlook.panel import Panel, as_dates, day_numbers, last_days, month_numbers
+from cf_models.outlook.sums import HORIZONS, Month, Totals, spells_in_force
+
+_Z = float(ndtri(0.95))
+# One common shock scales all expected losses up and all expected raises down, by factors with these log deviations.
+_LOSS_SHOCK = 1.0
+_RAISE_SHOCK = 0.3
+# What no firm's chances hold, in standard deviations of growth: ex-dates that cross a month's end, new payers, mergers.
+_UNFORESEEN = 0.0035
+# Sums in another order differ in their last digits, and a backfill should equal the nights that it stands for.
+_DECIMALS = 8
+
+
+def scope_outlooks(chances: Chances, days: np.ndarray) -> pd.DataFrame:
+    """A row for each day, horizon and scope that has dividends both now and then."""
+    months = np.split(days, np.flatnonzero(np.diff(month_numbers(days))) + 1) if len(days) else []
+    frames = [frame for span in months for frame in _of_month(chances, span)]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def _of_month(chances: Chances, days: np.ndarray) -> Iterator[pd.DataFrame]:
+    panel = chances.panel
+    if not spells_in_force(panel, days[0], days[-1])[1].any():
+        return
+    month = Month(chances, days)
+    members = _members(panel, month.rows) * month.has_base[:, None]
+
+    def summed(months_on: int) -> Totals:
+        return Totals(*((values @ members).ravel() for values in vars(month.totals(months_on)).values()))
+
+    now = summed(0)
+    keys = {"date": as_dates(days).repeat(members.shape[1]), "scope": np.tile(_scopes(panel), len(days))}
+    for horizon, months_on in HORIZONS.items():
+        then = summed(months_on)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            growth = np.log(then.dividends / now.dividends)
+            below, above = _band(then)
+            figures = {
+                "growth": growth,
+                "p05": growth + np.log(np.maximum(1 - below, 0.01)),
+                "p95": growth + np.log1p(above),
+                "dollar_growth": np.log(then.dollars / now.dollars),
+                "raises": then.raises / now.dividends,
+                "losses": then.losses / now.dividends,
+            }
+        rounded = {name: values.round(_DECIMALS) for name, values in figures.items()}
+        yield pd.DataFrame(keys | {"horizon": horizon} | rounded)[np.isfinite(growth)]
+
+
+def _band(then: Totals) -> tuple[np.ndarray, np.ndarray]:
+    """How far the 5th and 95th percentiles lie from the mean, as shares of it."""
+    own = _Z**2 * (then.variance / then.dividends**2 + _UNFORESEEN**2)
+
+    def side(z: float) -> np.ndarray:
+        losses, raises = (np.expm1(size * z - size**2 / 2) for size in (_LOSS_SHOCK, -_RAISE_SHOCK))
+        return np.sqrt(own + ((then.raises * raises - then.losses * losses) / then.dividends) ** 2)
+
+    return side(_Z), side(-_Z)
+
+
+def scope_outcomes(panel: Panel, days: np.ndarray) -> pd.DataFrame:
+    """At each month's end among `days`, the growth that followed for the same firms, where `days` reach that far."""
+    month = month_numbers(days)
+    final = np.searchsorted(panel.firm, np.arange(len(panel.securities)), side="right") - 1
+    exits = panel.states[(panel.states.event == "exit") & (panel.states.date <= as_dates(days[-1]))]
+    leaver, left_on, last_due = (
+        panel.securities.get_indexer(exits.security_id),
+        *map(day_numbers, (exits.date, exits.due_on)),
+    )
+    frames = []
+    for day, now in zip(days[:-1][np.diff(month) > 0], month[:-1][np.diff(month) > 0], strict=True):
+        live, has_base = spells_in_force(panel, day, day)
+        rows = panel.spells.row[live[has_base]]
+        for horizon, months_on in HORIZONS.items():
+            if now + months_on >= month[-1]:
+                continue
+            # A firm that left has no twelve months to compare.
+            left = leaver[(left_on > day) & (last_due <= last_days(now + months_on))]
+            weights = _members(panel, rows) * (panel.shares[rows] * ~np.isin(panel.firm[rows], left))[:, None]
+            before, after = (
+                panel.between(panel.paid[0], final[panel.firm[rows]], *last_days(np.array([end - 12, end]))) @ weights
+                for end in (now, now + months_on)
+            )
+            counted = (before > 0) & (after > 0)
+            keys = {"date": as_dates(day), "scope": np.array(_scopes(panel))[counted], "horizon": horizon}
+            frames.append(pd.DataFrame(keys | {"outcome": np.log(after[counted] / before[counted])}))
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+
+
+def _scopes(panel: Panel) -> list[str]:
+    return ["market", *panel.industries]
+
+
+def _members(panel: Panel, rows: np.ndarray) -> np.ndarray:
+    return np.column_stack([np.ones(len(rows)), panel.industry[rows, None] == np.arange(len(panel.industries))])
