@@ -46,13 +46,19 @@ CLIMATES = ("losses", "industry_losses", "raising", "industry_raising")
 
 @dataclass(frozen=True)
 class Score:
-    """A regression's value for some payments: the firm's own part, and the slopes on the day's climate."""
+    """A regression's value for some payments: the firm's own part, and the slopes on the day's climate.
+
+    Each holds its value a month earlier, and now. What a month taught comes in over the next, so that no day leaps.
+    """
 
     own: np.ndarray
     slopes: dict[str, np.ndarray]
 
-    def given(self, climates: Features) -> np.ndarray:
-        return sum((slope * climates[name] for name, slope in self.slopes.items()), self.own)
+    def given(self, climates: Features, progress: np.ndarray) -> np.ndarray:
+        def blended(pair: np.ndarray) -> np.ndarray:
+            return pair[0] + progress * (pair[1] - pair[0])
+
+        return sum((blended(slope) * climates[name] for name, slope in self.slopes.items()), blended(self.own))
 
 
 class Chances:
@@ -113,10 +119,11 @@ class Chances:
         return dict(zip(CLIMATES, values, strict=True))
 
     def score(self, name: str, features: Features, month: np.ndarray | int) -> Score:
-        """With the coefficients in force in `month`."""
-        found = dict(zip(PRIORS[name].terms, self.coefficients[name][month - self._first_month].T, strict=True))
+        now = np.atleast_1d(month) - self._first_month
+        pairs = np.moveaxis(self.coefficients[name][[np.maximum(now - 1, 0), now]], -1, 0)
+        found = dict(zip(PRIORS[name].terms, pairs, strict=True))
         slopes = {term: found.pop(term) for term in CLIMATES if term in found}
-        return Score(np.sum([value * features[term] for term, value in found.items()], axis=0), slopes)
+        return Score(np.asarray(sum(pair * features[term] for term, pair in found.items())), slopes)
 
 
 def standing_suspensions(panel: Panel, last_day: int) -> tuple[np.ndarray, np.ndarray]:

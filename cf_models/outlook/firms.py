@@ -18,14 +18,14 @@ def next_payments(month: Month) -> pd.DataFrame:
     rows, is_suspended = upcoming.row, panel.spells.is_suspended[upcoming.spell]
     foreseen = _named(panel, rows).assign(
         status=np.select([is_suspended, upcoming.ex_date <= day], ["suspended", "overdue"], "expected"),
-        declaration_date=as_dates(upcoming.declared_on),
+        declaration_date=as_dates(schedule.nearest_session(panel, upcoming.declared_on)),
         ex_date=as_dates(upcoming.ex_date),
-        pay_date=as_dates(upcoming.ex_date) + _pay_lags(panel, rows, upcoming.ahead),
+        pay_date=_pay_dates(upcoming),
         amount=upcoming.likeliest(expected)[0],
         expected_amount=expected.amount[0],
-        p_raise=expected.p_raise[0],
-        p_cut=expected.p_cut[0],
-        p_stop=expected.p_stop[0],
+        p_raise=expected.p_raise[0].round(6),
+        p_cut=expected.p_cut[0].round(6),
+        p_stop=expected.p_stop[0].round(6),
     )
     # An annual payer that has just paid may have its next date a little over a year on.
     is_near = (upcoming.ex_date <= day + YEAR) | (upcoming.ahead == 1) & (panel.due[rows] <= day)
@@ -44,10 +44,14 @@ def next_payments(month: Month) -> pd.DataFrame:
     return payments.assign(payment=payments.groupby("security_id").cumcount() + 1)
 
 
-def _pay_lags(panel: Panel, rows: np.ndarray, ahead: np.ndarray) -> np.ndarray:
-    lag = (panel.rows.pay_date - panel.rows.due_on).to_numpy()
-    then = lag[schedule.known_twin(panel, rows, ahead)]
-    return np.where(np.isnat(then), lag[rows], then)
+def _pay_dates(upcoming: Upcoming) -> np.ndarray:
+    """As long after the ex-date as a year before, or as last time."""
+    panel, rows = upcoming.chances.panel, upcoming.row
+    lags = (panel.rows.pay_date - panel.rows.due_on).dt.days.to_numpy(dtype=float)
+    then = lags[schedule.known_twin(panel, rows, upcoming.ahead)]
+    lag = np.where(np.isnan(then), lags[rows], then)
+    dates = as_dates(schedule.nearest_session(panel, upcoming.ex_date + np.nan_to_num(lag)))
+    return np.where(np.isnan(lag), np.datetime64("NaT"), dates)
 
 
 def twelve_months(month: Month) -> pd.DataFrame:

@@ -78,6 +78,14 @@ class Panel:
         """For each row, the last flagged one up to it, of any firm; -1 if there is none."""
         return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))
 
+    def progress(self, day: np.ndarray) -> np.ndarray:
+        """The share of its month's trading days that are over at the end of `day`."""
+        month = month_numbers(day)
+        opens, now, closes = (
+            np.searchsorted(self.sessions, each, side="right") for each in (last_days(month - 1), day, last_days(month))
+        )
+        return (now - opens) / (closes - opens)
+
     def running(self, values: np.ndarray) -> np.ndarray:
         """Each firm's running total, kept apart so that no other firm's later rows can touch its rounding."""
         return pd.Series(values, dtype=float).groupby(self.firm).cumsum().to_numpy()

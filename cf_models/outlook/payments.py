@@ -7,6 +7,7 @@ from scipy.special import expit
 
 from cf_models.outlook import schedule
 from cf_models.outlook.chances import DOUBTED_FOR, Chances
+from cf_models.outlook.habits import Features
 from cf_models.outlook.panel import YEAR
 
 # A climate fades towards the usual one with a half-life of six months.
@@ -23,6 +24,7 @@ class Expected:
     """By day and payment. Each chance is that of the event at this payment, as seen from the day."""
 
     amount: np.ndarray
+    shares: np.ndarray
     p_raise: np.ndarray
     p_cut: np.ndarray
     p_stop: np.ndarray
@@ -53,21 +55,24 @@ class Upcoming:
         month = month if np.isscalar(month) else np.asarray(month)[self.owner]
         features = chances.habits.of(rows, in_year)
         self._scores = {name: chances.score(name, features, month) for name in chances.coefficients}
-        self._raise_again = chances.score("raise", chances.habits.of(rows, in_year, just_raised=True), month)
-        self.shares = panel.shares[rows] * np.exp(self._scores["shares"].own * self.ahead / panel.frequency[rows])
+        # A raise restarts the firm's clock, for the payments after it.
+        features = chances.habits.of(rows, in_year, just_raised=True)
+        self._after_raise = {name: chances.score(name, features, month) for name in ("raise", "loss", "rise")}
 
     def expected(self, day: np.ndarray) -> Expected:
         """`day` is a column of days, or a row with one for each payment."""
         panel, spells = self.chances.panel, self.chances.panel.spells
-        wait = np.maximum(self.declared_on - day, 0)
+        wait, progress = np.maximum(self.declared_on - day, 0), panel.progress(day)
         fade = np.exp2(-wait / _CLIMATE_HALF_LIFE)
         climates = {name: now * fade for name, now in self.chances.climates(day, panel.industry[self.row]).items()}
-        score = {name: found.given(climates) for name, found in self._scores.items()}
+        score, after_raise = (
+            {name: found.given(climates, progress) for name, found in scores.items()}
+            for scores in (self._scores, self._after_raise)
+        )
 
-        first_raise = expit(score["raise"])
-        none_yet = _product(1 - first_raise, self._year_start) / (1 - first_raise)
-        p_raise = none_yet * first_raise + (1 - none_yet) * expit(self._raise_again.given(climates))
-        p_loss = (1 - p_raise) * expit(score["loss"])
+        first, again = _moves(score), _moves(after_raise)
+        none_yet = _product(1 - first[0], self._year_start) / (1 - first[0])
+        p_raise, p_loss, gain = (none_yet * a + (1 - none_yet) * b for a, b in zip(first, again, strict=True))
         p_stop = p_loss * expit(score["stop"])
         p_cut = p_loss - p_stop
 
@@ -77,10 +82,10 @@ class Upcoming:
         is_missing = is_next & (is_suspended | (day > self.ex_date + _MISSING_AFTER))
         stopped = np.where(is_sure, 1, p_stop / (p_stop + expit(score["hole"])))
         p_stop = np.where(is_missing, stopped, p_stop)
-        p_raise, p_cut = (np.where(is_missing, chance * (1 - stopped), chance) for chance in (p_raise, p_cut))
+        p_raise, p_cut, gain = (each * (1 - is_missing * stopped) for each in (p_raise, p_cut, gain))
 
         is_steady = ~panel.is_variable[self.row]
-        gain = is_steady * p_raise * np.maximum(score["rise"], 0)
+        gain = is_steady * gain
         loss = is_steady * p_cut * np.clip(score["fall"], 0, 1) + p_stop
         square = p_raise * score["rise_squared"] + p_cut * score["fall_squared"] + p_stop
         own_start = self.starts[self.owner]
@@ -89,6 +94,7 @@ class Upcoming:
         paying = _product(1 - p_stop, own_start) / np.maximum(1 - p_stop, _TINY)
         return Expected(
             panel.level[self.row] * (kept + recovered),
+            panel.shares[self.row] * np.exp(score["shares"] * self.ahead / panel.frequency[self.row]),
             *(paying * chance for chance in (p_raise, p_cut, p_stop)),
             gain,
             loss,
@@ -101,6 +107,12 @@ class Upcoming:
         raises, gain, stops = (_total(each, own_start) for each in (expected.p_raise, expected.gain, expected.p_stop))
         growth = (1 + gain / np.maximum(raises, _TINY)) ** np.rint(raises)
         return self.chances.panel.level[self.row] * growth * (stops < 0.5)
+
+
+def _moves(score: Features) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The chance of a raise, that of a cut or a stop, and the mean gain."""
+    p_raise = expit(score["raise"])
+    return p_raise, (1 - p_raise) * expit(score["loss"]), p_raise * np.maximum(score["rise"], 0)
 
 
 def _total(terms: np.ndarray, start: np.ndarray) -> np.ndarray:

@@ -45,9 +45,7 @@ class Month:
         self.spells, self.has_base = spells_in_force(panel, days[0], days[-1])
         self.rows = panel.spells.row[self.spells]
         self.in_force = (panel.spells.start[self.spells] <= self.days) & (self.days < panel.spells.end[self.spells])
-        *ends, horizon = last_days(self.month + np.array([-1, 0, max(HORIZONS.values())]))
-        (opens, closes), now = (np.searchsorted(panel.sessions, each, side="right") for each in (ends, self.days))
-        self._progress = (now - opens) / (closes - opens)
+        self._progress, horizon = panel.progress(self.days), last_days(self.month + max(HORIZONS.values()))
         counts = np.ceil((horizon - panel.due[self.rows]) * panel.frequency[self.rows] / YEAR + 0.5).astype(np.int64)
         self.upcoming = Upcoming(chances, self.spells, np.maximum(counts, 1), self.month)
         self.expected = self.upcoming.expected(self.days)
@@ -71,7 +69,7 @@ class Month:
 
         found = (
             shares * (per_share + by_spell(to_come)),
-            dollars + by_spell(to_come * upcoming.shares),
+            dollars + by_spell(to_come * expected.shares),
             shares * by_spell(exposed * expected.gain),
             shares * by_spell(exposed * expected.loss),
             shares**2 * by_spell(exposed**2 * expected.variance),

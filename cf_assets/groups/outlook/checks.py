@@ -15,7 +15,7 @@ CHECKS = {
         Check(
             "coherent",
             "Every payment has an ex-date and an amount, and its chances add up to at most one.",
-            (*not_null("ex_date", "expected_amount"), between("expected_amount", 0), between("chances", 0, 1 + 1e-9)),
+            (*not_null("ex_date", "expected_amount"), between("expected_amount", 0), between("chances", 0, 1.00001)),
             view="SELECT ticker, ex_date, expected_amount, p_raise + p_cut + p_stop AS chances FROM checked",
         ),
     ],

@@ -1,0 +1,44 @@
+"""How the rows of firm_forecasts fared, beside the same as last time."""
+
+import numpy as np
+import pandas as pd
+
+_BINS = (0, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.85, 1)
+# A token dividend that rises twentyfold would outweigh all other errors.
+_LARGEST_CHANGE = 1
+_FEWEST_IN_A_BIN = 20
+
+
+def amount_scores(forecasts: pd.DataFrame) -> pd.DataFrame:
+    actual = forecasts.actual_change.clip(upper=_LARGEST_CHANGE)
+    said = {"Likeliest amount": forecasts.change, "Expected amount": forecasts.expected_change, "Same as last time": 0}
+    errors = pd.DataFrame({name: (actual - change).abs() for name, change in said.items()})
+    scores = {
+        "Within 0.5%": (errors < 0.005).mean(),
+        "Mean error": errors.mean(),
+        "Root mean square error": np.sqrt((errors**2).mean()),
+    }
+    return pd.DataFrame(scores).reset_index(names="Forecast")
+
+
+def date_scores(forecasts: pd.DataFrame) -> pd.DataFrame:
+    paid = forecasts.dropna(subset="actual_ex_date")
+    said = {"Outlook": paid.ex_date, "Same gap as last time": paid.same_gap_date}
+    errors = pd.DataFrame({name: (paid.actual_ex_date - date).dt.days.abs() for name, date in said.items()})
+    scores = {
+        "On the day": (errors == 0).mean(),
+        "Within 3 days": (errors <= 3).mean(),
+        "Mean error, days": errors.mean(),
+    }
+    return pd.DataFrame(scores).reset_index(names="Forecast")
+
+
+def reliability(chance: pd.Series, happened: pd.Series) -> pd.DataFrame:
+    """For each band of chances, their mean and how often the event came."""
+    rows = pd.DataFrame({"said": chance, "came": happened}).groupby(pd.cut(chance, _BINS), observed=True)
+    return rows.mean()[rows.size() >= _FEWEST_IN_A_BIN]
+
+
+def brier_skill(chance: pd.Series, happened: pd.Series) -> float:
+    """The share of squared error saved on always saying the sample's own frequency."""
+    return float(1 - ((happened - chance) ** 2).mean() / happened.var(ddof=0)) if happened.nunique() > 1 else np.nan
