@@ -13,10 +13,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.realtime import DAYS, rewritten, run
-from cf_assets.groups.outlook.report.scores import amount_scores, date_scores
+from cf_assets.groups.outlook.report.scores import amount_scores, brier_skill, date_scores, outlook_scores
+from cf_models.outlook.panel import day_numbers
+from cf_models.outlook.scopes import scope_outcomes, scope_outlooks
+from tests.sticky_market import learned, outlook_tables, sessions_of, sticky_market
 from tests.support import query
 
 ASSETS = "*dividend_outlook,*outlook_outcomes,*firm_forecasts,*indicated_dividends_daily"
+SCORED = "FROM dividend_outlook JOIN outlook_outcomes USING (date, scope, horizon)"
 QUARTERS = {"quarter": 1, "year": 4}
 # The design was settled on the first part.
 PARTS = {"to mid-2019": ("2014-12", "2019-06"), "later": ("2019-09", "2024-09"), "all": ("2014-12", "2024-09")}
@@ -40,18 +44,19 @@ def against_published(home: Path, d12: pd.Series) -> pd.DataFrame:
             r2 = {f"R2 of {name}": 1 - (errors[name] / errors["mean"]) ** 2 for name in errors if name != "mean"}
             band = said.loc[outcome.index]
             covered = {"covered": outcome.between(band.p05, band.p95).mean(), "width": (band.p95 - band.p05).mean()}
-            bias = (band.growth - outcome).mean()
-            rows.append({"horizon": horizon, "part": part, "n": len(outcome), **errors, **r2, "bias": bias, **covered})
+            squares = (band.growth - outcome) ** 2
+            covered["error made 2019Q3-2020Q4"] = squares["2019-09":"2020-12"].sum() / squares.sum()
+            rows.append({"horizon": horizon, "part": part, "n": len(outcome), **errors, **r2, **covered})
     return pd.DataFrame(rows)
 
 
-def against_own_firms(home: Path) -> pd.DataFrame:
-    return query(
-        home,
-        """SELECT horizon, scope, count(*) AS n, sqrt(avg((outcome - growth) ** 2)) AS rmse, stddev(outcome) AS spread,
-            avg((outcome BETWEEN p05 AND p95)::INTEGER) AS covered
-        FROM dividend_outlook JOIN outlook_outcomes USING (date, scope, horizon) GROUP BY ALL ORDER BY ALL""",
-    )
+def on_simulated_markets(seeds: int = 10) -> pd.DataFrame:
+    scores = []
+    for seed in range(seeds):
+        chances = learned(outlook_tables(sticky_market(seed).raw()), "2019-12-31")
+        came = scope_outcomes(chances.panel, sessions_of("2003", "2019-12-31"))
+        scores.append(outlook_scores(scope_outlooks(chances, np.unique(day_numbers(came.date))).merge(came)))
+    return pd.concat(scores).query("scope == 'market'").groupby("horizon").mean(numeric_only=True)
 
 
 def against_yardsticks(home: Path, folder: Path) -> pd.DataFrame:
@@ -95,10 +100,14 @@ if __name__ == "__main__":
         for title, table in {
             "Against d12, with dated suspensions": against_published(dated, d12),
             "Against d12, with inferred ones": against_published(inferred, d12),
-            "Against the same firms, at month ends": against_own_firms(dated),
+            "Against the same firms, at month ends": outlook_scores(query(dated, SCORED)),
+            "Simulated markets, mean of seeds": on_simulated_markets(),
             "The next amount": amount_scores(forecasts),
             "The next ex-date": date_scores(forecasts),
             "S&P's figures for all US stocks, and ours, in $bn": against_yardsticks(dated, data / "yardsticks"),
         }.items():
             print(f"\n{title}\n{table.round(4).to_string()}", flush=True)
+        for event in ("raise", "cut", "stop"):
+            said, came = forecasts[f"p_{event}"], forecasts.outcome == event
+            print(f"{event}: stated {said.mean():.2%}, came {came.mean():.2%}, skill {brier_skill(said, came):.0%}")
         without_later_announcements(dated, data, folder)

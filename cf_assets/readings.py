@@ -1,4 +1,4 @@
-"""The headline reading, as the command line and the report state it."""
+"""The headline reading and the outlook, as the command line and the report state them."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -12,6 +12,16 @@ class Reading:
     mu: float
     low: float
     high: float
+
+
+@dataclass(frozen=True)
+class Outlook:
+    date: date
+    horizon: str
+    growth: float
+    low: float
+    high: float
+    dollar_growth: float
 
 
 # The record keeps its later rows when a run stands on an earlier day.
@@ -47,6 +57,17 @@ def latest_reading(warehouse: Connection) -> Reading | None:
         WHERE scope = 'market' AND model = 'baseline' ORDER BY date DESC LIMIT 1
     """).fetchall()
     return Reading(*rows[0]) if rows else None
+
+
+def latest_outlook(warehouse: Connection) -> list[Outlook]:
+    """The market's, for the quarter and then the year."""
+    if not has_rows(warehouse, "dividend_outlook"):
+        return []
+    rows = warehouse.execute(f"""
+        SELECT date, horizon, growth, p05, p95, dollar_growth FROM dividend_outlook
+        WHERE scope = 'market' AND {IS_KNOWN} QUALIFY date = max(date) OVER () ORDER BY horizon
+    """).fetchall()
+    return [Outlook(*row) for row in rows]
 
 
 def cautions(warehouse: Connection) -> list[str]:

@@ -26,8 +26,8 @@ def print_table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Non
 
 
 def print_outcome(home: Home) -> None:
-    """After a run: warnings, then the latest reading and where to find the rest."""
-    from cf_assets.readings import cautions, is_simulated, latest_headline, latest_reading
+    """After a run: warnings, then the latest reading, the outlook and where to find the rest."""
+    from cf_assets.readings import cautions, is_simulated, latest_headline, latest_outlook, latest_reading
     from cf_resources.storage.database import open_warehouse
 
     with open_warehouse(home) as warehouse:
@@ -54,4 +54,10 @@ def print_outcome(home: Home) -> None:
                 print(f"That counts suspensions and resumptions. Among payers only: {payers_mu:.2%}")
         else:
             print(f"No reading{label}: the components model has not been fitted. See `cashflow status`.")
+        for ahead in latest_outlook(warehouse):
+            print(
+                f"Outlook on {ahead.date}{label}, next {ahead.horizon}: twelve months' dividends per share "
+                f"{ahead.growth:+.2%} (90% band {ahead.low:+.2%} to {ahead.high:+.2%}), in dollars "
+                f"{ahead.dollar_growth:+.2%}"
+            )
     print(f"Warehouse: {home.warehouse}\nReport: {home.report}")

@@ -2,3 +2,6 @@
 
 Days are numbers since 1970. Nothing said on a day depends on a later announcement.
 """
+
+# In months.
+HORIZONS = {"quarter": 3, "year": 12}

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from cf_models.outlook import schedule
+from cf_models.outlook import HORIZONS, schedule
 from cf_models.outlook.chances import Chances, standing_suspensions
 from cf_models.outlook.panel import YEAR, Panel, as_dates, month_numbers
 from cf_models.outlook.payments import Upcoming
-from cf_models.outlook.sums import HORIZONS, Month
+from cf_models.outlook.sums import Month
 
 _NAMES = ["security_id", "ticker", "name", "industry"]
 

@@ -52,7 +52,7 @@ class Upcoming:
         # A payment over a year on has the chances of the one a year before it.
         in_year = (self.ahead - 1) % panel.frequency[rows] + 1
         self._year_start = np.arange(len(rows)) - in_year + 1
-        month = month if np.isscalar(month) else np.asarray(month)[self.owner]
+        month = month if isinstance(month, int) else month[self.owner]
         features = chances.habits.of(rows, in_year)
         self._scores = {name: chances.score(name, features, month) for name in chances.coefficients}
         # A raise restarts the firm's clock, for the payments after it.
@@ -95,7 +95,9 @@ class Upcoming:
         return Expected(
             panel.level[self.row] * (kept + recovered),
             panel.shares[self.row] * np.exp(score["shares"] * self.ahead / panel.frequency[self.row]),
-            *(paying * chance for chance in (p_raise, p_cut, p_stop)),
+            paying * p_raise,
+            paying * p_cut,
+            paying * p_stop,
             gain,
             loss,
             np.maximum(square - (gain - loss) ** 2, 0),

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from cf_models.outlook import HORIZONS
 from cf_models.outlook.chances import Chances
 from cf_models.outlook.panel import Panel, as_dates, day_numbers, last_days, month_numbers
-from cf_models.outlook.sums import HORIZONS, Month, Totals, spells_in_force
+from cf_models.outlook.sums import Month, Totals, spells_in_force
 
 _Z = float(ndtri(0.95))
 # One common shock scales all expected losses up and all expected raises down, by factors with these log deviations.

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cf_models.outlook import HORIZONS
 from cf_models.outlook.chances import Chances
 from cf_models.outlook.panel import YEAR, Panel, last_days, month_numbers
 from cf_models.outlook.payments import Upcoming
 
-# In months.
-HORIZONS = {"quarter": 3, "year": 12}
 # A firm that has been silent for longer is not expected back.
 _FORGOTTEN_AFTER = 4 * YEAR
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cf_assets.readings import KNOWN_HEADLINE, has_rows
+from cf_assets.readings import KNOWN_HEADLINE, has_rows, latest_outlook
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
 from cf_models.realtime import FIRST_WINDOW
@@ -43,6 +43,8 @@ def market(warehouse: Connection, headline: pd.DataFrame | None, is_fitted: bool
             f"{FIRST_WINDOW} days with matched announcements, and its asset to be materialized."
         )
     yield Tiles(list(_tiles(warehouse, path)))
+    if ahead := list(_outlook_tiles(warehouse)):
+        yield Tiles(ahead)
     yield _chart(warehouse, path, smoothed if headline is not None else None)
     yield from _lateness(warehouse)
     if has_rows(warehouse, "realtime_log") and (old := warehouse.sql(_SUPERSEDED).fetchall()):
@@ -67,6 +69,15 @@ def _tiles(warehouse: Connection, path: pd.DataFrame) -> Iterator[tuple[str, str
         WHERE scope = 'market' AND variant = 'announced' ORDER BY date DESC LIMIT 1
     """).fetchall()[0]
     yield "The day's raw growth", f"{growth:.1%}", f"{firms} {'payer' if firms == 1 else 'payers'} on {day}"
+
+
+def _outlook_tiles(warehouse: Connection) -> Iterator[tuple[str, str, str]]:
+    for ahead in latest_outlook(warehouse):
+        context = (
+            f"Growth of twelve months' dividends per share from {ahead.date}; 90% band {ahead.low:+.1%} to "
+            f"{ahead.high:+.1%}. In dollars {ahead.dollar_growth:+.1%}."
+        )
+        yield f"Outlook, next {ahead.horizon}", f"{ahead.growth:+.1%}", context
 
 
 def _chart(warehouse: Connection, path: pd.DataFrame, smoothed: pd.DataFrame | None) -> Chart:

@@ -1,12 +1,28 @@
-"""How the rows of firm_forecasts fared, beside the same as last time."""
+"""How the forecasts fared, beside the same as last time."""
 
 import numpy as np
 import pandas as pd
+
+from cf_models.outlook import HORIZONS
 
 _BINS = (0, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.85, 1)
 # A token dividend that rises twentyfold would outweigh all other errors.
 _LARGEST_CHANGE = 1
 _FEWEST_IN_A_BIN = 20
+
+
+def outlook_scores(scored: pd.DataFrame) -> pd.DataFrame:
+    """`scored` are the rows of dividend_outlook that have an outcome. Both errors are of the same months."""
+    scored = scored.assign(month=12 * scored.date.dt.year + scored.date.dt.month)
+    known = scored.assign(month=scored.month + scored.horizon.map(HORIZONS), last=scored.outcome)
+    rows = scored.merge(known[["scope", "horizon", "month", "last"]])
+    measures = {
+        "Error": (rows.outcome - rows.growth) ** 2,
+        "Same as last time": (rows.outcome - rows["last"]) ** 2,
+        "In the band": rows.outcome.between(rows.p05, rows.p95),
+    }
+    groups = pd.DataFrame(measures).groupby([rows.scope, rows.horizon])
+    return (groups.mean() ** [0.5, 0.5, 1]).assign(Months=groups.size()).reset_index()
 
 
 def amount_scores(forecasts: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,146 @@
+"""What will be paid, who raised and cut, and how the outlook has fared."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from cf_assets.groups.outlook.report import scores
+from cf_assets.readings import IS_KNOWN, has_rows
+from cf_assets.report import charts
+from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
+from cf_resources.storage.database import Connection
+
+ORDER = 15
+
+_RECORD = (
+    f"FROM dividend_outlook LEFT JOIN outlook_outcomes USING (date, scope, horizon) WHERE {IS_KNOWN} ORDER BY date"
+)
+_MONTHS = """
+    SELECT date_trunc('month', date) AS month, arg_max(annual_dollars, date) / 1e9 AS rate,
+        sum(increases) / 1e9 AS increases, -sum(decreases) / 1e9 AS decreases
+    FROM indicated_dividends_daily
+    WHERE scope = 'market' AND date >= (SELECT min(date) FROM dividend_outlook) GROUP BY ALL ORDER BY month"""
+_ACTIONS = """
+    SELECT date AS "Date", coalesce(ticker, firm_id) AS "Ticker", name AS "Firm", action AS "Action",
+        if(action IN ('raise', 'cut'), ratio - 1, NULL) AS "Per share", change_dollars / 1e6 AS "A year, $m"
+    FROM dividend_actions WHERE date > (SELECT max(date) FROM indicated_dividends_daily) - 30
+    ORDER BY abs(change_dollars) DESC, security_id, date LIMIT 10"""
+_PER_SHARE = "Log growth of twelve months' dividends per share"
+
+
+def build(warehouse: Connection) -> Section | None:
+    if not (has_rows(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD).df())):
+        return None
+    method = Text(
+        "Every payer's latest rate is carried forward, with the raises, cuts and stops that its own past and the "
+        "market's mood make likely. Growth compares the twelve months up to the horizon with the last twelve, so a "
+        "quarter's is about a fourth of a year's. Bands allow for a wave of cuts, but none is foreseen."
+    )
+    blocks = [method, _latest(record), _path(record[record.scope == "market"]), *_actions(warehouse)]
+    return Section("Dividend outlook", [*blocks, *_track_record(record), *_firm_scores(warehouse)])
+
+
+def _latest(record: pd.DataFrame) -> Table:
+    now = record[record.date == record.date.max()]
+    shown = {
+        "Scope": now.scope.map(lambda scope: charts.SCOPES[scope][0]),
+        "Next": now.horizon,
+        "Per share": now.growth,
+        "90% band": [f"{low:.1%} to {high:.1%}" for low, high in zip(now.p05, now.p95, strict=True)],
+        "In dollars": now.dollar_growth,
+        "Raises to come": now.raises,
+        "Cuts to come": -now.losses,
+    }
+    frame = pd.DataFrame(shown).loc[_in_order(now).index]
+    formats = dict.fromkeys(("Per share", "In dollars", "Raises to come", "Cuts to come"), "{:+z.1%}")
+    note = "The last two columns are parts of growth per share. The rest of it follows from rates already declared."
+    return Table(f"The outlook on {now.date.max():%Y-%m-%d}", frame, note, formats)
+
+
+def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(place=rows.scope.map(list(charts.SCOPES).index)).sort_values(["horizon", "place"])
+
+
+def _path(market: pd.DataFrame) -> Chart:
+    panels = []
+    for horizon, days in market.groupby("horizon"):
+        came = days.dropna(subset="outcome")
+        traces = [
+            *charts.band(days.date, days.p05, days.p95),
+            charts.line(days.date, days.growth, "Outlook"),
+            charts.dots(came.date, came.outcome, "What followed", charts.INK, 4),
+        ]
+        panels.append((f"Next {horizon}", traces))
+    note = f"{_PER_SHARE}, as forecast on each day, and what the same firms then paid."
+    return Chart("The market's outlook, day by day", charts.figure(*panels, percent=[0, 1]), note)
+
+
+def _actions(warehouse: Connection) -> Iterator[Block]:
+    if has_rows(warehouse, "indicated_dividends_daily"):
+        months = warehouse.sql(_MONTHS).df()
+        changes = [
+            charts.bars(months.month, months.increases, "Raises and starts", charts.GREEN),
+            charts.bars(months.month, months.decreases, "Cuts and stops", charts.RED),
+        ]
+        rate = [charts.line(months.month, months.rate, "Indicated annual rate")]
+        figure = charts.figure(("Annual rate, $bn", rate), ("Changes in a month, $bn", changes))
+        figure["layout"]["barmode"] = "relative"
+        note = "A suspension that proves to be a hole in the feed is taken back in the month in which that shows."
+        yield Chart("Raises against cuts", figure, note)
+        if has_rows(warehouse, "dividend_actions") and len(latest := warehouse.sql(_ACTIONS).df()):
+            formats = {"Per share": "{:+z.1%}", "A year, $m": "{:+,.1f}"}
+            yield Table("The largest actions of the last 30 days", latest, formats=formats)
+
+
+def _track_record(record: pd.DataFrame) -> Iterator[Table]:
+    scored = record.dropna(subset="outcome")
+    if len(frame := scores.outlook_scores(scored)):
+        frame = _in_order(frame).drop(columns="place").rename(columns={"scope": "Scope", "horizon": "Next"})
+        frame["Scope"] = [charts.SCOPES[scope][0] for scope in frame["Scope"]]
+        note = (
+            "Root mean square errors at month ends, against these firms' own payments. The rival repeats the latest "
+            "quarter's or year's growth. The forecast contest scores the outlook against the whole market."
+        )
+        formats = dict.fromkeys(("Error", "Same as last time"), "{:.2%}") | {"In the band": "{:.0%}"}
+        yield Table("How the outlook has fared", frame, note, formats)
+
+
+def _firm_scores(warehouse: Connection) -> Iterator[Block]:
+    if not has_rows(warehouse, "firm_forecasts"):
+        return
+    made = warehouse.sql("FROM firm_forecasts").df()
+    yield Heading(
+        "A firm's next payment",
+        f"{len(made):,} forecasts, each made on the day that the firm declared the payment before.",
+    )
+    formats = {"Within 0.5%": "{:.0%}", "Mean error": "{:.2%}", "Root mean square error": "{:.2%}"}
+    note = "Errors are shares of the last amount. A change of over 100% counts as 100%."
+    yield Table("The next amount", scores.amount_scores(made), note, formats)
+    formats = {"On the day": "{:.0%}", "Within 3 days": "{:.0%}", "Mean error, days": "{:.1f}"}
+    yield Table("The next ex-date", scores.date_scores(made), formats=formats)
+    yield _reliability(made)
+
+
+def _reliability(made: pd.DataFrame) -> Chart:
+    events = {
+        "a raise": (made.p_raise, made.outcome == "raise"),
+        "a cut or a stop": (made.p_cut + made.p_stop, made.outcome.isin(["cut", "stop"])),
+    }
+    panels = []
+    for name, event in events.items():
+        bins = scores.reliability(*event)
+        ends = [0, bins.max(axis=None)]
+        traces = [
+            charts.line(ends, ends, "Perfect", charts.GREY, 1, "dot"),
+            charts.dots(bins.said, bins.came, "How often it came", charts.BLUE, 8),
+        ]
+        panels.append((f"Stated chance of {name}", traces))
+    figure = charts.figure(*panels, percent=[0, 1], columns=2)
+    for axis in ("xaxis", "xaxis2"):
+        figure["layout"][axis]["tickformat"] = ".1~%"
+    skills = " and ".join(f"{scores.brier_skill(*event):z.0%} for {name}" for name, event in events.items())
+    note = (
+        "Forecasts are grouped by their stated chance. A dot above the line means that the event came more often than "
+        f"stated. Against always stating the average, the chances remove this much of the squared error: {skills}."
+    )
+    return Chart("Reliability of the chances", figure, note)
