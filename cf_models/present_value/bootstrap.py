@@ -10,8 +10,10 @@ import pandas as pd
 from scipy.linalg import solve_triangular
 
 from cf_models.long_memory import ESTIMATORS
-from cf_models.present_value.fit import Fit, Search, fit_models
+from cf_models.present_value.fit import Fit, Search, confirmed_models
 from cf_models.present_value.likelihood import covariance_matrix
+
+_RATIO = ("both", "likelihood_ratio")
 
 
 def simulate(fit: Fit, seed: int, replications: range) -> np.ndarray:
@@ -31,7 +33,8 @@ def likelihood_ratio(fits: Mapping[str, Fit]) -> float:
 
 def replicate_ratios(null: Fit, search: Search, seed: int, replications: range) -> np.ndarray:
     """Each sample gets the search that the data got: a lazier one would make the data look unusual."""
-    return np.array([likelihood_ratio(fit_models(sample, search)) for sample in simulate(null, seed, replications)])
+    samples = simulate(null, seed, replications)
+    return np.array([likelihood_ratio(confirmed_models(sample, search)) for sample in samples])
 
 
 def replicate_orders(null: Fit, bandwidth: int, seed: int, replications: range) -> dict[tuple[str, str], np.ndarray]:
@@ -53,10 +56,18 @@ def summarize(
     ratio: float, ratios: np.ndarray, orders: pd.DataFrame, replicated: Mapping[tuple[str, str], np.ndarray]
 ) -> pd.DataFrame:
     """One-sided tests: towards a low order for growth and returns, and a high one for the price-dividend ratio."""
-    rows = [_summary("both", "likelihood_ratio", ratio, ratios, upper=True)]
+    rows = [_summary(*_RATIO, ratio, ratios, upper=True)]
     for series, name, order in zip(orders.series, orders.estimator, orders.estimate, strict=True):
         rows.append(_summary(series, name, order, replicated[series, name], upper=series == "price_dividend"))
     return pd.DataFrame(rows)
+
+
+def draws_table(ratios: np.ndarray, replicated: Mapping[tuple[str, str], np.ndarray]) -> pd.DataFrame:
+    """The values that `summarize` condenses, a row each."""
+    return pd.concat(
+        pd.DataFrame({"series": series, "statistic": name, "replication": range(1, len(draws) + 1), "value": draws})
+        for (series, name), draws in {_RATIO: ratios, **replicated}.items()
+    )
 
 
 def _summary(series: str, statistic: str, in_data: float, draws: np.ndarray, upper: bool) -> dict[str, object]:

@@ -11,7 +11,7 @@ from cf_assets.fitting.markets import (
     Results,
     markets,
 )
-from cf_assets.groups.present_value.tables import BOOTSTRAP, FORECASTS, ORDERS, PARAMETERS
+from cf_assets.groups.present_value.tables import BOOTSTRAP, BOOTSTRAP_DRAWS, FORECASTS, ORDERS, PARAMETERS
 from cf_assets.runtime.pieces import compute_pieces, replication_ranges
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_models.present_value.annual import annual_market, fittable_samples, with_year_before
@@ -56,6 +56,7 @@ def fit_present_value(build: Build) -> Tables:
 # It reads the parameters so as to be marked stale whenever they change.
 @table_asset(
     BOOTSTRAP,
+    BOOTSTRAP_DRAWS,
     group="present_value",
     inputs=["market_monthly", PARAMETERS.name],
     code=_CODE,
@@ -80,18 +81,19 @@ def bootstrap_long_memory(build: Build) -> Tables:
         fits = confirmed_models(observed_series(years), search)
         replicate = partial(bootstrap.replicate_ratios, fits["ar1"], search, search.seed)
         runs = replication_ranges(options.replications, _REPLICATIONS_A_PIECE)
-        ratios = list(compute_pieces(build.workspace, "long_memory_bootstrap", replicate, runs))
+        ratios = np.concatenate(list(compute_pieces(build.workspace, "long_memory_bootstrap", replicate, runs)))
         bandwidth = bandwidth_for(len(years) - 1, options.bandwidth_power)
         replicated = bootstrap.replicate_orders(fits["ar1"], bandwidth, search.seed, range(options.order_replications))
         orders = order_table(years[1:], options.bandwidth_power)
-        table = bootstrap.summarize(bootstrap.likelihood_ratio(fits), np.concatenate(ratios), orders, replicated)
+        table = bootstrap.summarize(bootstrap.likelihood_ratio(fits), ratios, orders, replicated)
         results.add(BOOTSTRAP, table, source=source, sample=sample)
-    return results.tables(BOOTSTRAP)
+        results.add(BOOTSTRAP_DRAWS, bootstrap.draws_table(ratios, replicated), source=source, sample=sample)
+    return results.tables(BOOTSTRAP, BOOTSTRAP_DRAWS)
 
 
 long_memory_job = dg.define_asset_job(
     "long_memory_simulations",
-    selection=[BOOTSTRAP.name],
+    selection=[BOOTSTRAP.name, BOOTSTRAP_DRAWS.name],
     description="Bootstraps the tests for long memory, which takes minutes. Run the main job first.",
 )
 

@@ -2,13 +2,15 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from cf_assets.readings import has_rows
 from cf_assets.report import charts
-from cf_assets.report.blocks import Chart, Section, Table, Text
+from cf_assets.report.blocks import Block, Chart, Notice, Section, Table, Text
 from cf_assets.report.estimates import (
     SHILLER_CAUTION,
+    TARGETS,
     beside_paper,
     figure_text,
     forecast_panels,
@@ -43,23 +45,27 @@ _MEANINGS = {
     "n_obs": "Years",
 }
 _COUNTS = ("identified_covariances", "starts_at_best", "n_obs")
+_ESTIMATORS = {"gph": "GPH", "robinson": "Robinson", "shimotsu": "Shimotsu"}
+_RERUN = "cashflow run --select long_memory_bootstrap"
 
 
 def build(warehouse: Connection) -> Section | None:
     if not has_rows(warehouse, "present_value_parameters"):
         return None
     source = leading_source(warehouse, "present_value_parameters", "present_value")
+    tests = rows_of(warehouse, "long_memory_bootstrap", source)
     introduction = Text(
         "Expected returns and expected dividend growth are filtered from annual dividend growth and the price-dividend "
         "ratio. They are AR(1) in van Binsbergen and Koijen (2010), and have long memory in the ARFIMA model of "
         f"Golinski, Madeira and Rambaccussing (2024). {source_note(source)}"
     )
-    blocks: list[Text | Table | Chart] = [
+    blocks: list[Block] = [
         introduction,
         _parameters(rows_of(warehouse, "present_value_parameters", source)),
         *_forecasts(rows_of(warehouse, "present_value_forecasts", source)),
         _orders(rows_of(warehouse, "fractional_orders", source)),
-        _bootstrap(rows_of(warehouse, "long_memory_bootstrap", source)),
+        _bootstrap(tests),
+        *_histograms(tests, rows_of(warehouse, "long_memory_draws", source)),
         *_sources(rows_of(warehouse, "present_value_parameters")),
         *unfitted(warehouse, "present_value"),
     ]
@@ -108,16 +114,15 @@ def _forecasts(rows: pd.DataFrame) -> list[Table | Chart]:
 
 
 def _orders(rows: pd.DataFrame) -> Table:
-    estimators = {"gph": "GPH", "robinson": "Robinson", "shimotsu": "Shimotsu"}
     note = "Zero is short memory, and from 0.5 a series is not stationary. Standard errors are asymptotic."
     return Table(
-        "Orders of fractional integration", beside_paper(rows, ["sample", "series"], "estimator", estimators), note
+        "Orders of fractional integration", beside_paper(rows, ["sample", "series"], "estimator", _ESTIMATORS), note
     )
 
 
 def _bootstrap(rows: pd.DataFrame) -> Table | Text:
     if rows.empty:
-        return Text("The bootstrap of long memory runs on demand: cashflow run --select long_memory_bootstrap")
+        return Text(f"The bootstrap of long memory, with Figures A-6 and A-7, runs on demand: {_RERUN}")
     in_paper = rows.statistic.map(partial(published, "gmr", "bootstrap_p_value")).astype(float)
     table = rows[["sample", "series", "statistic", "in_data", "p10", "p90", "replications", "p_value"]].assign(
         paper=in_paper.where(rows.series.isin(["both", "dividend_growth"]))
@@ -128,6 +133,49 @@ def _bootstrap(rows: pd.DataFrame) -> Table | Text:
         f"come from its own sample: {published('gmr', 'source')}."
     )
     return Table("Bootstrap", table, note, dict.fromkeys(("Data", "10%", "90%", "p", "Paper's p"), "{:.3f}"))
+
+
+def _histograms(tests: pd.DataFrame, draws: pd.DataFrame) -> list[Chart | Notice]:
+    if tests.empty:
+        return []
+    if draws.empty:
+        return [
+            Notice(
+                "An earlier release ran this bootstrap. It searched the simulated samples less thoroughly than the "
+                f"data, and kept nothing for Figures A-6 and A-7. Run it again: {_RERUN}"
+            )
+        ]
+
+    def panel(title: str, series: str, statistic: str, cut_off: str) -> charts.Panel:
+        test = tests.set_index(["series", "statistic"]).loc[series, statistic]
+        values = draws.value[(draws.series == series) & (draws.statistic == statistic)]
+        counts, edges = np.histogram(values, 40)
+        top = [0, 1.05 * counts.max()]
+        return title, [
+            charts.bars((edges[1:] + edges[:-1]) / 2, counts, "Simulated samples", charts.GREY),
+            charts.line([test.in_data] * 2, top, "The data", charts.INK, 2),
+            charts.line([test[cut_off]] * 2, top, "10% cut-off", charts.RED, dash="dash"),
+        ]
+
+    orders = [
+        panel(f"{title}: {_ESTIMATORS[estimator]}'s order", series, estimator, "p10")
+        for series, title in TARGETS.items()
+        for estimator in ("robinson", "shimotsu")
+    ]
+    title, ratios = panel("Likelihood ratio", "both", "likelihood_ratio", "p90")
+    return [
+        Chart(
+            "Figure A-6. Fractional orders under the AR(1) model",
+            charts.figure(*orders, columns=2),
+            "Data to the left of the cut-off reject short memory at 10%. The paper's text speaks of dividend growth "
+            "and its caption of returns, so both are here.",
+        ),
+        Chart(
+            "Figure A-7. The likelihood ratio under the AR(1) model",
+            charts.figure(("Samples", ratios), x_title=title),
+            "ARFIMA against AR(1). Data to the right of the cut-off reject short memory at 10%.",
+        ),
+    ]
 
 
 def _sources(rows: pd.DataFrame) -> list[Table]:

@@ -32,14 +32,19 @@ ORDERS = TableSpec(
     + columns("bandwidth INTEGER The number of lowest frequencies that were used"),
     key=("source", "sample", "series", "estimator"),
 )
-BOOTSTRAP = TableSpec(
-    "long_memory_bootstrap",
-    "The data's signs of long memory, against samples simulated from the fitted AR(1) model.",
+_TEST = (
     SOURCE
     + SAMPLE
     + columns("""
         series VARCHAR dividend_growth, price_dividend or return; both for the likelihood ratio
         statistic VARCHAR likelihood_ratio, or the order from gph, robinson or shimotsu
+    """)
+)
+BOOTSTRAP = TableSpec(
+    "long_memory_bootstrap",
+    "The data's signs of long memory, against samples simulated from the fitted AR(1) model.",
+    _TEST
+    + columns("""
         in_data DOUBLE Its value in the data
         p_value DOUBLE One-sided: towards a low order of growth or returns, and otherwise towards a high value
         p10 DOUBLE Its 10th percentile in the simulated samples
@@ -48,4 +53,14 @@ BOOTSTRAP = TableSpec(
         replications INTEGER The number of simulated samples
     """),
     key=("source", "sample", "series", "statistic"),
+)
+BOOTSTRAP_DRAWS = TableSpec(
+    "long_memory_draws",
+    "Each statistic of long_memory_bootstrap in each sample simulated from the fitted AR(1) model.",
+    _TEST
+    + columns("""
+        replication INTEGER The simulated sample's number, from 1
+        value DOUBLE The statistic in that sample
+    """),
+    key=(*BOOTSTRAP.key, "replication"),
 )

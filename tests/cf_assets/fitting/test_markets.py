@@ -42,7 +42,14 @@ def test_the_simulations_run_only_on_demand(demo_home, tmp_path, capfd):
     assert outcome.status == 0, outcome.err
     assert list(cashflow.query("FROM campbell_monte_carlo").replications) == [20] * 4 * 2 * 3
     assert sorted(cashflow.query("FROM long_memory_bootstrap").replications) == [9] + [19] * 9
-    assert all(title in cashflow.home.report.read_text() for title in ("Table 3. Monte Carlo", "<h3>Bootstrap"))
+    tests = cashflow.query("""
+        SELECT p50, replications, median(value) AS median, count(*) AS draws
+        FROM long_memory_bootstrap JOIN long_memory_draws USING (source, sample, series, statistic)
+        GROUP BY series, statistic, p50, replications""")
+    assert len(tests) == 10
+    assert (list(tests["median"]), list(tests.draws)) == (pytest.approx(list(tests.p50)), list(tests.replications))
+    titles = ("Table 3. Monte Carlo", "<h3>Bootstrap", "<h3>Figure A-6", "<h3>Figure A-7")
+    assert all(title in cashflow.home.report.read_text() for title in titles)
 
 
 def test_the_public_files_alone_reproduce_the_papers(cashflow, shared_data):

@@ -199,6 +199,18 @@ def test_the_bootstrap_does_not_depend_on_how_it_is_cut(years, fits):
     )
 
 
+def test_a_bootstrap_sample_gets_the_second_search_that_the_data_get(fits):
+    lone = replace(QUICK, starts=1)
+    samples = bootstrap.simulate(fits["ar1"], 1, range(2, 3))
+    as_data, hurried = (
+        [bootstrap.likelihood_ratio(search(sample, lone)) for sample in samples]
+        for search in (confirmed_models, fit_models)
+    )
+
+    assert list(bootstrap.replicate_ratios(fits["ar1"], lone, 1, range(2, 3))) == as_data
+    assert as_data != pytest.approx(hurried, abs=0.01)
+
+
 def test_bootstrap_samples_have_the_models_dynamics(fits):
     null = replace(fits["ar1"], theta=AR1, means=MEANS, rho=RHO)
     samples = bootstrap.simulate(null, 1, range(3000))
