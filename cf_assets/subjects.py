@@ -9,7 +9,7 @@ from typing import Literal
 from cf_resources.bundled import modules_of
 
 
-def subject_modules(role: Literal["assets", "checks", "report"]) -> list[ModuleType]:
+def subject_modules(role: Literal["assets", "checks", "report", "tables"]) -> list[ModuleType]:
     """Each subject's module of this name or, where that is a folder, the modules in it."""
     found: list[ModuleType] = []
     for subject in sorted(Path(__file__).with_name("groups").iterdir()):

@@ -16,6 +16,7 @@ from cf_assets.runtime.tables import LAYER, SPECS
 from cf_resources.settings import Settings
 from cf_resources.settings.live import LiveSettings
 from cf_resources.storage.warehouse import ABOUT, CHECKS, LINEAGE
+from cf_resources.storage.withholding import WITHHELD
 from cf_resources.tables.schema import TableSpec
 
 DOCS = Path(__file__).parent
@@ -50,7 +51,7 @@ def warehouse_page() -> str:
         lines += ["", f"## {subject}", *_described(results[subject])]
         if working[subject]:
             lines += ["", "Working tables:", "", *(f"- `{spec.name}`: {spec.description}" for spec in working[subject])]
-    return "\n".join([*lines, "", "## publish", *_described([ABOUT, CHECKS, LINEAGE]), ""])
+    return "\n".join([*lines, "", "## publish", *_described([ABOUT, CHECKS, LINEAGE, WITHHELD]), ""])
 
 
 def _described(specs: list[TableSpec]) -> Iterator[str]:

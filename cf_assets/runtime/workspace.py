@@ -11,6 +11,7 @@ from pathlib import Path
 import dagster as dg
 
 from cf_assets.report import write_report
+from cf_assets.subjects import subject_modules
 from cf_resources.bundled import digest, whole_code_digest
 from cf_resources.calendar import last_closed_day
 from cf_resources.regressions.exports import write_exports
@@ -41,7 +42,8 @@ class Workspace:
 
     def publish(self) -> None:
         stored = checksum(self.store.manifest) if self.store.manifest.exists() else ""
-        self._renew(self.home.warehouse, stored, lambda: publish(self.home, self.store, self.run_id))
+        withheld = [each for module in subject_modules("tables") for each in getattr(module, "WITHHELD", ())]
+        self._renew(self.home.warehouse, stored, lambda: publish(self.home, self.store, self.run_id, withheld))
         self.warehouse_is_behind, self.report_is_behind = False, True
 
     def write_report(self) -> None:

@@ -1,4 +1,7 @@
-"""The return model pooled over draws of the dividend components. Returns never feed back into those draws."""
+"""The return model pooled over draws of the dividend components.
+
+Returns never feed back into those draws, so beta_1 and gamma_1 come out far too near zero. Do not read them.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -18,6 +18,7 @@ from cf_resources.storage.database import Connection, identifier, in_memory, lit
 from cf_resources.storage.files import SCRATCH_PATTERN, replacing
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import FORMAT_VERSION, Entry, Store
+from cf_resources.storage.withholding import WITHHELD, Withheld, blanked
 from cf_resources.tables.schema import TableSpec, columns
 
 ABOUT = TableSpec(
@@ -68,7 +69,7 @@ CHECKS = TableSpec(
 )
 
 
-def publish(home: Home, store: Store, run_id: str) -> int:
+def publish(home: Home, store: Store, run_id: str, withheld: Sequence[Withheld] = ()) -> int:
     """Replace the warehouse with the store's current tables, and return how many it holds."""
     if store.refused:
         raise CheckFailed(
@@ -80,7 +81,7 @@ def publish(home: Home, store: Store, run_id: str) -> int:
         if entry.spec.published:
             parts[entry.spec.published_in or entry.spec.name].append(entry)
     label = "SIMULATED demo data. " if store.simulated else ""
-    records = _records(store, run_id)
+    records = _records(store, run_id, withheld)
     _require_records_kept(home, store, parts)
 
     for leftover in home.root.glob(SCRATCH_PATTERN):
@@ -88,7 +89,8 @@ def publish(home: Home, store: Store, run_id: str) -> int:
     with replacing(home.warehouse) as scratch:
         with _new_database(scratch) as connection:
             for name, entries in parts.items():
-                rows = pa.concat_tables([_verified(store, entry) for entry in entries], promote_options="default")
+                shown = [blanked(entry.spec.name, _verified(store, entry), withheld) for entry in entries]
+                rows = pa.concat_tables(shown, promote_options="default")
                 _load(connection, name, entries[0].spec, rows, label)
             for spec, frame in records:
                 _load(connection, spec.name, spec, spec.conform(frame), label)
@@ -150,7 +152,7 @@ def _load(connection: Connection, name: str, spec: TableSpec, rows: pa.Table, la
     connection.execute("COMMIT")
 
 
-def _records(store: Store, run_id: str) -> list[tuple[TableSpec, pd.DataFrame]]:
+def _records(store: Store, run_id: str, withheld: Sequence[Withheld]) -> list[tuple[TableSpec, pd.DataFrame]]:
     """The tables in which the warehouse describes itself."""
     about = {
         "simulated": bool(store.simulated),
@@ -175,7 +177,8 @@ def _records(store: Store, run_id: str) -> list[tuple[TableSpec, pd.DataFrame]]:
         for name, entry in store.entries.items()
     ]
     checks = [{"asset": name, **asdict(c)} for name, entry in store.entries.items() for c in entry.checks]
+    blanks = [each.describe() for each in withheld if each.spec.name in store.entries]
     return [
         (spec, pd.DataFrame(rows, columns=spec.column_names))
-        for spec, rows in ((ABOUT, [about]), (LINEAGE, lineage), (CHECKS, checks))
+        for spec, rows in ((ABOUT, [about]), (LINEAGE, lineage), (CHECKS, checks), (WITHHELD, blanks))
     ]

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from cf_assets.groups.returns.tables import NEWS_SLOPES, RESTS_ON_NEWS, WHY_WITHHELD
 from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Table, Text
@@ -43,6 +44,8 @@ _FORMATS = dict.fromkeys(("Mean", "SD", "5%", "95%", "Paper"), "{:.3g}") | {
     "SD over prior's": "{:.2f}",
 }
 _UNINFORMED = 0.75  # a posterior standard deviation, as a share of the prior's
+# A warehouse that an earlier release published still has the withheld figures.
+_SOUND_HYPOTHESES = f"FROM return_hypotheses WHERE NOT (model = 'returns_drawn' AND ({RESTS_ON_NEWS}))"
 
 
 def build(warehouse: Connection) -> Section | None:
@@ -72,7 +75,7 @@ def build(warehouse: Connection) -> Section | None:
         about,
         _table_5(parameters),
         _jump_chances(days, draws[draws.model == "returns"]),
-        _hypotheses(warehouse.sql("FROM return_hypotheses").df()),
+        _hypotheses(warehouse.sql(_SOUND_HYPOTHESES).df()),
         _split(parameters),
         *_drawn(parameters),
         _figure_8(days),
@@ -128,7 +131,7 @@ def _hypotheses(found: pd.DataFrame) -> Table:
     note = (
         "Probabilities of each claim, and of all of a hypothesis's claims together. A slope is negligible if one "
         "standard deviation of its regressor moves the return by less than the setting negligible_effect."
-    )
+    ) + f" {WHY_WITHHELD}" * bool(len(drawn))
     return Table("Hypotheses 1-4", frame, note, dict.fromkeys(frame.columns[2:], "{:.2f}"))
 
 
@@ -143,9 +146,10 @@ def _drawn(parameters: pd.DataFrame) -> list[Table]:
         return []
     note = (
         "Pooled over draws of the dividend components. A drawn day is largely noise that returns cannot share, which "
-        "pulls the slopes towards zero, beta_1 and gamma_1 most: a narrow interval here is no evidence of no effect."
+        f"pulls the slopes towards zero: a narrow interval here is no evidence of no effect. {WHY_WITHHELD}"
     )
-    frame = _estimates(parameters, "returns_drawn", _MEANINGS)
+    shown = {name: meaning for name, meaning in _MEANINGS.items() if name not in NEWS_SLOPES}
+    frame = _estimates(parameters, "returns_drawn", shown)
     return [Table("The return model with drawn components", frame, note, _FORMATS)]
 
 

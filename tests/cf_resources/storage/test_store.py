@@ -14,6 +14,7 @@ from cf_resources.storage.database import open_warehouse
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import Entry, Provenance, Store
 from cf_resources.storage.warehouse import publish
+from cf_resources.storage.withholding import Withheld
 from cf_resources.tables.schema import TableSpec, columns
 from tests.support import query
 
@@ -42,6 +43,17 @@ def test_an_open_reader_keeps_its_warehouse_while_a_new_one_is_published(home):
         assert reader.sql("SELECT sum(x) FROM record").fetchall() == [(3,)]
         assert query(home.root, "FROM record").x.sum() == 6
     assert len(list((home.store / "record").glob("*.parquet"))) == 1
+
+
+def test_a_figure_that_is_withheld_after_it_was_stored_is_published_as_null_and_stays_in_the_store(home):
+    never_built = RECORD.part("other")
+    withheld = [Withheld(RECORD, "x > 1", ("x",), "It misleads."), Withheld(never_built, "true", ("x",), "So does it.")]
+
+    publish(home, Store(home), "run", withheld)
+
+    assert query(home.root, "FROM record").x.tolist() == [1, pd.NA]
+    assert query(home.root, "SELECT asset, reason FROM withheld").to_numpy().tolist() == [["record", "It misleads."]]
+    assert Store(home).read("record")["x"].to_pylist() == [1, 2]
 
 
 def test_a_killed_writers_log_is_not_replayed_into_the_next_warehouse(home):

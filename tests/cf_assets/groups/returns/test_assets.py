@@ -70,8 +70,25 @@ def test_a_night_continues_the_fit_and_components_are_drawn_on_demand(market_fil
 
     assert set(query(home, "FROM return_hypotheses").model) == {"returns", "returns_split"}
     run_job(Home(home), select="group:returns_drawn")
-    assert len(query(home, "FROM parameters WHERE model = 'returns_drawn'")) == 17
-    assert "With drawn components" in (home / "report" / "index.html").read_text(encoding="utf-8")
+    drawn = query(home, "FROM parameters WHERE model = 'returns_drawn'").set_index("parameter")
+    no_draws = query(home, "SELECT DISTINCT model, parameter FROM parameter_draws WHERE posterior IS NULL ORDER BY 2")
+    no_chance = query(home, "SELECT model, hypothesis, claim FROM return_hypotheses WHERE probability IS NULL")
+    page = (home / "report" / "index.html").read_text(encoding="utf-8")
+    drawn_table = page.split("The return model with drawn components")[1].split("</table>")[0]
+
+    assert len(drawn) == 17
+    assert drawn[["mean", "sd", "p05", "p95"]].isna().sum(axis=1).loc[lambda n: n > 0].to_dict() == {
+        "beta_1": 4,
+        "gamma_1": 4,
+    }
+    assert no_draws.to_numpy().tolist() == [["returns_drawn", "beta_1"], ["returns_drawn", "gamma_1"]]
+    assert set(no_chance.itertuples(index=False, name=None)) == {
+        ("returns_drawn", *claim) for claim in ((1, "beta_1 > 0"), (1, "all"), (3, "gamma_1 < 0"), (3, "all"))
+    }
+    assert set(query(home, "FROM withheld").table_name) == {"parameters", "parameter_draws", "return_hypotheses"}
+    assert "With drawn components" in page
+    assert "never held the truth" in drawn_table
+    assert [name for name in ("beta_1", "gamma_1", "beta_2") if f">{name}<" in drawn_table] == ["beta_2"]
 
 
 def test_a_revised_return_counts_as_new_data_and_resmoothed_regressors_do_not():
