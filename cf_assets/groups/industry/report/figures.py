@@ -1,4 +1,4 @@
-"""Figures 1-5 and B.1 of Dividend Suspensions and Cash Flows During the Covid-19 Pandemic, on this home's data."""
+"""Figures 1-5, B.1 and B.2 of Dividend Suspensions and Cash Flows During the Covid-19 Pandemic, on this home's data."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import pandas as pd
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
 from cf_assets.readings import has_rows
 from cf_assets.report import charts
-from cf_assets.report.blocks import Chart, Section, Text
+from cf_assets.report.blocks import Chart, Notice, Section, Text
 from cf_assets.report.record import market_record
 from cf_resources.storage.database import Connection
 
@@ -23,6 +23,15 @@ _SUSPENDERS = """
     SELECT suspensions.date, count(*) AS firms, sum(cap) / 1e9 AS cap, sum(dividends) / 1e9 AS dividends
     FROM suspensions ASOF LEFT JOIN paid ON paid.firm_id = suspensions.firm_id AND paid.date <= suspensions.date
     WHERE in_index AND year(suspensions.date) = ? GROUP BY ALL ORDER BY 1"""
+_HALF_YEAR = f"date BETWEEN '{_PAPERS_YEAR}-01-01' AND '{_PAPERS_YEAR}-06-30'"
+_CONTRACTS = {f"dividend_futures_{year}": f"December {year}" for year in (_PAPERS_YEAR, _PAPERS_YEAR + 1)}
+_FUTURES = f"""
+    SELECT name, date, ln(price / lag(price) OVER (PARTITION BY name ORDER BY date)) AS log_return
+    FROM (SELECT name, date, if(value > 0, value, NULL) AS price FROM series WHERE name IN {tuple(_CONTRACTS)})
+    QUALIFY {_HALF_YEAR} AND log_return NOT NULL ORDER BY ALL"""
+_NEW_SUSPENDERS = f"""
+    SELECT date, count(*) AS firms, count(*) FILTER (status = 'inferred') AS inferred
+    FROM suspensions WHERE in_index AND {_HALF_YEAR} GROUP BY ALL ORDER BY 1"""
 
 
 def build(warehouse: Connection) -> Section | None:
@@ -43,6 +52,7 @@ def build(warehouse: Connection) -> Section | None:
         *_responses(warehouse),
         *_scenarios(warehouse),
         *_realtime(warehouse, year),
+        futures_figure(warehouse),
     )
     return Section("Industries and suspensions", [source, *figures])
 
@@ -151,3 +161,28 @@ def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
         figure = charts.figure(("Persistent growth", means), ("Volatility", volatilities), percent=[0])
         note = "Each value uses the days up to it only, and so do its parameters."
         yield Chart(f"Figure B.1. The market in real time, {year}", figure, note)
+
+
+def futures_figure(warehouse: Connection) -> Chart | Notice:
+    title = f"Figure B.2. Dividend futures and suspenders, January to June {_PAPERS_YEAR}"
+    returns = warehouse.sql(_FUTURES).df() if has_rows(warehouse, "series") else pd.DataFrame()
+    if returns.empty:
+        needed = f"a CSV of date, name and value with those months' prices, named {' and '.join(_CONTRACTS)}"
+        return Notice(f"{title}: not drawn. It needs {needed}.")
+    lines = [
+        charts.line(own.date, own.log_return, _CONTRACTS[name], colour, 1.2) | {"showlegend": True}
+        for (name, own), colour in zip(returns.groupby("name"), charts.PALETTE, strict=False)
+    ]
+    panels: list[charts.Panel] = [("Future's log return", lines)]
+    note = "Returns run from each price to the next. "
+    days = warehouse.sql(_NEW_SUSPENDERS).df() if has_rows(warehouse, "suspensions") else pd.DataFrame()
+    if days.empty:
+        note += "The index counts no suspension that began in these months."
+    else:
+        total = days.set_index("date").firms.reindex(pd.date_range(f"{_PAPERS_YEAR}-01-01", f"{_PAPERS_YEAR}-06-30"))
+        total = total.fillna(0).cumsum()[: max(days.date.max(), returns.date.max())]
+        panels.append(("Suspenders so far", [charts.line(total.index, total, "Suspenders", charts.GREY)]))
+        note += f"The index counts {days.firms.sum()} suspensions that began in these months."
+        if inferred := days.inferred.sum():
+            note += f" Of those, {inferred} are inferred, and so dated when they could be known, often months late."
+    return Chart(title, charts.figure(*panels, percent=[0]), note)
