@@ -2,11 +2,13 @@
 
 import shutil
 
+import duckdb
 import pandas as pd
 import pytest
 
 from cf_assets.checks import run_checks
 from cf_assets.groups.campbell.tables import DECOMPOSITION
+from cf_assets.groups.present_value import report as present_value
 from cf_assets.groups.present_value.assets import FORECASTS, PARAMETERS
 from cf_assets.report.published import published
 from tests.support import SMALL_DEMO, Cashflow, query
@@ -50,6 +52,12 @@ def test_the_simulations_run_only_on_demand(demo_home, tmp_path, capfd):
     assert (list(tests["median"]), list(tests.draws)) == (pytest.approx(list(tests.p50)), list(tests.replications))
     titles = ("Table 3. Monte Carlo", "<h3>Bootstrap", "<h3>Figure A-6", "<h3>Figure A-7")
     assert all(title in cashflow.home.report.read_text() for title in titles)
+
+    cashflow.home.warehouse.chmod(0o644)
+    with duckdb.connect(cashflow.home.warehouse) as warehouse:  # as a release without the draws left it
+        warehouse.execute("DROP TABLE long_memory_draws; DELETE FROM lineage WHERE asset = 'long_memory_draws'")
+        notices = [block.text for block in present_value.build(warehouse).blocks if block.kind == "notice"]
+    assert ["Run it again" in notice for notice in notices] == [True]
 
 
 def test_the_public_files_alone_reproduce_the_papers(cashflow, shared_data):
