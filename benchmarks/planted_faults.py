@@ -41,6 +41,9 @@ FAULTS = {
     "consumption_published_at_once": Fault(
         f"{_DECLARED}/contest.py", '("consumption_growth", 1)', '("consumption_growth", 0)', _LOOK_AHEAD
     ),
+    "autoregression_sees_the_next_quarter": Fault(
+        f"{_DECLARED}/contest.py", "return self._growth() if", "return self._growth().shift(-1) if", _LOOK_AHEAD
+    ),
     "log_variance_not_resampled": Fault(
         "cf_models/components/filter.py",
         "picked[2, j] = cloud[2, i]",

@@ -37,3 +37,10 @@ def economy(seed=0):
         "components_realtime": components(mu + rng.normal(0, 0.02, len(mu)))[20:],
         "series": pd.DataFrame({"name": "gdp", "date": QUARTERS, "value": np.exp(growth.cumsum())}),
     }
+
+
+def dividends(seed=0):
+    """A market whose twelve months' dividends follow a random walk."""
+    months = pd.date_range("1989-01-31", "2019-12-31", freq="ME")
+    level = np.exp(np.random.default_rng(seed).normal(0.005, 0.01, len(months)).cumsum())
+    return {"market_monthly": pd.DataFrame({"source": "crsp", "date": months, "dividends_12m": level})}

@@ -26,7 +26,10 @@ def in_sample(fits: Mapping[str, Fit], years: pd.DataFrame) -> pd.DataFrame:
 def out_of_sample(years: pd.DataFrame, training_years: int, search: Search) -> pd.DataFrame:
     """The same columns, with everything estimated anew from the years up to each date."""
     if len(years) <= training_years:
-        raise ModelError(f"There are {len(years) - 1} years, and the first forecast needs {training_years}.")
+        raise ModelError(
+            f"There are {max(len(years) - 1, 0)} years, and the first forecast needs {training_years}. "
+            "`present_value.training_start` and `training_years` set the two."
+        )
     observed = observed_series(years)
     fits: dict[str, Fit] = {}
     latest: dict[str, list[pd.Series]] = {"ar1": [], "arfima": []}

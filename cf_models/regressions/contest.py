@@ -14,12 +14,24 @@ def recursive_forecasts(outcome: pd.Series, predictor: pd.Series | None, known_a
     """
     if predictor is None:
         return outcome.expanding(fewest).mean().shift(known_after)
-    y, x = outcome.where(predictor.notna()), predictor.where(outcome.notna())
-    past_y, past_x = y.expanding(fewest), x.expanding(fewest)
-    spread = past_x.var()
-    slope = past_y.cov(x) / spread.where(spread > 0)
-    intercept = past_y.mean() - slope * past_x.mean()
-    return intercept.shift(known_after) + slope.shift(known_after) * predictor
+    outcome, predictor = outcome.align(predictor)
+    forecasts = recursive_lines(outcome.to_numpy(float), predictor.to_numpy(float)[:, None], known_after, fewest)
+    return pd.Series(forecasts[:, 0], outcome.index)
+
+
+def recursive_lines(outcome: np.ndarray, predictors: np.ndarray, known_after: int, fewest: int) -> np.ndarray:
+    """Those forecasts for each column of `predictors` at once. The columns all have the same gaps."""
+    used = ~np.isnan(outcome + predictors[:, 0])[:, None]
+    # Measured from its first value, a predictor that has not yet moved has a spread of exactly zero.
+    predictors = predictors - predictors[used.argmax()]
+    x, y, count = np.where(used, predictors, 0), np.where(used, outcome[:, None], 0), used.cumsum(axis=0)
+    count = np.where(count >= fewest, count, np.nan)
+    mean_x, mean_y, mean_xx, mean_xy = (values.cumsum(axis=0) / count for values in (x, y, x * x, x * y))
+    spread = mean_xx - mean_x**2
+    slope = (mean_xy - mean_x * mean_y) / np.where(spread > 0, spread, np.nan)
+    forecasts, then = np.full(predictors.shape, np.nan), slice(max(len(outcome) - known_after, 0))
+    forecasts[known_after:] = mean_y[then] + slope[then] * (predictors[known_after:] - mean_x[then])
+    return forecasts
 
 
 def out_of_sample_r2(outcome: pd.Series, forecast: pd.Series, benchmark: pd.Series) -> float:

@@ -1,6 +1,7 @@
 """Puts a dated series on a grid that has a row for every period, so that a shift is a lag in time."""
 
 from functools import cache
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from cf_models.errors import ModelError
 
 MONTHS = {"daily": 0, "monthly": 1, "quarterly": 3, "annual": 12}
+_MOST_SESSIONS_A_MONTH = 23
 _STALE = pd.Timedelta(days=7)
 _POINTWISE: dict[str, np.ufunc] = {
     "log": np.log,
@@ -51,6 +53,15 @@ def on_grid(values: pd.Series, frequency: str, aggregate: str, sessions: pd.Date
         is_whole = periods.size() == MONTHS[frequency] // MONTHS[own]
     found = periods.agg(lambda returns: (1 + returns).prod() - 1) if aggregate == "compound" else periods.agg(aggregate)
     return found.reindex(grid).where(is_whole.reindex(grid, fill_value=False))
+
+
+def periods_reached_back(months: int, frequency: str, aggregate: str) -> int:
+    """How many periods before its own a figure reaches into, if each row of its column covers so many months."""
+    if frequency == "daily":
+        return months * _MOST_SESSIONS_A_MONTH
+    # The last row of a period spends some of its months within it, and the first row only one.
+    before = months - (MONTHS[frequency] if aggregate == "last" else 1)
+    return max(0, ceil(before / MONTHS[frequency]))
 
 
 def transform(values: pd.Series, step: str, amount: float | None) -> pd.Series:

@@ -10,9 +10,10 @@ import pandas as pd
 from cf_models.errors import ModelError
 from cf_models.regressions import estimation
 from cf_models.regressions.estimation import CONSTANT, Estimate, TooFewRows
+from cf_models.regressions.periods import periods_reached_back
 from cf_resources.errors import Unavailable
 from cf_resources.regressions.declarations import variables_of
-from cf_resources.regressions.reader import REALTIME, RECORD, SMOOTHED, Reader, has_twin
+from cf_resources.regressions.reader import REALTIME, RECORDS, SMOOTHED, Reader, has_twin
 from cf_resources.regressions.results import REGRESSIONS, SPECIFICATIONS
 from cf_resources.settings.regressions import Declaration, RegressionSettings, Specification, Term
 
@@ -34,7 +35,7 @@ def estimate_table(
     if any(map(has_twin, variables)):
         timings = [SMOOTHED, REALTIME]
     else:
-        timings = [REALTIME if any(variable.table == RECORD for variable in variables) else SMOOTHED]
+        timings = [REALTIME if any(variable.table in RECORDS for variable in variables) else SMOOTHED]
     estimates, specifications = [], []
     for position, (name, given) in enumerate(_columns(declaration), 1):
         column = _Column(declaration, given, reader, settings)
@@ -105,8 +106,12 @@ class _Column:
 
     def _outcome_starts(self) -> int:
         """The first period that the dependent variable covers. A return over days t and t+1 is no forecast at t."""
-        steps = (step.partition(" ") for step in self.variables[self.y.variable].steps)
-        return self.y.offset - sum(int(periods or 1) - 1 for name, _, periods in steps if name in _WINDOWS)
+        variable = self.variables[self.y.variable]
+        steps = (step.partition(" ") for step in variable.steps)
+        windows = sum(int(periods or 1) - 1 for name, _, periods in steps if name in _WINDOWS)
+        return (
+            self.y.offset - windows - periods_reached_back(variable.months_covered, self.frequency, variable.aggregate)
+        )
 
     def _estimate(self, x: Sequence[Term], timing: str, only: pd.Index | None = None) -> Estimate:
         required = [Term.parse(text) for text in self.given.requires]

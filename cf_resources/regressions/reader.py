@@ -21,6 +21,8 @@ SMOOTHED, REALTIME = "smoothed", "realtime"
 # As a `source` in `where`, it stands for the first of `regressions.market_sources` that the home has.
 PREFERRED = "preferred"
 RECORD = "components_realtime"
+# Their rows are as known on the day, and they keep later ones when a run stands on an earlier day.
+RECORDS = (RECORD, "realtime_current", "headline", "dividend_outlook")
 
 
 def has_twin(variable: Variable) -> bool:
@@ -37,7 +39,7 @@ def tables_behind(variables: Iterable[Variable]) -> set[str]:
                 tables.add(_market_table(origin))
     if "components" in tables:
         tables |= {RECORD, "realtime_log"}
-    return tables | ({"sample_rules"} if RECORD in tables else set())
+    return tables | ({"sample_rules"} if tables.intersection(RECORDS) else set())
 
 
 def _market_table(origin: Origin) -> str:
@@ -98,7 +100,7 @@ class Reader:
         where = origin.where | ({"source": source} if (source := self.market_source(origin)) else {})
         rows = self._rows(origin.table, where)
         if origin.column in rows:
-            dated = rows[origin.date_column] <= (self._as_of() if origin.table == RECORD else pd.Timestamp(LATEST))
+            dated = rows[origin.date_column] <= (self._as_of() if origin.table in RECORDS else pd.Timestamp(LATEST))
             rows = rows[dated & np.isfinite(rows[origin.column].astype(float))]
         if origin.column not in rows or rows.empty:
             raise Unavailable(_why_missing(variable, in_real_time))
@@ -110,11 +112,10 @@ class Reader:
                 f"A regression reads {_described(origin)}, which has several rows a date. They differ in {differing}: "
                 "narrow them to one with `where`, in cashflow.toml."
             )
-        kept = rows.filter(["estimated_on"] if origin.table == RECORD else [])
+        kept = rows.filter(["estimated_on"] if origin.table in RECORDS else [])
         return kept.assign(value=rows[origin.column].astype(float)).set_axis(dates).sort_index()
 
     def _as_of(self) -> pd.Timestamp:
-        """The record keeps its later rows when a run stands on an earlier day."""
         rules = self._rows("sample_rules", {})
         return min([pd.Timestamp(LATEST), *(rules.as_of.dropna() if len(rules) else [])])
 

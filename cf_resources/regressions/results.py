@@ -42,7 +42,7 @@ SPECIFICATIONS = TableSpec(
     + columns("""
         kind VARCHAR regression, standardized, encompassing, each or correlations
         dependent VARCHAR The dependent variable as it is printed
-        is_predictive BOOLEAN Whether it is dated later than every regressor
+        is_predictive BOOLEAN Whether all that it covers is later than every regressor
         frequency VARCHAR daily, monthly, quarterly or annual
         newey_west_lags INTEGER Lags in the Bartlett kernel
         first_date DATE The first period t of the sample, by its last day
@@ -62,6 +62,9 @@ _CONTEST = columns("""
     horizon VARCHAR quarter or year
     model VARCHAR The forecaster; docs/regressions.md lists them
 """)
+_DIVIDENDS = columns(
+    "dividend_series VARCHAR For dividends: sp500_d12, as published, or the market whose returns imply them"
+)
 CONTEST_FORECASTS = TableSpec(
     "contest_forecasts",
     "Each forecast in the out-of-sample contest, made from what had been published by its date.",
@@ -70,12 +73,13 @@ CONTEST_FORECASTS = TableSpec(
         date DATE The end of the quarter at which it was made
         forecast DOUBLE Expected log growth over the horizon
         outcome DOUBLE What followed, as last revised; null until it is known
-    """),
+    """)
+    + _DIVIDENDS,
     key=("target", "horizon", "model", "date"),
 )
 FORECAST_CONTEST = TableSpec(
     "forecast_contest",
-    "Out-of-sample scores of mu against each rival, and of each against the historical mean, on mu's dates.",
+    "Out-of-sample scores on mu's dates: each forecaster against the mean and the autoregression, and mu against all.",
     _CONTEST
     + columns("""
         benchmark VARCHAR The forecaster that it is compared with
@@ -85,10 +89,12 @@ FORECAST_CONTEST = TableSpec(
         rmse DOUBLE The model's root mean squared error
         benchmark_rmse DOUBLE The benchmark's
         r2 DOUBLE Out-of-sample R²: the share of the benchmark's squared error removed; negative for a loss
-        clark_west DOUBLE Clark and West's t-statistic for the model adding nothing to the benchmark
-        p_value DOUBLE Its one-sided p-value
+        clark_west DOUBLE Clark and West's t-statistic. Noise often has a large one here, so go by p_value
+        p_value DOUBLE The share of placebos, noise as persistent as the model, that score as well; 1 for a loss
+        margin_p_value DOUBLE One-sided, for the model being no more accurate than the benchmark
         missing VARCHAR Why there is no score, and what would supply one
-    """),
+    """)
+    + _DIVIDENDS,
     key=("target", "horizon", "model", "benchmark"),
 )
 GROWTH_COMPARISONS = TableSpec(

@@ -51,6 +51,8 @@ class PresentValueSettings(MarketModel):
     starts: int = Field(default=12, ge=3)
     # Lags kept of the ARFIMA processes' moving averages.
     truncation: int = Field(default=1000, ge=200, le=100_000)
+    # The first year fitted for the out-of-sample forecasts, as in the papers. Data that start later are used whole.
+    training_start: int = 1946
     # Years fitted before the first out-of-sample forecast.
     training_years: int = Field(default=40, ge=30)
     # The estimators of fractional order use the number of years to this power as their count of frequencies.

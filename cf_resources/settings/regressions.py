@@ -79,6 +79,8 @@ class Variable(Origin):
     realtime: Origin | None = None
     # What a table says when the column has no figures.
     if_missing: str = ""
+    # For a column that is itself a sum or a change over several months. Only `is_predictive` uses it.
+    months_covered: int = Field(default=0, ge=0)
 
 
 class Specification(Section):

@@ -15,6 +15,7 @@ from cf_assets.groups.present_value.tables import BOOTSTRAP, FORECASTS, ORDERS, 
 from cf_assets.runtime.pieces import compute_pieces, replication_ranges
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_models.present_value.annual import annual_market, fittable_samples, with_year_before
+from cf_models.samples import Years
 
 if TYPE_CHECKING:
     from cf_models.present_value.fit import Search
@@ -47,8 +48,9 @@ def fit_present_value(build: Build) -> Tables:
                     results.add(ORDERS, order_table(years[1:], options.bandwidth_power), source=source, sample=sample)
                 if sample in full:
                     results.add(FORECASTS, in_sample(fits, years), source=source, timing="in_sample")
-                    with results.attempt(source, f"{sample} out of sample"):
-                        forecasts = out_of_sample(years, options.training_years, search)
+                    training = Years(max(sample.first, options.training_start), sample.last)
+                    with results.attempt(source, f"{training} out of sample"):
+                        forecasts = out_of_sample(with_year_before(annual, training), options.training_years, search)
                         results.add(FORECASTS, forecasts, source=source, timing="out_of_sample")
     return results.tables(*_OUTPUTS)
 

@@ -125,7 +125,8 @@ def _own_tables(build: Build, readable: Sequence[TableSpec]) -> Tables:
 
 
 def _contest(build: Build) -> Tables:
-    scores, forecasts = contest.run_contest(_reader(build), build.settings.regressions.training_quarters)
+    settings = build.settings
+    scores, forecasts = contest.run_contest(_reader(build), settings.regressions.training_quarters, settings.seed)
     return {FORECAST_CONTEST.name: scores, CONTEST_FORECASTS.name: forecasts}
 
 

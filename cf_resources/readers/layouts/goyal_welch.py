@@ -14,6 +14,7 @@ SOURCE = "goyal_welch"
 
 _REQUIRED = ("yyyymm", "d12", "rfree", "ret|crsp_spvw", "retx|crsp_spvwx")
 _SERIES = {
+    "d12": "sp500_dividends_12m",
     "infl": "inflation",
     "tbl": "bill_yield",
     "lty": "long_yield",

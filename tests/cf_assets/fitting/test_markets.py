@@ -66,7 +66,7 @@ def test_the_public_files_alone_reproduce_the_papers(cashflow, shared_data):
         assert f"{figure:.3f} ({error:.3f})" in report
     for name, tolerance in {"delta_0": 0.005, "gamma_0": 0.005, "delta_1": 0.03, "gamma_1": 0.12}.items():
         assert ours[name] == pytest.approx(paper[name], abs=tolerance)
-    assert set(cashflow.query("FROM unfitted_samples").fit) == {"1900-1950", "1929-2019 out of sample"}
+    assert set(cashflow.query("FROM unfitted_samples").fit) == {"1900-1950", "1946-2019 out of sample"}
     assert "the first forecast needs 500" in report
 
 

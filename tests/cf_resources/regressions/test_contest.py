@@ -7,7 +7,7 @@ import statsmodels.api as sm
 
 from cf_models.regressions.contest import clark_west
 from cf_resources.regressions.contest import run_contest
-from tests.regression_cases import QUARTERS, components, economy, reader_of
+from tests.regression_cases import QUARTERS, components, dividends, economy, reader_of
 
 
 def contest(frames):
@@ -58,17 +58,17 @@ def test_a_planted_predictor_wins_and_noise_loses(planted):
     key = ("gdp", "quarter", "mu", "historical_mean")
     real, useless = planted[0].loc[key], contest(economy() | {"components_realtime": noise})[0].loc[key]
 
-    assert (real.r2 > 0.4, real.p_value < 0.001) == (True, True)
+    assert (real.r2 > 0.4, real.p_value, real.margin_p_value < 0.01) == (True, pytest.approx(0.001), True)
     assert real.r2 == pytest.approx(1 - (real.rmse / real.benchmark_rmse) ** 2)
-    assert (useless.r2 < 0, useless.p_value > 0.05) == (True, True)
+    assert (useless.r2 < 0, useless.p_value, useless.margin_p_value > 0.5) == (True, 1, True)
 
 
 def test_a_rival_enters_with_its_last_out_of_sample_forecast_and_never_its_in_sample_one():
-    months, decembers = pd.date_range("1989-01-31", "2019-12-31", freq="ME"), QUARTERS[3::4]
-    level = np.exp(np.random.default_rng(0).normal(0.005, 0.01, len(months)).cumsum())
+    decembers = QUARTERS[3::4]
     about = {"source": "crsp", "model": "ar1", "target": "dividend_growth", "date": decembers}
-    frames = economy() | {
-        "market_monthly": pd.DataFrame({"source": "crsp", "date": months, "dividends_12m": level}),
+    frames = {
+        **economy(),
+        **dividends(),
         "present_value_forecasts": pd.concat(
             pd.DataFrame(about | {"timing": timing, "forecast": values})
             for timing, values in {"out_of_sample": decembers.year / 1e4, "in_sample": 9.0}.items()
@@ -77,6 +77,50 @@ def test_a_rival_enters_with_its_last_out_of_sample_forecast_and_never_its_in_sa
     made = contest(frames)[1].forecast["dividends", "quarter", "van_binsbergen_koijen_direct"]
 
     assert list(4e4 * made["2010-09-30":"2011-12-31"]) == pytest.approx([2009, 2010, 2010, 2010, 2010, 2011])
+
+
+def with_published_dividends(until):
+    """The frames, and the log of the published dividends, which differ from the market's."""
+    frames, published = economy() | dividends(), dividends(seed=1)["market_monthly"].set_index("date").dividends_12m
+    rows = published[:until].rename("value").reset_index().assign(name="sp500_dividends_12m")
+    return frames | {"series": pd.concat([frames["series"], rows])}, np.log(published[QUARTERS])
+
+
+def test_dividends_are_the_published_ones_and_their_autoregression_uses_the_last_quarter():
+    (frames, level), now = with_published_dividends("2019"), 60
+    scores, forecasts = contest(frames)
+    growth = np.log(frames["series"].query("name != 'gdp'").value[2::3]).diff().to_numpy()[1:]
+    known = growth[: now + 4]
+    line = np.polyfit(known[:-4], np.convolve(known, np.ones(4), "valid")[1:], 1)
+    found = forecasts.loc["dividends", "year", "autoregression", QUARTERS[now]]
+
+    assert set(scores.dividend_series["dividends"]) == set(forecasts.dividend_series["dividends"]) == {"sp500_d12"}
+    assert scores.dividend_series["gdp"].isna().all()
+    assert found.outcome == pytest.approx(level.iloc[now + 4] - level.iloc[now])
+    assert found.forecast == pytest.approx(np.polyval(line, known[-1]))
+
+
+def test_published_dividends_that_end_too_soon_for_a_score_give_way_to_the_markets():
+    scores = contest(with_published_dividends("1998")[0])[0].loc["dividends"]
+
+    assert set(scores.dividend_series) == {"crsp"}
+    assert scores.n_forecasts["year", "mu", "historical_mean"] > 70
+
+
+def test_the_headline_enters_both_ways_against_both_benchmarks_and_stops_at_as_of():
+    frames, now = economy() | dividends(), QUARTERS[100]
+    headline = components(np.linspace(0, 0.1, len(QUARTERS)))[20:].drop(columns="model")
+    scores, forecasts = contest(frames | {"headline": headline, "sample_rules": pd.DataFrame({"as_of": [now]})})
+    made = forecasts.forecast["dividends", "quarter", "headline_direct"]
+
+    assert list(made) == pytest.approx(list(headline.set_index("date").mu[made.index] / 4))
+    assert made.index.max() == now
+    for model in ("headline", "headline_direct"):
+        assert list(scores.r2["dividends", "year", model].dropna().index) == ["autoregression", "historical_mean"]
+
+
+def test_the_p_values_are_the_same_each_night(planted):
+    pd.testing.assert_frame_equal(contest(economy())[0], planted[0])
 
 
 def test_an_absent_rival_or_target_is_named(planted):

@@ -37,6 +37,17 @@ def test_an_outcome_starts_in_the_period_after_its_latest_regressor(key):
     assert (first_period, max(Term.parse(text).offset for text in given.x)) == (1, 0)
 
 
+def test_the_lagged_panels_have_lags_enough_for_their_overlap():
+    lags = [
+        given.newey_west_lags
+        for (_, panel, _), given in SPECIFICATIONS.items()
+        if "lagged" in panel and given.frequency == "monthly"
+    ]
+
+    assert len(lags) == 4
+    assert min(lags) >= PERIODS_COVERED["yearly_dividend_growth"]
+
+
 def test_those_and_no_others_are_published_as_predictive():
     flagged = {
         (row.table_id, row.panel, row.specification)

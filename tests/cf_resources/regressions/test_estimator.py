@@ -61,6 +61,29 @@ def test_an_outcome_whose_window_reaches_back_to_the_regressor_is_no_forecast(y,
     assert set(estimated(declared, **economy())[1].is_predictive) == {is_predictive}
 
 
+@pytest.mark.parametrize(
+    ("frequency", "aggregate", "first_forecast"),
+    [("monthly", "last", 12), ("quarterly", "last", 4), ("quarterly", "mean", 5), ("annual", "last", 1)],
+)
+def test_a_column_that_covers_twelve_months_is_forecast_only_from_before_them(frequency, aggregate, first_forecast):
+    declared = f"""
+        frequency = "{frequency}"
+        specifications = [
+            {{ y = "gain[t+{first_forecast - 1}]", x = ["mu"] }},
+            {{ y = "gain[t+{first_forecast}]", x = ["mu"] }},
+        ]
+        variables.gain = {{ table = "series", column = "value", months_covered = 12, aggregate = "{aggregate}" }}
+    """
+
+    assert list(estimated(declared)[1].query("timing == 'smoothed'").is_predictive) == [False, True]
+
+
+def test_next_months_yearly_growth_is_no_forecast():
+    declared = """frequency = "monthly"\nspecifications = [{ y = "yearly_dividend_growth[t+1]", x = ["mu"] }]"""
+
+    assert not estimated(declared)[1].is_predictive.any()
+
+
 def test_the_twin_is_compared_with_smoothed_components_on_its_own_dates():
     frames = economy()
     late = expected_fit(frames | {"components": frames["components"][20:]}, "components")

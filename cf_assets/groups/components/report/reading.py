@@ -7,20 +7,11 @@ import pandas as pd
 from cf_assets.readings import KNOWN_HEADLINE, has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
+from cf_assets.report.lateness import inference_delays, span_of
 from cf_models.realtime import FIRST_WINDOW
 from cf_resources.storage.database import Connection
 
 _SMOOTHED = "FROM components WHERE scope = 'market' AND model = 'baseline' ORDER BY date"
-# Days from when the missed dividend would have been declared, and from the firm's own word where that is known.
-_LATENESS = """
-    SELECT
-        status = 'inferred' AS is_counted,
-        missed.date - if(is_counted, last_dividend_date + (expected_on - last_ex_date)::INTEGER, known.date) AS days
-    FROM suspensions AS known
-    JOIN missed_dividends AS missed USING (firm_id)
-    WHERE if(status = 'inferred', missed.date = known.date, missed.date BETWEEN known.date AND known.date + 365)
-        AND coalesce(missed.date < end_date, true)
-    QUALIFY row_number() OVER (PARTITION BY firm_id, known.date ORDER BY missed.date) = 1 AND in_index"""
 _SUPERSEDED = """
     SELECT DISTINCT model FROM realtime_log
     QUALIFY model <> arg_max(model, entry) OVER (PARTITION BY scope, base_model) ORDER BY model"""
@@ -92,23 +83,19 @@ def _chart(warehouse: Connection, path: pd.DataFrame, smoothed: pd.DataFrame | N
 
 
 def _lateness(warehouse: Connection) -> Iterator[Text]:
-    if not (has_rows(warehouse, "suspensions") and has_rows(warehouse, "missed_dividends")):
+    if (cases := inference_delays(warehouse)) is None:
         return
-    cases = warehouse.sql(_LATENESS).df()
     counted, announced = cases.days[cases.is_counted], cases.days[~cases.is_counted]
     if counted.empty:
         return
     said = (
-        f"Inferred suspensions reach the headline late. The {len(counted):,} counted here are dated {_span(counted)} "
+        f"Inferred suspensions reach the headline late. The {len(counted):,} counted here are dated {span_of(counted)} "
         "after the missed dividend would have been declared, and firms often announce earlier still."
     )
     if len(announced):
-        said += f" For {len(announced):,} confirmed ones, inference would have come {_span(announced)} after the news."
+        delay = span_of(announced)
+        said += f" For {len(announced):,} confirmed ones, inference would have come {delay} after the news."
     yield Text(f"{said} Filings or a dated list of your own put them on their day.")
-
-
-def _span(days: pd.Series) -> str:
-    return f"a median of {days.median():.0f} days ({days.min():.0f} to {days.max():.0f})"
 
 
 def _quarter_before(path: pd.DataFrame) -> pd.Series:

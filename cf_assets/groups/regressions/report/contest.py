@@ -1,11 +1,16 @@
 """The out-of-sample contest."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from cf_assets.readings import has_rows
 from cf_assets.report import charts
-from cf_assets.report.blocks import Chart, Comparison, Notice, Section, Text
+from cf_assets.report.blocks import Block, Chart, Comparison, Notice, Section, Text
+from cf_assets.report.estimates import SOURCES
+from cf_resources.regressions.contest import BENCHMARKS, HORIZONS, PUBLISHED_DIVIDENDS
 from cf_resources.regressions.estimator import causes_of
+from cf_resources.regressions.results import FORECAST_CONTEST
 from cf_resources.storage.database import Connection
 
 ORDER = 26
@@ -13,76 +18,118 @@ ORDER = 26
 _TITLE = "Out-of-sample contest"
 _TARGETS = {"dividends": "Dividends", "gdp": "GDP", "consumption": "Consumption"}
 _MODELS = {
-    "mu": "Real-time μ",
+    "outlook": "Outlook",
+    "headline": "Headline",
+    "mu": "Payers' μ",
+    "autoregression": "Autoregression",
     "historical_mean": "Historical mean",
     "recent_mean": "Mean since μ began",
-    "autoregression": "Autoregression",
     "dividend_price": "Dividend-price ratio",
     "van_binsbergen_koijen": "Van Binsbergen-Koijen",
     "gmr": "GMR",
     "kelly_pruitt": "Kelly-Pruitt",
 }
-_ENTRANTS = _MODELS | {f"{model}_direct": f"{name}, as it is" for model, name in _MODELS.items()}
+_ENTRANTS = {
+    model + suffix: name + use
+    for model, name in _MODELS.items()
+    for suffix, use in (("_direct", ", as it is"), ("", ""))
+}
+_DRAWN = {
+    "outlook": charts.RED,
+    "headline_direct": charts.BLUE,
+    "headline": charts.TEAL,
+    "mu_direct": charts.ORANGE,
+    "mu": charts.BROWN,
+    "autoregression": charts.INK,
+}
+_PANELS = (("dividends", "quarter"), *((target, "year") for target in _TARGETS))
+_HOW_TO_READ = (
+    "R² is the share of the benchmark's squared error that a forecaster removes, and is negative for a loss. A win has "
+    "two p-values. The first is the share of placebos, noise as persistent as the forecaster, that score as well: a "
+    "small one says that the forecaster is not noise. The second asks whether its margin over the benchmark is more "
+    "than the luck of a few dates, which a short history can seldom show. Neither allows for the number of cells."
+)
 
 
 def build(warehouse: Connection) -> Section | None:
     if not has_rows(warehouse, "forecast_contest"):
         return None
-    rows = warehouse.sql("FROM forecast_contest").df()
+    rows = warehouse.sql("FROM forecast_contest").df().reindex(columns=FORECAST_CONTEST.column_names)
     scores = rows.dropna(subset="r2")
     missing = [Notice("\n".join(causes))] if (causes := causes_of(rows.missing)) else []
     if scores.empty:
         return Section(_TITLE, missing)
-    ours = scores[scores.model == "mu"]
-    summary = Text(
+    if scores.margin_p_value.isna().all():
+        stale = "The stored scores are an earlier version's, whose p-values flatter. Materialize forecast_contest."
+        return Section(_TITLE, [Notice(stale)])
+    return Section(_TITLE, [*_summary(scores), *_tables(scores), *missing, *_running_scores(warehouse)])
+
+
+def _summary(scores: pd.DataFrame) -> Iterator[Block]:
+    said = (
         "At each quarter's end, every forecaster predicts growth over the next quarter and year from what had been "
-        "published by then, though as last revised. Real-time μ has the smaller squared error in "
-        f"{(ours.r2 > 0).sum()} of {len(ours)} comparisons. They rest on {ours.n_forecasts.min()} to "
-        f"{ours.n_forecasts.max()} forecasts, made from {ours.first_date.min():%B %Y} to {ours.last_date.max():%B %Y}."
+        f"published by then, though as last revised. The scores rest on {scores.n_forecasts.min()} to "
+        f"{scores.n_forecasts.max()} forecasts, made from {scores.first_date.min():%B %Y} to "
+        f"{scores.last_date.max():%B %Y}."
     )
-    against_rivals = _scores(
-        "Real-time μ against each rival",
-        ours.set_index("benchmark"),
-        "Out-of-sample R² is positive where μ wins. A Clark-West p-value under 0.05 says that μ holds information "
-        "which the rival lacks; that can be so even where μ loses.",
-    )
-    against_mean = _scores(
+    for series in scores.dividend_series.dropna().unique():
+        said += (
+            " Dividends are the S&P 500's over twelve months, as published (d12 in Goyal's workbook)."
+            if series == PUBLISHED_DIVIDENDS
+            else f" Dividends are twelve months' as implied by the returns of {SOURCES[series]}, since the home lacks "
+            "the S&P 500's published ones for these dates (d12 in Goyal's workbook)."
+        )
+    yield Text(said)
+    yield Text(_HOW_TO_READ)
+
+
+def _tables(scores: pd.DataFrame) -> Iterator[Comparison]:
+    mean, autoregression = (scores[scores.benchmark == name].set_index("model") for name in BENCHMARKS)
+    yield _scores(
         "Each forecaster against the historical mean",
-        scores[scores.benchmark == "historical_mean"].set_index("model"),
-        "Each predictor enters through a regression on its own past, or as it is. What the mean since μ began gains "
-        "or loses here is owed to the period, and not to μ.",
+        mean,
+        "A predictor enters through a regression on its own past, or as it is. What the mean since μ began gains or "
+        "loses here is owed to the period alone.",
     )
-    return Section(_TITLE, [summary, against_rivals, against_mean, *missing, *_running_scores(warehouse)])
+    yield _scores(
+        "Each forecaster against the autoregression",
+        autoregression,
+        "The autoregression carries the latest published growth forward. For dividends it is the harder test.",
+    )
+    yield _scores(
+        "The payers' μ against the other rivals",
+        scores[~scores.benchmark.isin(BENCHMARKS)].set_index("benchmark"),
+        "A win over a rival that itself loses to the historical mean says little.",
+    )
 
 
 def _scores(title: str, scores: pd.DataFrame, note: str) -> Comparison:
-    columns = [(target, horizon) for target in _TARGETS for horizon in ("quarter", "year")]
+    columns = [(target, horizon) for target in _TARGETS for horizon in HORIZONS]
     groups = []
     for model in filter(scores.index.__contains__, _ENTRANTS):
         cells = scores.loc[[model]].set_index(["target", "horizon"]).reindex(columns)
         r2 = ["" if pd.isna(value) else f"{value:+.1%}".replace("-", "−") for value in cells.r2]
-        p_values = ["" if pd.isna(value) else f"{value:.2f}" for value in cells.p_value]
-        groups.append((_ENTRANTS[model], [("R²", r2), ("p", p_values)]))
+        p_values = [f"{c.p_value:.3f}, {c.margin_p_value:.2f}" if c.r2 > 0 else "" for c in cells.itertuples()]
+        groups.append((_ENTRANTS[model], [("R²", r2), *([("p: noise, margin", p_values)] if any(p_values) else [])]))
     return Comparison(title, [(_TARGETS[target], f"next {horizon}") for target, horizon in columns], groups, note)
 
 
 def _running_scores(warehouse: Connection) -> list[Chart]:
     gains = warehouse.sql("""
-        SELECT target, rival.model, date,
-            1e4 * sum((rival.outcome - rival.forecast) ^ 2 - (mu.outcome - mu.forecast) ^ 2)
-                OVER (PARTITION BY target, rival.model ORDER BY date) AS gain
-        FROM contest_forecasts AS mu JOIN contest_forecasts AS rival USING (target, horizon, date)
-        WHERE mu.model = 'mu' AND horizon = 'year' AND mu.outcome NOT NULL ORDER BY date
+        SELECT target, horizon, own.model, date,
+            1e4 * sum((mean.outcome - mean.forecast) ^ 2 - (own.outcome - own.forecast) ^ 2)
+                OVER (PARTITION BY target, horizon, own.model ORDER BY date) AS gain
+        FROM contest_forecasts AS own JOIN contest_forecasts AS mean USING (target, horizon, date)
+        WHERE mean.model = 'historical_mean' AND own.outcome NOT NULL ORDER BY date
     """).df()
-    rivals = [model for model in _MODELS if model != "mu"]
-    colours = dict(zip(rivals, (charts.INK, *charts.PALETTE), strict=True))
-    panels = [
-        (name, [charts.line(r.date, r.gain, _MODELS[model], colours[model]) for model, r in lines if model in colours])
-        for target, name in _TARGETS.items()
-        if (lines := list(gains[gains.target == target].groupby("model")))
-    ]
+    lines = dict(list(gains.groupby(["target", "horizon", "model"])))
+    panels = []
+    for target, horizon in _PANELS:
+        found = {model: lines[target, horizon, model] for model in _DRAWN if (target, horizon, model) in lines}
+        if traces := [charts.line(r.date, r.gain, _ENTRANTS[model], _DRAWN[model]) for model, r in found.items()]:
+            panels.append((f"{_TARGETS[target]}, next {horizon}", traces))
     note = (
-        "A rival's squared errors less those of μ, summed over the year-ahead forecasts, in squared percentage points. "
-        "A line rises while μ is winning; one steep step means that a single episode decided the contest."
+        "The historical mean's squared errors less the forecaster's, summed by the date of the forecast, in squared "
+        "percentage points. A line rises while it is winning; one steep step means that a single episode decided it."
     )
-    return [Chart("When μ gained and lost", charts.figure(*panels), note)] if panels else []
+    return [Chart("When each gained and lost", charts.figure(*panels), note)] if panels else []

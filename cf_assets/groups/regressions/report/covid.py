@@ -6,6 +6,7 @@ from itertools import cycle
 import pandas as pd
 
 from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, table_blocks
+from cf_assets.groups.regressions.report.cautions import late_suspensions
 from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Section, Text
@@ -47,7 +48,14 @@ def build(warehouse: Connection) -> Section | None:
         "The regressions of the same authors' Dividend Suspensions and Cash Flows During the Covid-19 Pandemic, or "
         f"COVID, on its dates. {HOW_TO_READ}"
     )
-    blocks = [about, *_figure(warehouse), *table_blocks(tables.get("covid_2")), *table_blocks(tables.get("covid_3"))]
+    sample = paper_tables()["covid_2"]
+    blocks = [
+        about,
+        *late_suspensions(warehouse, sample.start, sample.end),
+        *_figure(warehouse),
+        *table_blocks(tables.get("covid_2")),
+        *table_blocks(tables.get("covid_3")),
+    ]
     return Section("Market volatility in 2020", blocks)
 
 

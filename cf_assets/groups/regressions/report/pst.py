@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 
 from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, look_ahead, table_blocks
+from cf_assets.groups.regressions.report.cautions import per_share_sample
 from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Text
@@ -41,6 +42,7 @@ def build(warehouse: Connection) -> Section | None:
     series = warehouse.sql("FROM growth_comparisons ORDER BY date").df() if drawn else None
     blocks = [
         Text(f"The regressions of Pettenuzzo, Sabbatucci and Timmermann (2018), or PST. {HOW_TO_READ}"),
+        *per_share_sample(warehouse),
         *look_ahead(list(tables.values())),
         *table_blocks(tables.get("pst_2")),
         *_figure(

@@ -78,7 +78,14 @@ def worlds(tmp_path_factory):
         shutil.copytree(first, second, ignore=shutil.ignore_patterns("store", "warehouse.duckdb", "dagster"))
         patch.setattr(raw, "read_inputs", with_another_future)
         run_job(Home(second), select=wanted)
-    return [{name: query(home, f"FROM {name}") for name in (*READ, "dividend_surprises")} for home in (first, second)]
+    found = [{name: query(home, f"FROM {name}") for name in (*READ, "dividend_surprises")} for home in (first, second)]
+    return [world | {"series": pd.concat([world["series"], published_dividends(world)])} for world in found]
+
+
+def published_dividends(world):
+    """The demo has no S&P 500, so its own market stands in."""
+    rows = world["market_monthly"].dropna(subset="dividends_12m")
+    return pd.DataFrame({"name": "sp500_dividends_12m", "date": rows.date, "value": rows.dividends_12m})
 
 
 @pytest.fixture(scope="module")
@@ -135,5 +142,6 @@ def test_no_contest_forecast_moves_when_later_or_unpublished_figures_do(worlds):
     )
 
     assert {(target, model) for target, _, model in before} >= {(t, m) for t in TARGETS for m in PREDICTORS}
+    assert ("dividends", "year", "headline_direct") in before
     for entry in before:
         assert_only_the_future_differs(before[entry], after[entry])
