@@ -37,7 +37,8 @@ PUBLISHED_DIVIDENDS = "sp500_d12"
 _PUBLISHED_GROWTH = "sp500_dividend_growth"
 # Goyal's earlier figures are Cowles's, from before S&P's index.
 _PUBLISHED_FROM = pd.Timestamp("1926-01-01")
-VARIABLES = (*(name for name, _ in TARGETS.values()), _PUBLISHED_GROWTH, *PREDICTORS.values())
+_OUTLOOKS = {horizon: f"outlook_{horizon}" for horizon in HORIZONS}
+VARIABLES = (*(name for name, _ in TARGETS.values()), _PUBLISHED_GROWTH, *PREDICTORS.values(), *_OUTLOOKS.values())
 _DECEMBER_MODELS = ("van_binsbergen_koijen", "gmr")
 _RIVALS = (*BENCHMARKS, "recent_mean", "dividend_price", *_DECEMBER_MODELS, "kelly_pruitt")
 # These estimate a year's dividend growth themselves, so for that target each also enters with no regression.
@@ -79,7 +80,7 @@ class Race:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        self.models = ["mu", "headline", *_RIVALS, *(_DIRECT if self.target == "dividends" else ())]
+        self.models = ["mu", "headline", *_RIVALS, *(("outlook", *_DIRECT) if self.target == "dividends" else ())]
         self._quarters = HORIZONS[self.horizon]
         self._known_after = self._quarters + TARGETS[self.target][1]
         self._entries: dict[str, Entry] = {}
@@ -161,6 +162,8 @@ class Race:
             return pd.DataFrame()
 
     def _made_by(self, model: str) -> Entry:
+        if model == "outlook":
+            return Entry(self._read(_OUTLOOKS[self.horizon]))
         if model in _DIRECT:
             return Entry(self._predictor(model.removesuffix("_direct")) * self._quarters / 4)
         if model in ("historical_mean", "recent_mean"):

@@ -119,6 +119,20 @@ def test_the_headline_enters_both_ways_against_both_benchmarks_and_stops_at_as_o
         assert list(scores.r2["dividends", "year", model].dropna().index) == ["autoregression", "historical_mean"]
 
 
+def test_the_outlook_enters_as_it_is_for_its_own_horizon_and_for_dividends_only():
+    days = pd.bdate_range("2005-01-01", "2019-12-31")
+    outlook = pd.concat(
+        pd.DataFrame({"date": days, "scope": scope, "horizon": horizon, "growth": size * days.day})
+        for scope, horizon, size in (("market", "quarter", 1e-4), ("market", "year", 1e-3), ("health", "year", 1))
+    )
+    made = contest(economy() | dividends() | {"dividend_outlook": outlook})[1].forecast.xs("outlook", level="model")
+
+    # That quarter ended on a Sunday.
+    assert made.xs("2019-06-30", level="date").to_dict() == pytest.approx(
+        {("dividends", "quarter"): 0.0028, ("dividends", "year"): 0.028}
+    )
+
+
 def test_the_p_values_are_the_same_each_night(planted):
     pd.testing.assert_frame_equal(contest(economy())[0], planted[0])
 

@@ -70,7 +70,8 @@ def _summary(scores: pd.DataFrame) -> Iterator[Block]:
         "At each quarter's end, every forecaster predicts growth over the next quarter and year from what had been "
         f"published by then, though as last revised. The scores rest on {scores.n_forecasts.min()} to "
         f"{scores.n_forecasts.max()} forecasts, made from {scores.first_date.min():%B %Y} to "
-        f"{scores.last_date.max():%B %Y}."
+        f"{scores.last_date.max():%B %Y}. The headline and the outlook were designed after the crisis of 2020, and a "
+        "list of suspensions may have been compiled in hindsight, which favours them on backfilled dates."
     )
     for series in scores.dividend_series.dropna().unique():
         said += (
@@ -94,7 +95,7 @@ def _tables(scores: pd.DataFrame) -> Iterator[Comparison]:
     yield _scores(
         "Each forecaster against the autoregression",
         autoregression,
-        "The autoregression carries the latest published growth forward. For dividends it is the harder test.",
+        "The autoregression carries the latest published growth forward. Where growth persists, it is the harder test.",
     )
     yield _scores(
         "The payers' μ against the other rivals",

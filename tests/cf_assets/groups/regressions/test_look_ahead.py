@@ -17,7 +17,7 @@ from cf_assets.runtime import tables, workspace
 from cf_resources.errors import Unavailable
 from cf_resources.inputs import read_inputs
 from cf_resources.readers import raw_table_specs
-from cf_resources.regressions.contest import PREDICTORS, TARGETS, run_contest
+from cf_resources.regressions.contest import HORIZONS, PREDICTORS, TARGETS, run_contest
 from cf_resources.regressions.declarations import built_in_variables, paper_tables
 from cf_resources.regressions.reader import REALTIME, tables_behind
 from cf_resources.settings.regressions import Term
@@ -142,6 +142,6 @@ def test_no_contest_forecast_moves_when_later_or_unpublished_figures_do(worlds):
     )
 
     assert {(target, model) for target, _, model in before} >= {(t, m) for t in TARGETS for m in PREDICTORS}
-    assert ("dividends", "year", "headline_direct") in before
+    assert set(before) >= {("dividends", h, m) for h in HORIZONS for m in ("headline_direct", "outlook")}
     for entry in before:
         assert_only_the_future_differs(before[entry], after[entry])
