@@ -1,0 +1,113 @@
+"""The outlook against the S&P 500's published dividends, its own firms, S&P's raises and cuts, and its own past.
+
+    python -m benchmarks.outlook DATA
+
+DATA holds sp500/, suspensions/, public/Data2024.xlsx and yardsticks/.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.realtime import DAYS, rewritten, run
+from cf_assets.groups.outlook.report.scores import amount_scores, brier_skill, date_scores, outlook_scores
+from cf_models.outlook.panel import day_numbers
+from cf_models.outlook.scopes import scope_outcomes, scope_outlooks
+from tests.sticky_market import learned, outlook_tables, sessions_of, sticky_market
+from tests.support import query
+
+ASSETS = "*dividend_outlook,*outlook_outcomes,*firm_forecasts,*indicated_dividends_daily"
+SCORED = "FROM dividend_outlook JOIN outlook_outcomes USING (date, scope, horizon)"
+QUARTERS = {"quarter": 1, "year": 4}
+# The design was settled on the first part.
+PARTS = {"to mid-2019": ("2014-12", "2019-06"), "later": ("2019-09", "2024-09"), "all": ("2014-12", "2024-09")}
+
+
+def published_dividends(workbook: Path) -> pd.Series:
+    months = pd.read_excel(workbook, "Monthly", engine="calamine")
+    d12 = np.log(months.d12).set_axis(pd.PeriodIndex(months.yyyymm.astype(str), freq="M").to_timestamp())["1926":]
+    return d12.resample("QE").last()
+
+
+def against_published(home: Path, d12: pd.Series) -> pd.DataFrame:
+    rows = []
+    for horizon, quarters in QUARTERS.items():
+        said = query(home, f"FROM dividend_outlook WHERE scope = 'market' AND horizon = '{horizon}'")
+        said, past = said.set_index("date").sort_index().resample("QE").last(), d12.diff(quarters)
+        forecasts = {"outlook": said.growth, "mean": past.expanding().mean(), "same as last time": past}
+        for part, (first, last) in PARTS.items():
+            outcome = past.shift(-quarters)[first:last].dropna()
+            errors = {name: np.sqrt(((outcome - each) ** 2).mean()) for name, each in forecasts.items()}
+            r2 = {f"R2 of {name}": 1 - (errors[name] / errors["mean"]) ** 2 for name in errors if name != "mean"}
+            band = said.loc[outcome.index]
+            covered = {"covered": outcome.between(band.p05, band.p95).mean(), "width": (band.p95 - band.p05).mean()}
+            squares = (band.growth - outcome) ** 2
+            covered["error made 2019Q3-2020Q4"] = squares["2019-09":"2020-12"].sum() / squares.sum()
+            rows.append({"horizon": horizon, "part": part, "n": len(outcome), **errors, **r2, **covered})
+    return pd.DataFrame(rows)
+
+
+def on_simulated_markets(seeds: int = 10) -> pd.DataFrame:
+    scores = []
+    for seed in range(seeds):
+        chances = learned(outlook_tables(sticky_market(seed).raw()), "2019-12-31")
+        came = scope_outcomes(chances.panel, sessions_of("2003", "2019-12-31"))
+        scores.append(outlook_scores(scope_outlooks(chances, np.unique(day_numbers(came.date))).merge(came)))
+    return pd.concat(scores).query("scope == 'market'").groupby("horizon").mean(numeric_only=True)
+
+
+def against_yardsticks(home: Path, folder: Path) -> pd.DataFrame:
+    days = query(home, "FROM indicated_dividends_daily WHERE scope = 'market'").set_index("date")
+    changes = days[["increases", "decreases"]] / 1e9
+    ours = pd.concat(changes.groupby(days.index.to_period(span).astype(str)).sum() for span in "QY")
+    theirs = pd.read_csv(folder / "spdji_us_indicated_changes.csv", index_col="period").drop(columns="link")
+    return theirs.join(ours.assign(net=ours.increases - ours.decreases)).round(1)
+
+
+def without_later_announcements(whole: Path, data: Path, folder: Path) -> None:
+    for day in DAYS:
+
+        def known(rows: pd.DataFrame, last: str = str(day)) -> pd.DataFrame:
+            return rows[rows.declaration_date.where(rows.declaration_date != "", rows.ex_dividend_date) <= last]
+
+        files = rewritten(data / "sp500", folder / f"files_{day}", known)
+        homes = {
+            "Later announcements deleted": run(folder / f"cut_{day}", [files, data / "suspensions"], assets=ASSETS),
+            "All hidden": run(folder / f"as_of_{day}", [data / "sp500", data / "suspensions"], day, assets=ASSETS),
+        }
+        for name, home in homes.items():
+            sql = f"FROM dividend_outlook WHERE date <= '{day}'"
+            ours, theirs = (query(each, sql).set_index(["scope", "horizon", "date"]).growth for each in (home, whole))
+            gaps = 100 * (ours - theirs).abs()
+            print(
+                f"{name} after {day}: {(gaps > 0).sum():,} of {len(ours):,} rows differ, by at most "
+                f"{gaps['market'].max():.3f} points for the market and {gaps.max():.3f} for any scope",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    data = Path(sys.argv[1]).resolve()
+    d12 = published_dividends(data / "public" / "Data2024.xlsx")
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        dated = run(folder / "dated", [data / "sp500", data / "suspensions"], assets=ASSETS)
+        inferred = run(folder / "inferred", [data / "sp500"], assets=ASSETS)
+        forecasts = query(dated, "FROM firm_forecasts")
+        for title, table in {
+            "Against d12, with dated suspensions": against_published(dated, d12),
+            "Against d12, with inferred ones": against_published(inferred, d12),
+            "Against the same firms, at month ends": outlook_scores(query(dated, SCORED)),
+            "Simulated markets, mean of seeds": on_simulated_markets(),
+            "The next amount": amount_scores(forecasts),
+            "The next ex-date": date_scores(forecasts),
+            "S&P's figures for all US stocks, and ours, in $bn": against_yardsticks(dated, data / "yardsticks"),
+        }.items():
+            print(f"\n{title}\n{table.round(4).to_string()}", flush=True)
+        for event in ("raise", "cut", "stop"):
+            said, came = forecasts[f"p_{event}"], forecasts.outcome == event
+            print(f"{event}: stated {said.mean():.2%}, came {came.mean():.2%}, skill {brier_skill(said, came):.0%}")
+        without_later_announcements(dated, data, folder)
