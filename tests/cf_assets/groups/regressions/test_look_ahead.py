@@ -17,7 +17,7 @@ from cf_assets.runtime import tables, workspace
 from cf_resources.errors import Unavailable
 from cf_resources.inputs import read_inputs
 from cf_resources.readers import raw_table_specs
-from cf_resources.regressions.contest import PREDICTORS, TARGETS, run_contest
+from cf_resources.regressions.contest import HORIZONS, PREDICTORS, TARGETS, run_contest
 from cf_resources.regressions.declarations import built_in_variables, paper_tables
 from cf_resources.regressions.reader import REALTIME, tables_behind
 from cf_resources.settings.regressions import Term
@@ -78,7 +78,14 @@ def worlds(tmp_path_factory):
         shutil.copytree(first, second, ignore=shutil.ignore_patterns("store", "warehouse.duckdb", "dagster"))
         patch.setattr(raw, "read_inputs", with_another_future)
         run_job(Home(second), select=wanted)
-    return [{name: query(home, f"FROM {name}") for name in (*READ, "dividend_surprises")} for home in (first, second)]
+    found = [{name: query(home, f"FROM {name}") for name in (*READ, "dividend_surprises")} for home in (first, second)]
+    return [world | {"series": pd.concat([world["series"], published_dividends(world)])} for world in found]
+
+
+def published_dividends(world):
+    """The demo has no S&P 500, so its own market stands in."""
+    rows = world["market_monthly"].dropna(subset="dividends_12m")
+    return pd.DataFrame({"name": "sp500_dividends_12m", "date": rows.date, "value": rows.dividends_12m})
 
 
 @pytest.fixture(scope="module")
@@ -135,5 +142,6 @@ def test_no_contest_forecast_moves_when_later_or_unpublished_figures_do(worlds):
     )
 
     assert {(target, model) for target, _, model in before} >= {(t, m) for t in TARGETS for m in PREDICTORS}
+    assert set(before) >= {("dividends", h, m) for h in HORIZONS for m in ("headline_direct", "outlook")}
     for entry in before:
         assert_only_the_future_differs(before[entry], after[entry])
