@@ -72,7 +72,7 @@ def scope_outcomes(panel: Panel, days: np.ndarray) -> pd.DataFrame:
     """At each month's end among `days`, the growth that followed for the same firms, where `days` reach that far."""
     month = month_numbers(days)
     final = np.searchsorted(panel.firm, np.arange(len(panel.securities)), side="right") - 1
-    exits = panel.states[(panel.states.event == "exit") & (panel.states.date <= as_dates(days[-1]))]
+    exits = panel.states[(panel.states.event == "exit") & panel.states.is_past]
     leaver, left_on, last_due = (
         panel.securities.get_indexer(exits.security_id),
         *map(day_numbers, (exits.date, exits.due_on)),

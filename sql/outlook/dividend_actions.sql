@@ -8,4 +8,4 @@ SELECT
     security_id, firm_id, ticker, name, industry, date, event AS action, frequency, ratio, annual_dollars,
     change_dollars, is_inferred
 FROM payer_states
-WHERE event NOT IN ('repeat', 'entry', 'exit')
+WHERE is_past AND event NOT IN ('repeat', 'entry', 'exit')

@@ -19,7 +19,7 @@ WITH states AS (
         (event NOT IN ('suspension', 'exit'))::INTEGER AS pays,
         lead(date) OVER (PARTITION BY security_id ORDER BY date) AS next_date
     FROM payer_states
-    WHERE date <= (SELECT max(date) FROM payer_states WHERE event <> 'exit')
+    WHERE is_past
 ),
 -- A state adds its rate on its own day and takes it away on the next state's, so a firm may change its industry.
 flows AS (

@@ -1,5 +1,4 @@
 -- Where each security stands after each day on which it declared, suspended or left, as known on that day.
--- A payer's last row is the exit that will follow if nothing more is heard.
 --
 -- layer: staging
 -- key: security_id, date
@@ -11,6 +10,7 @@
 -- annual_dollars DOUBLE The indicated annual rate: the latest regular dividend, times its frequency and the shares
 -- change_dollars DOUBLE The change in that rate which the firm decided on, at today's shares
 -- is_inferred BOOLEAN True for a suspension that nothing but a missed dividend shows
+-- is_past BOOLEAN False for what lies beyond the data, such as the exit that will follow if nothing more is heard
 -- is_newcomer BOOLEAN True where the data cannot tell what the security paid before: an entry, or a first dividend with no share count a year old
 WITH declarations AS (
     SELECT
@@ -101,5 +101,6 @@ events AS (
 SELECT
     security_id, firm_id, ticker, name, industry, frequency, date, event, due_on, ratio, change_dollars, is_inferred,
     if(event IN ('suspension', 'exit'), 0, annual_dollars) AS annual_dollars,
+    event = 'suspension' OR date <= (SELECT max(known_on) FROM adjusted_payments) AS is_past,
     coalesce(is_newcomer, false) AS is_newcomer
 FROM events

@@ -69,3 +69,11 @@ def test_a_first_payment_is_judged_without_the_next():
         return actions(outlook_tables(case.pay_every("NEW", "2018-09-01", 3, later, kind="unflagged").raw()), "NEW")[0]
 
     assert first_rate() == first_rate(0.1, 0.1) == ("2018-06-01", "initiation", 6000)
+
+
+def test_a_payment_dated_far_ahead_hides_no_other_and_the_tables_stop_with_the_data():
+    case = Case().pay_every("A", "2016-01-15", 3, [1] * 7 + [2]).pay("A", "2017-05-01", 3, ex="2018-05-15")
+    tables = outlook_tables(case.raw())
+
+    assert actions(tables, "A") == [("2017-10-15", "raise", 4000)]
+    assert f"{tables['indicated_dividends_daily'].date.max():%F}" == "2017-10-16"
