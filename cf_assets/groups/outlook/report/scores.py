@@ -14,7 +14,7 @@ _FEWEST_IN_A_BIN = 20
 def outlook_scores(scored: pd.DataFrame) -> pd.DataFrame:
     """`scored` are the rows of dividend_outlook that have an outcome. Both errors are of the same months."""
     scored = scored.assign(month=12 * scored.date.dt.year + scored.date.dt.month)
-    known = scored.assign(month=scored.month + scored.horizon.map(HORIZONS), last=scored.outcome)
+    known = scored.assign(month=scored.month + scored.horizon.map(HORIZONS).astype(int), last=scored.outcome)
     rows = scored.merge(known[["scope", "horizon", "month", "last"]])
     measures = {
         "Error": (rows.outcome - rows.growth) ** 2,
@@ -57,4 +57,4 @@ def reliability(chance: pd.Series, happened: pd.Series) -> pd.DataFrame:
 
 def brier_skill(chance: pd.Series, happened: pd.Series) -> float:
     """The share of squared error saved on always saying the sample's own frequency."""
-    return float(1 - ((happened - chance) ** 2).mean() / happened.var(ddof=0)) if happened.nunique() > 1 else np.nan
+    return float(1 - ((happened - chance) ** 2).mean() / happened.var(ddof=0))

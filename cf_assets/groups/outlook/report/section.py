@@ -118,10 +118,10 @@ def _firm_scores(warehouse: Connection) -> Iterator[Block]:
     yield Table("The next amount", scores.amount_scores(made), note, formats)
     formats = {"On the day": "{:.0%}", "Within 3 days": "{:.0%}", "Mean error, days": "{:.1f}"}
     yield Table("The next ex-date", scores.date_scores(made), formats=formats)
-    yield _reliability(made)
+    yield from _reliability(made)
 
 
-def _reliability(made: pd.DataFrame) -> Chart:
+def _reliability(made: pd.DataFrame) -> Iterator[Chart]:
     events = {
         "a raise": (made.p_raise, made.outcome == "raise"),
         "a cut or a stop": (made.p_cut + made.p_stop, made.outcome.isin(["cut", "stop"])),
@@ -129,6 +129,8 @@ def _reliability(made: pd.DataFrame) -> Chart:
     panels = []
     for name, event in events.items():
         bins = scores.reliability(*event)
+        if bins.empty:
+            return
         ends = [0, bins.max(axis=None)]
         traces = [
             charts.line(ends, ends, "Perfect", charts.GREY, 1, "dot"),
@@ -138,9 +140,12 @@ def _reliability(made: pd.DataFrame) -> Chart:
     figure = charts.figure(*panels, percent=[0, 1], columns=2)
     for axis in ("xaxis", "xaxis2"):
         figure["layout"][axis]["tickformat"] = ".1~%"
-    skills = " and ".join(f"{scores.brier_skill(*event):z.0%} for {name}" for name, event in events.items())
+    skills = " and ".join(
+        f"{scores.brier_skill(said, came):z.0%} for {name}" if came.nunique() > 1 else f"no figure yet for {name}"
+        for name, (said, came) in events.items()
+    )
     note = (
         "Forecasts are grouped by their stated chance. A dot above the line means that the event came more often than "
         f"stated. Against always stating the average, the chances remove this much of the squared error: {skills}."
     )
-    return Chart("Reliability of the chances", figure, note)
+    yield Chart("Reliability of the chances", figure, note)

@@ -64,6 +64,22 @@ def test_nights_extend_it_as_a_backfill_would_and_new_settings_rewrite_nothing(c
     assert "Outlook on 2022-03-31" in earlier.out
 
 
+def test_a_home_too_young_for_any_score_still_reports_its_outlook(cashflow, tmp_path):
+    data = tmp_path / "data"
+    data.mkdir()
+    paid = "".join(f"A,{day:%F},1\n" for day in pd.date_range("2019-01-01", periods=6, freq="3MS"))
+    (data / "dividends.csv").write_text("ticker,declaration_date,amount\n" + paid)
+    (data / "shares.csv").write_text("ticker,date,shares\nA,2018-01-02,1000\n")
+
+    outcome = cashflow("run", "--data", data, *OUTLOOK)
+
+    page = cashflow.home.report.read_text()
+    assert outcome.status == 0
+    assert "The outlook on 2020-04-01" in page
+    assert "How the outlook has fared" not in page
+    assert "Reliability of the chances" not in page
+
+
 @pytest.mark.xdist_group("demo")
 def test_every_trading_day_has_rows_and_the_firms_add_up_to_the_last(demo_home):
     days = query(
