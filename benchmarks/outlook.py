@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.realtime import DAYS, rewritten, run
+from benchmarks.realtime import DAYS, known_between, rewritten, run
 from cf_assets.groups.outlook.report.scores import amount_scores, brier_skill, date_scores, outlook_scores
 from cf_models.outlook.panel import day_numbers
 from cf_models.outlook.scopes import scope_outcomes, scope_outlooks
@@ -69,11 +69,7 @@ def against_yardsticks(home: Path, folder: Path) -> pd.DataFrame:
 
 def without_later_announcements(whole: Path, data: Path, folder: Path) -> None:
     for day in DAYS:
-
-        def known(rows: pd.DataFrame, last: str = str(day)) -> pd.DataFrame:
-            return rows[rows.declaration_date.where(rows.declaration_date != "", rows.ex_dividend_date) <= last]
-
-        files = rewritten(data / "sp500", folder / f"files_{day}", known)
+        files = rewritten(data / "sp500", folder / f"files_{day}", known_between("", str(day)))
         homes = {
             "Later announcements deleted": run(folder / f"cut_{day}", [files, data / "suspensions"], assets=ASSETS),
             "All hidden": run(folder / f"as_of_{day}", [data / "sp500", data / "suspensions"], day, assets=ASSETS),

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.realtime import RECORDS, rewritten, run
+from benchmarks.realtime import RECORDS, known_between, rewritten, run
 from cf_models.forecasts import HORIZONS
 from cf_models.learning import Learner, LearningPriors, Series
 from cf_models.learning.series import covid_series, pst_series
@@ -73,12 +73,8 @@ def short_histories(whole: Path, data: Path, folder: Path) -> None:
     for name, lead in (("announcements", 0), ("index", 1)):
         gaps = {}
         for year in range(2013, 2023):
-
-            def cut(rows: pd.DataFrame, first: int = year - lead, last: int = year + 2) -> pd.DataFrame:
-                known = rows.declaration_date.where(rows.declaration_date != "", rows.ex_dividend_date)
-                return rows[known.between(str(first), f"{last}-12-31")]
-
-            files = rewritten(data, folder / f"{name}_{year}_files", cut)
+            kept = known_between(str(year - lead), f"{year + 2}-12-31")
+            files = rewritten(data, folder / f"{name}_{year}_files", kept)
             mu = market(run(folder / f"{name}_{year}", [files], assets="*components_realtime")).mu
             gaps[year] = round(100 * float(np.sqrt(((mu - smoothed) ** 2).mean())), 2)
         print(f"Three years of {name}, root mean square gap in points: {gaps}", flush=True)

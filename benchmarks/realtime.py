@@ -40,6 +40,13 @@ def rewritten(data: Path, copy: Path, change: Callable[[pd.DataFrame], pd.DataFr
     return copy
 
 
+def known_between(first: str, last: str) -> Callable[[pd.DataFrame], pd.DataFrame]:
+    """Keeps the dividends declared in a span, or that went ex in it and have no declaration date."""
+    return lambda rows: rows[
+        rows.declaration_date.where(rows.declaration_date != "", rows.ex_dividend_date).between(first, last)
+    ]
+
+
 def raised_later(rows: pd.DataFrame) -> pd.DataFrame:
     later = rows.declaration_date > str(CUT)
     rows.loc[later, "cash_amount"] = (rows.cash_amount[later].astype(float) * 1.3).astype(str)

@@ -1,6 +1,6 @@
 """The index without Dagster or a home: raw tables in, every SQL table out."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import cache
 
@@ -25,11 +25,11 @@ def index_tables(*marts: str) -> dict[str, SqlTable]:
 
 
 def build_index(
-    raw: Mapping[str, pa.Table], settings: Settings | None = None, as_of: date | None = None
+    raw: Mapping[str, pa.Table], settings: Settings | None = None, as_of: date | None = None, marts: Sequence[str] = ()
 ) -> dict[str, pa.Table]:
-    """Run the index's SQL in memory. A raw table that is not given is taken to be empty."""
+    """Run the index's SQL in memory, or that behind `marts`. A raw table that is not given is taken to be empty."""
     tables = with_reference_tables(raw, settings, as_of)
-    for name, table in index_tables().items():
+    for name, table in index_tables(*marts).items():
         tables[name] = table.spec.conform(table.run(tables))
     return tables
 

@@ -6,7 +6,7 @@ import pandas as pd
 from cf_models.outlook.chances import Chances
 from cf_models.outlook.panel import Panel, day_numbers
 from cf_resources.calendar import trading_days
-from cf_resources.index import index_tables, with_reference_tables
+from cf_resources.index import build_index
 from cf_resources.tables.industries import INDUSTRIES
 from cf_resources.tables.schema import to_frame
 from tests.cases import Case
@@ -41,10 +41,8 @@ def sticky_market(seed, firms=300, first_year=2000, years=20):
     return case
 
 
-def outlook_tables(raw, as_of=None):
-    tables = with_reference_tables(raw, as_of=as_of)
-    for name, table in index_tables("dividend_actions", "indicated_dividends_daily").items():
-        tables[name] = table.spec.conform(table.run(tables))
+def outlook_tables(raw):
+    tables = build_index(raw, marts=("dividend_actions", "indicated_dividends_daily"))
     return {name: to_frame(table) for name, table in tables.items()}
 
 

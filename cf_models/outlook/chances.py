@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cf_models.outlook import climate
-from cf_models.outlook.habits import Features, Habits, share_steps
+from cf_models.outlook.habits import Features, Habits
 from cf_models.outlook.learning import Prior, learn
 from cf_models.outlook.panel import Panel, month_numbers
 
@@ -104,7 +104,7 @@ class Chances:
             "fall": (steady & (fall > 0) & ~is_stop, fall),
             "rise_squared": (steady & (rise > 0), rise**2),
             "fall_squared": (steady & (fall > 0) & ~is_stop, fall**2),
-            "shares": (has_counts & ~is_hole, np.r_[share_steps(panel)[paid], none]),
+            "shares": (has_counts & ~is_hole, np.r_[self.habits.share_steps[paid], none]),
             "hole": (~is_stop, is_hole),
         }
         month, self.coefficients = month_numbers(day) - self._first_month, {}

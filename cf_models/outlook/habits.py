@@ -12,7 +12,7 @@ Features = dict[str, np.ndarray]
 
 class Habits:
     def __init__(self, panel: Panel) -> None:
-        self.panel = panel
+        self.panel, self.share_steps = panel, _share_steps(panel)
         raised, cut = panel.rise > 0, panel.fall > 0
         self._last_raise = np.maximum(panel.latest(raised), panel.run_start)
         seen, raises, cuts = (panel.recent(flags, 4) for flags in (panel.follows, raised, cut))
@@ -29,7 +29,7 @@ class Habits:
             "last_rise": np.where(raised[self._last_raise], panel.rise[self._last_raise], usual_rise),
             "usual_fall": (panel.recent(panel.fall, 4) + 0.1) / (cuts + 0.2),
             "size": _relative_size(panel),
-            "buybacks": _share_drift(panel),
+            "buybacks": panel.recent(self.share_steps / panel.frequency, 1),
         }
 
     def of(self, rows: np.ndarray, ahead: np.ndarray, just_raised: bool = False) -> Features:
@@ -60,12 +60,8 @@ def _relative_size(panel: Panel) -> np.ndarray:
     return (size - (days["sum"] / days["count"]).reindex(size.index)).fillna(0).clip(-3, 3).to_numpy()
 
 
-def share_steps(panel: Panel) -> np.ndarray:
+def _share_steps(panel: Panel) -> np.ndarray:
     """Each payment's log change in shares at an annual rate, with mergers and vendors' glitches cut down."""
     counted = np.where(panel.shares > 0, panel.shares, np.nan)
     step = np.log(counted / np.roll(counted, 1)) * panel.frequency
     return np.where(panel.follows, np.nan_to_num(np.clip(step, -0.15, 0.15)), 0)
-
-
-def _share_drift(panel: Panel) -> np.ndarray:
-    return panel.recent(share_steps(panel) / panel.frequency, 1)

@@ -80,11 +80,12 @@ class Panel:
 
     def progress(self, day: np.ndarray) -> np.ndarray:
         """The share of its month's trading days that are over at the end of `day`."""
-        month = month_numbers(day)
-        opens, now, closes = (
-            np.searchsorted(self.sessions, each, side="right") for each in (last_days(month - 1), day, last_days(month))
-        )
-        return (now - opens) / (closes - opens)
+        opens, closes = self.sessions_around(month_numbers(day))
+        return (np.searchsorted(self.sessions, day, side="right") - opens) / (closes - opens)
+
+    def sessions_around(self, month: np.ndarray) -> np.ndarray:
+        """How many sessions lie before each month, and how many up to its end."""
+        return np.searchsorted(self.sessions, last_days(np.array([month - 1, month])), side="right")
 
     def running(self, values: np.ndarray) -> np.ndarray:
         """Each firm's running total, kept apart so that no other firm's later rows can touch its rounding."""

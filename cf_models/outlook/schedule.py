@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cf_models.outlook.panel import YEAR, Panel, last_days, month_numbers
+from cf_models.outlook.panel import YEAR, Panel, month_numbers
 
 _WEEKS = 364
 _LONGEST_LEAD = 120
@@ -28,10 +28,7 @@ def ex_dates(panel: Panel, rows: np.ndarray, ahead: np.ndarray) -> np.ndarray:
     twin, years = year_before(panel, rows, ahead)
     by_rhythm = panel.due[rows] + ahead * YEAR / frequency
     last = panel.due[np.maximum(twin, start)]
-    month = month_numbers(last) + 12 * years
-    first_session, last_session = (
-        np.searchsorted(panel.sessions, last_days(m), side="right") for m in (month - 1, month)
-    )
+    first_session, last_session = panel.sessions_around(month_numbers(last) + 12 * years)
     by_anniversary = np.clip(
         last + years * np.where(panel.keeps_weekday[rows], _WEEKS, YEAR),
         panel.sessions.take(first_session, mode="clip"),

@@ -25,7 +25,6 @@ _ACTIONS = """
         if(action IN ('raise', 'cut'), ratio - 1, NULL) AS "Per share", change_dollars / 1e6 AS "A year, $m"
     FROM dividend_actions WHERE date > (SELECT max(date) FROM indicated_dividends_daily) - 30
     ORDER BY abs(change_dollars) DESC, security_id, date LIMIT 10"""
-_PER_SHARE = "Log growth of twelve months' dividends per share"
 
 
 def build(warehouse: Connection) -> Section | None:
@@ -41,24 +40,25 @@ def build(warehouse: Connection) -> Section | None:
 
 
 def _latest(record: pd.DataFrame) -> Table:
-    now = record[record.date == record.date.max()]
+    now = _labelled(record[record.date == record.date.max()])
     shown = {
-        "Scope": now.scope.map(lambda scope: charts.SCOPES[scope][0]),
-        "Next": now.horizon,
         "Per share": now.growth,
         "90% band": [f"{low:.1%} to {high:.1%}" for low, high in zip(now.p05, now.p95, strict=True)],
         "In dollars": now.dollar_growth,
         "Raises to come": now.raises,
         "Cuts to come": -now.losses,
     }
-    frame = pd.DataFrame(shown).loc[_in_order(now).index]
+    frame = pd.DataFrame(shown).reset_index()
     formats = dict.fromkeys(("Per share", "In dollars", "Raises to come", "Cuts to come"), "{:+z.1%}")
     note = "The last two columns are parts of growth per share. The rest of it follows from rates already declared."
     return Table(f"The outlook on {now.date.max():%Y-%m-%d}", frame, note, formats)
 
 
-def _in_order(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.assign(place=rows.scope.map(list(charts.SCOPES).index)).sort_values(["horizon", "place"])
+def _labelled(rows: pd.DataFrame) -> pd.DataFrame:
+    """Indexed by scope and horizon as the page names them, in its order."""
+    names = {scope: name for scope, (name, _) in charts.SCOPES.items()}
+    rows = rows.assign(scope=pd.Categorical(rows.scope.map(names), list(names.values())))
+    return rows.sort_values(["horizon", "scope"]).set_index(["scope", "horizon"]).rename_axis(["Scope", "Next"])
 
 
 def _path(market: pd.DataFrame) -> Chart:
@@ -71,7 +71,9 @@ def _path(market: pd.DataFrame) -> Chart:
             charts.dots(came.date, came.outcome, "What followed", charts.INK, 4),
         ]
         panels.append((f"Next {horizon}", traces))
-    note = f"{_PER_SHARE}, as forecast on each day, and what the same firms then paid."
+    note = (
+        "Log growth of twelve months' dividends per share, as forecast on each day, and what the same firms then paid."
+    )
     return Chart("The market's outlook, day by day", charts.figure(*panels, percent=[0, 1]), note)
 
 
@@ -95,14 +97,12 @@ def _actions(warehouse: Connection) -> Iterator[Block]:
 def _track_record(record: pd.DataFrame) -> Iterator[Table]:
     scored = record.dropna(subset="outcome")
     if len(frame := scores.outlook_scores(scored)):
-        frame = _in_order(frame).drop(columns="place").rename(columns={"scope": "Scope", "horizon": "Next"})
-        frame["Scope"] = [charts.SCOPES[scope][0] for scope in frame["Scope"]]
         note = (
             "Root mean square errors at month ends, against these firms' own payments. The rival repeats the latest "
             "quarter's or year's growth. The forecast contest scores the outlook against the whole market."
         )
         formats = dict.fromkeys(("Error", "Same as last time"), "{:.2%}") | {"In the band": "{:.0%}"}
-        yield Table("How the outlook has fared", frame, note, formats)
+        yield Table("How the outlook has fared", _labelled(frame).reset_index(), note, formats)
 
 
 def _firm_scores(warehouse: Connection) -> Iterator[Block]:

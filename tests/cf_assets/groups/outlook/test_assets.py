@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.outlook import against_published, published_dividends
-from benchmarks.realtime import rewritten
+from benchmarks.realtime import known_between, rewritten
 from cf_resources.storage.home import Home
 from tests.support import Cashflow, query
 
@@ -36,10 +36,9 @@ def test_deleting_later_announcements_changes_no_row(market_files, tmp_path, cap
 
 @pytest.mark.xdist_group("real")
 def test_deleting_later_real_announcements_changes_no_row(real_home, shared_data, cashflow, tmp_path):
-    def known(rows):
-        return rows[rows.declaration_date.where(rows.declaration_date != "", rows.ex_dividend_date) <= "2020-07-22"]
+    files = rewritten(shared_data / "sp500", tmp_path / "files", known_between("", "2020-07-22"))
 
-    cashflow("run", "--data", rewritten(shared_data / "sp500", tmp_path / "files", known), *OUTLOOK)
+    cashflow("run", "--data", files, *OUTLOOK)
 
     kept = figures(cashflow.home.root, "2099-01-01")
     assert len(kept) > 20_000
