@@ -1,7 +1,9 @@
 """What is lost when the index has only the firms that report their dividends in 8-Ks.
 
-python -m benchmarks.edgar_only                               # simulated filings, against the same market's CRSP files
-python -m benchmarks.edgar_only --data ../shared/data/sp500   # real dividends, of firms drawn at random
+python -m benchmarks.edgar_only                       # simulated filings, against the same market's CRSP files
+python -m benchmarks.edgar_only --data SAMPLE/sp500   # real dividends, of firms drawn at random
+
+docs/sample.md describes SAMPLE.
 """
 
 import argparse

@@ -1,6 +1,8 @@
 """What the search for suspensions would find and miss, by an emulation of it on texts at hand.
 
-python -m benchmarks.edgar_search ../shared/data
+python -m benchmarks.edgar_search SAMPLE
+
+docs/sample.md describes SAMPLE.
 """
 
 import argparse
