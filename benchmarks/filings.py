@@ -1,7 +1,7 @@
 """Score the filing classifier against a folder's labels, and measure its cost in CPU seconds.
 
 python -m benchmarks.filings SAMPLE/filings
-python -m benchmarks.filings SAMPLE/sec/8k --labels ../shared/data/sec/8k_labels.csv
+python -m benchmarks.filings SAMPLE/sec/8k --labels SAMPLE/sec/8k_labels.csv
 
 docs/sample.md describes SAMPLE.
 """
