@@ -1,20 +1,28 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
+RUNNABLE := .venv/runnable
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
 .PHONY: install run ui test lint docs lock
 
 install: $(READY)
 
-$(READY): pyproject.toml requirements.lock
+$(RUNNABLE): pyproject.toml requirements.lock
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.[dev]'
+	$(INSTALL) .
 	touch $@
 
-run: $(READY)
+# With the test and cluster tools.
+$(READY): pyproject.toml requirements.lock
+	$(PYTHON) -m venv .venv
+	$(INSTALL) '.[dev]'
+	touch $(RUNNABLE) $@
+
+run: $(RUNNABLE)
 	$(BIN)/cashflow run
 
-ui: $(READY)
+ui: $(RUNNABLE)
 	$(BIN)/cashflow ui
 
 # Three workers keep two cores busy, since some tests wait on a daemon or a cluster.

@@ -30,6 +30,6 @@ defs = dg.Definitions(
     schedules=_defined(dg.ScheduleDefinition),
     sensors=_defined(dg.SensorDefinition),
     resources={"workspace": workspace, **source_resources()},
-    # A step in this process starts in milliseconds, and the samplers use every core themselves.
+    # A step in this process starts in milliseconds, and the builder shares the work with a second one.
     executor=dg.in_process_executor,
 )

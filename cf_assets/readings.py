@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
 
 from cf_resources.storage.database import Connection
 
@@ -27,6 +28,11 @@ class Outlook:
 # The record keeps its later rows when a run stands on an earlier day.
 IS_KNOWN = "date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)"
 KNOWN_HEADLINE = f"FROM headline WHERE {IS_KNOWN}"
+_CAPS = dict.fromkeys(("aggregate", "industry", "specification"), "industry.max_sweeps") | {
+    "momentum": "momentum.draws",
+    "returns_drawn": "returns.sweeps_per_draw",
+}
+_NAMED = 8
 
 
 def has_rows(warehouse: Connection, table: str) -> bool:
@@ -70,6 +76,31 @@ def latest_outlook(warehouse: Connection) -> list[Outlook]:
     return [Outlook(*row) for row in rows]
 
 
+def reading_lines(warehouse: Connection) -> list[str]:
+    """The reading, what it counts, and the outlook."""
+    label = " (simulated demo market)" if is_simulated(warehouse) else ""
+    reading, payers_mu = latest_headline(warehouse) or (latest_reading(warehouse), None)
+    lines = [f"No reading{label}: the components model has not been fitted. See `cashflow status`."]
+    if reading:
+        lines = [
+            f"Persistent dividend growth on {reading.date}{label}: {reading.mu:.2%} a year "
+            f"(90% band {reading.low:.2%} to {reading.high:.2%})",
+            "That is among payers only: the headline, which counts suspensions, has no rows yet."
+            if payers_mu is None
+            else f"That counts suspensions and resumptions. Among payers only: {payers_mu:.2%}",
+        ]
+    return lines + [
+        f"Outlook on {ahead.date}{label}, next {ahead.horizon}: twelve months' dividends per share "
+        f"{ahead.growth:+.2%} (90% band {ahead.low:+.2%} to {ahead.high:+.2%}), in dollars {ahead.dollar_growth:+.2%}"
+        for ahead in latest_outlook(warehouse)
+    ]
+
+
+def has_table(warehouse: Connection, table: str) -> bool:
+    """An earlier release may have published the warehouse."""
+    return (table,) in warehouse.execute("SHOW TABLES").fetchall()
+
+
 def cautions(warehouse: Connection) -> list[str]:
     """What a reader must know before trusting the numbers."""
     found = []
@@ -77,15 +108,30 @@ def cautions(warehouse: Connection) -> list[str]:
         from cf_resources.live.inventory import describe_outages  # brings pandas, which `query` starts without
 
         found += describe_outages(warehouse.sql("FROM live_sources ORDER BY source").df())
-    unconverged = warehouse.execute(
-        "SELECT asset FROM checks WHERE name = 'converged' AND NOT passed ORDER BY asset"
-    ).fetchall()
-    if unconverged:
-        names = ", ".join(name for (name,) in unconverged)
-        caps = "`model.max_sweeps` or, for the industry model, `industry.max_sweeps`"
-        found.append(f"Sampling stopped at its cap before it converged, in {names}. Raise {caps}.")
-    stale = warehouse.execute("SELECT asset FROM lineage WHERE stale ORDER BY asset").fetchall()
-    if stale:
-        names = ", ".join(name for (name,) in stale)
-        found.append(f"These tables are older than their inputs: {names}. Materialize them again.")
+    unconverged = _names(warehouse, "SELECT asset FROM checks WHERE name = 'converged' AND NOT passed")
+    for cap, names in groupby(sorted(unconverged, key=_cap_on), _cap_on):
+        found.append(f"Sampling stopped at its cap before it converged, in {', '.join(names)}. Raise `{cap}`.")
+    to_come = _names(warehouse, "SELECT asset FROM pending") if has_table(warehouse, "pending") else []
+    if to_come:
+        found.append(
+            f"These are a run's first results. {_counted(to_come)} still to come, and until then absent or an earlier "
+            "run's: `pending` lists them. If the run has stopped, run it again."
+        )
+    if stale := [name for name in _names(warehouse, "SELECT asset FROM lineage WHERE stale") if name not in to_come]:
+        others = f" and {len(stale) - _NAMED} more (see `lineage.stale`)" if len(stale) > _NAMED else ""
+        names_shown = ", ".join(stale[:_NAMED]) + others
+        found.append(f"These tables are older than their inputs: {names_shown}. Materialize them again.")
     return found
+
+
+def _names(warehouse: Connection, query: str) -> list[str]:
+    return sorted(name for (name,) in warehouse.execute(query).fetchall())
+
+
+def _counted(assets: list[str]) -> str:
+    return "One table is" if len(assets) == 1 else f"{len(assets)} tables are"
+
+
+def _cap_on(asset: str) -> str:
+    """The setting that limits the fit behind a table of parameters."""
+    return _CAPS.get(asset.removesuffix("_parameters"), "model.max_sweeps")

@@ -18,6 +18,7 @@ def run_job(
     data: Sequence[str] = (),
     as_of: date | None = None,
     select: str | None = None,
+    verbose: bool = False,
 ) -> str:
     """Return the run's id, or raise CashflowError with the cause if a step failed."""
     # New data or a new date reaches an asset only through all that lies upstream of it.
@@ -25,7 +26,7 @@ def run_job(
     definition = defs.resolve_job_def(job)
     if keys and not set(keys).issubset(definition.asset_layer.executable_asset_keys):  # some are on demand
         definition = defs.resolve_implicit_global_asset_job_def()
-    config = {"home": str(home.root), "data": list(data), "as_of": str(as_of or "")}
+    config = {"home": str(home.root), "data": list(data), "as_of": str(as_of or ""), "verbose": verbose}
     with open_instance(home) as instance:
         credit_runs_to(instance, defs.get_repository_def().name, definition.name)
         result = definition.execute_in_process(

@@ -40,15 +40,15 @@ def digest(parts: Iterable[str | bytes]) -> str:
 @cache
 def code_digest(*packages: str) -> str:
     """A checksum of the Python source of dotted packages or modules, without importing them."""
-    return digest(file.read_bytes() for package in packages for file in _source_files(package))
+    return digest(file.read_bytes() for package in packages for file in source_files(package))
 
 
-def _source_files(name: str) -> list[Path]:
+def source_files(name: str) -> list[Path]:
     base = _HERE.parent.joinpath(*name.split("."))
     if base.is_dir():
         return sorted(base.rglob("*.py"))
     if name in MOVED:
-        return [file for successor in MOVED[name] for file in _source_files(successor)]
+        return [file for successor in MOVED[name] for file in source_files(successor)]
     return [base.with_suffix(".py")]
 
 

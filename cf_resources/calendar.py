@@ -18,6 +18,11 @@ def last_closed_day(now: datetime | None = None) -> date:
     return local.date() - timedelta(days=local.hour < _DAY_CLOSES_AT)
 
 
+def standing_day(as_of: date | None) -> date:
+    """The day that a run stands on: `as_of`, and at most the last day whose filings have closed."""
+    return min(as_of or date.max, last_closed_day())
+
+
 @cache
 def trading_days(first_year: int, last_year: int) -> pd.DatetimeIndex:
     import exchange_calendars

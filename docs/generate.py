@@ -12,16 +12,15 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from cf_assets.definitions import defs
-from cf_assets.runtime.tables import LAYER, SPECS
+from cf_assets.runtime.tables import SPECS
+from cf_assets.runtime.workspace import SUBJECTS
 from cf_resources.settings import Settings
 from cf_resources.settings.live import LiveSettings
-from cf_resources.storage.warehouse import ABOUT, CHECKS, LINEAGE
-from cf_resources.storage.withholding import WITHHELD
+from cf_resources.storage.warehouse import OWN_TABLES
 from cf_resources.tables.schema import TableSpec
 
 DOCS = Path(__file__).parent
 _NOTICE = "<!-- Written by `make docs` from the code. Edit it there. -->"
-_WORKING_LAYERS = ("raw", "reference", "staging")
 
 _SETTINGS = """# Settings
 
@@ -33,7 +32,7 @@ error. Secrets come only from the environment.
 _WAREHOUSE = """# Warehouse tables
 
 [The home](home.md) says how to open the warehouse, and [Queries](queries.md) has examples. Key columns are in bold.
-Tables are listed by subject. The columns of working tables are described in `duckdb_columns()`."""
+Tables are listed by subject, as in `catalog`. The columns of working tables are described in `duckdb_columns()`."""
 
 
 def settings_page() -> str:
@@ -45,13 +44,13 @@ def warehouse_page() -> str:
     for node in sorted(defs.resolve_asset_graph().asset_nodes, key=lambda node: node.key):
         spec = SPECS.get(node.key.to_user_string())
         if spec and spec.published and not spec.published_in:
-            (working if node.tags.get(LAYER) in _WORKING_LAYERS else results)[node.group_name].append(spec)
+            (results if SUBJECTS[spec.name].is_result else working)[node.group_name].append(spec)
     lines = [_NOTICE, _WAREHOUSE]
     for subject in sorted({*results, *working}):
         lines += ["", f"## {subject}", *_described(results[subject])]
         if working[subject]:
             lines += ["", "Working tables:", "", *(f"- `{spec.name}`: {spec.description}" for spec in working[subject])]
-    return "\n".join([*lines, "", "## publish", *_described([ABOUT, CHECKS, LINEAGE, WITHHELD]), ""])
+    return "\n".join([*lines, "", "## publish", *_described(list(OWN_TABLES)), ""])
 
 
 def _described(specs: list[TableSpec]) -> Iterator[str]:

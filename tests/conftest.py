@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -5,10 +6,14 @@ from pathlib import Path
 
 import pytest
 
+from cf_assets.runtime.helper import PROCESSES_VARIABLE
 from cf_resources.demo import simulate_market
 from cf_resources.demo.vendor_files import write_ciz
 from cf_resources.settings import DemoSettings
 from tests.support import ROOT, SHARED_DATA, SHORT_INDUSTRY_FITS, SMALL_DEMO, Cashflow
+
+# The tests' workers already use every core, and a second process would not see what a test has patched.
+os.environ[PROCESSES_VARIABLE] = "1"
 
 
 @pytest.fixture(scope="session")

@@ -8,11 +8,11 @@ from dataclasses import replace
 from functools import cache
 from textwrap import indent
 
-import pandas as pd
 import pyarrow as pa
 
 from cf_assets.checks.check import Check, expect, not_null
 from cf_assets.checks.engine import evaluate
+from cf_assets.checks.screen import screen
 from cf_assets.subjects import subject_modules
 from cf_resources.storage.database import identifier
 from cf_resources.storage.sql import select
@@ -45,16 +45,29 @@ def checks_for(spec: TableSpec) -> list[Check]:
 
 
 def run_checks(
-    spec: TableSpec, table: pa.Table, produced_columns: Sequence[str], warn_only: Sequence[str] = ()
+    spec: TableSpec,
+    table: pa.Table,
+    produced_columns: Sequence[str],
+    warn_only: Sequence[str] = (),
+    earlier: Sequence[CheckOutcome] = (),
 ) -> list[CheckOutcome]:
-    """`warn_only` names checks, as `table.check`, whose failure the user accepts."""
+    """`warn_only` names checks, as `table.check`, whose failure the user accepts. `earlier` are the last outcomes."""
     schema, *others = checks_for(spec)
-    outcomes = [evaluate(schema, pd.DataFrame(columns=list(produced_columns)))]
+    outcomes = [_judged(schema, pa.table([[] for _ in produced_columns], list(produced_columns)), earlier)]
     for check in others if outcomes[0].passed else ():
         accepted = check.name != "key" and f"{spec.name}.{check.name}" in warn_only
-        rows = to_frame(select(check.view, {"checked": table}))
-        outcomes.append(evaluate(replace(check, blocking=False) if accepted else check, rows))
+        rows = table if check.view == Check.view else select(check.view, {"checked": table})
+        outcomes.append(_judged(replace(check, blocking=False) if accepted else check, rows, earlier))
     return outcomes
+
+
+def _judged(check: Check, rows: pa.Table, earlier: Sequence[CheckOutcome]) -> CheckOutcome:
+    """Great Expectations has the say, unless the screen finds no fault or the very rows that were found before."""
+    found = screen(check, rows)
+    known = {(outcome.name, outcome.offending_rows) for outcome in earlier if not outcome.passed}
+    if found and (found.passed or (found.name, found.offending_rows) in known):
+        return found
+    return evaluate(check, to_frame(rows))
 
 
 def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:

@@ -7,43 +7,63 @@ from datetime import date
 from pathlib import Path
 
 from cf_assets.cli.output import print_outcome
+from cf_assets.runtime import OBJECTS_BETWEEN_COLLECTIONS
 from cf_resources.errors import HomeError
 from cf_resources.storage.home import Home
 
-# Dagster, numba and Great Expectations make millions of lasting objects, which the default of 700 keeps rescanning.
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000
+VERBOSE_HELP = "also print each table and fit as it is built, and every table that the inputs do not allow"
 
 
 def run_and_report(
-    home: Home, job: str, data: Sequence[str] = (), as_of: date | None = None, select: str | None = None
+    home: Home,
+    job: str,
+    data: Sequence[str] = (),
+    as_of: date | None = None,
+    select: str | None = None,
+    verbose: bool = False,
 ) -> None:
+    from cf_assets.runtime.helper import end_helper
     from cf_resources.alerts import report_failure
 
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
-        _run(home, job, data, as_of, select)
+        told = _run(home, job, data, as_of, select, verbose)
     except Exception as error:
         if problem := report_failure(home, job, str(error)):
             print(f"Warning: {problem}", file=sys.stderr)
         raise
-    print_outcome(home)
+    finally:
+        end_helper()
+    print_outcome(home, () if verbose or select else told)
 
 
-def _run(home: Home, job: str, data: Sequence[str], as_of: date | None, select: str | None) -> None:
+def _run(home: Home, job: str, data: Sequence[str], as_of: date | None, select: str | None, verbose: bool) -> set[str]:
+    """Return the reasons for skipped tables that an earlier run gave."""
+    from cf_assets.runtime.helper import started_helper
+    from cf_assets.runtime.receipts import has_nothing_to_do, run_inputs
+    from cf_resources.calendar import standing_day
     from cf_resources.inputs import find_files
     from cf_resources.settings import load_settings, remember_data
     from cf_resources.storage.store import Store
 
     # Mistakes are reported before Dagster takes its seconds to load.
-    remembered = load_settings(home).data
+    settings = load_settings(home)
     find_files(map(Path, data))
-    Store(home)
+    told = {entry.skipped for entry in Store(home).entries.values() if entry.skipped and home.warehouse.exists()}
 
-    from cf_assets.running import run_job
+    if not select and has_nothing_to_do(
+        home, job, run_inputs(home, settings.with_data(data), as_of, standing_day(as_of))
+    ):
+        print("Nothing is new since the last run.", file=sys.stderr)
+    else:
+        if not select and not settings.cluster.scheduler:
+            started_helper()
+        from cf_assets.running import run_job
 
-    run_job(home, job, data, as_of, select)
-    if refused := Store(home).refused:
-        raise HomeError(f"Nothing was published: {', '.join(refused)} failed a check. See `cashflow status`.")
-    remember_data(home, data or remembered)
-    if data and (dropped := [path for path in remembered if path not in data]):
+        run_job(home, job, data, as_of, select, verbose)
+        if refused := Store(home).refused:
+            raise HomeError(f"Nothing was published: {', '.join(refused)} failed a check. See `cashflow status`.")
+    remember_data(home, data or settings.data)
+    if data and (dropped := [path for path in settings.data if path not in data]):
         print(f"No longer used: {', '.join(dropped)}. To keep a path, give it with --data too.", file=sys.stderr)
+    return told

@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 from cf_resources.storage.home import Home
@@ -25,39 +25,24 @@ def print_table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> Non
         print("  ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)).rstrip())
 
 
-def print_outcome(home: Home) -> None:
-    """After a run: warnings, then the latest reading, the outlook and where to find the rest."""
-    from cf_assets.readings import cautions, is_simulated, latest_headline, latest_outlook, latest_reading
+def print_outcome(home: Home, told: Collection[str] = ()) -> None:
+    """After a run: the reading, the outlook, where to find the rest, and what needs attention.
+
+    A reason for skipping a table is given in full unless it is among those `told` before.
+    """
+    from cf_assets.readings import cautions, reading_lines
     from cf_resources.storage.database import open_warehouse
 
     with open_warehouse(home) as warehouse:
-        failed = warehouse.execute("SELECT asset, name, detail FROM checks WHERE NOT passed").fetchall()
-        notes = warehouse.execute(
-            "SELECT skipped FROM lineage WHERE skipped NOT NULL GROUP BY ALL ORDER BY ALL"
-        ).fetchall()
-        for line in (
-            *(f"Skipped: {reason}" for (reason,) in notes),
-            *(f"Warning: check {asset}.{name}: {detail}" for asset, name, detail in failed),
+        print(*reading_lines(warehouse), f"Warehouse: {home.warehouse}", f"Report: {home.report}", sep="\n", flush=True)
+        failed = warehouse.execute("SELECT asset, name, detail FROM checks WHERE NOT passed ORDER BY ALL").fetchall()
+        skipped = warehouse.execute("SELECT DISTINCT skipped FROM lineage WHERE skipped NOT NULL ORDER BY 1").fetchall()
+        lines = [
             *(f"Warning: {caution}" for caution in cautions(warehouse)),
-        ):
-            print(line, file=sys.stderr)
-        label = " (simulated demo market)" if is_simulated(warehouse) else ""
-        reading, payers_mu = latest_headline(warehouse) or (latest_reading(warehouse), None)
-        if reading:
-            print(
-                f"Persistent dividend growth on {reading.date}{label}: {reading.mu:.2%} a year "
-                f"(90% band {reading.low:.2%} to {reading.high:.2%})"
-            )
-            if payers_mu is None:
-                print("That is among payers only: the headline, which counts suspensions, has no rows yet.")
-            else:
-                print(f"That counts suspensions and resumptions. Among payers only: {payers_mu:.2%}")
-        else:
-            print(f"No reading{label}: the components model has not been fitted. See `cashflow status`.")
-        for ahead in latest_outlook(warehouse):
-            print(
-                f"Outlook on {ahead.date}{label}, next {ahead.horizon}: twelve months' dividends per share "
-                f"{ahead.growth:+.2%} (90% band {ahead.low:+.2%} to {ahead.high:+.2%}), in dollars "
-                f"{ahead.dollar_growth:+.2%}"
-            )
-    print(f"Warehouse: {home.warehouse}\nReport: {home.report}")
+            *(f"Warning: check {asset}.{name}: {detail}" for asset, name, detail in failed),
+            *(f"Skipped: {reason}" for (reason,) in skipped if reason not in told),
+        ]
+    if any(reason in told for (reason,) in skipped):
+        lines.append("Skipped as before: tables that the inputs do not allow. `cashflow status` says why.")
+    heading = "Needs attention:" if lines else "Nothing needs attention."
+    print(heading, *(f"  {line}" for line in lines), sep="\n", file=sys.stderr)

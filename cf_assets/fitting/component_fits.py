@@ -60,7 +60,7 @@ def fit_daily(
     tables: Sequence[TableSpec] = FIT_TABLES,
     code: Sequence[str] = ("cf_models.components",),
 ) -> Tables:
-    """Fill `tables`, which are FIT_TABLES or a part of each, for an asset that is `always` built."""
+    """Fill `tables`, which are FIT_TABLES or a part of each."""
     from cf_models.components import Sampling
 
     return refit(build, wanted, tables, Sampling(seed=build.settings.seed, **build.settings.model.stopping), code)

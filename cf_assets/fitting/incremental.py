@@ -64,7 +64,7 @@ class Plan:
 
 
 class Fits:
-    """An asset that is `always` built asks `plan` about each model, then calls `record` or `keep`.
+    """An asset asks `plan` about each model, then calls `record` or `keep`.
 
     Without `retry_capped`, a fit that stopped at its cap is continued like any other, until its weekly refit.
     """
@@ -133,7 +133,7 @@ class Fits:
         entry = len(rows_of(self._runs, plan.scope, plan.model)) + 1
         run = {"entry": entry, "kind": plan.kind, "reason": plan.reason, "last_date": plan.last_date, "sweeps": sweeps}
         self._new_runs.append(key | run | {"converged": converged} | self._build.stamp())
-        self._build.say(f"{plan.scope} {plan.model}: {plan.kind} fit, since {plan.reason}.")
+        self._build.note(f"{plan.scope} {plan.model}: {plan.kind} fit, since {plan.reason}.")
 
     def tables(self) -> Tables:
         return dict(zip(self._names, map(pd.DataFrame, (self._new_states, self._new_runs)), strict=True))

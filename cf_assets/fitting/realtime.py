@@ -38,7 +38,7 @@ class RealtimeModel:
         first_new = series.index.searchsorted(recorded.max(), side="right") if len(recorded) else 0
         due = [s for s in stretches(series.index, series.log_growth.notna().to_numpy()) if s.stop > first_new]
         if len(due) > 2:
-            build.say(f"Backfilling {len(due)} years of real-time rows for {scope} {self.name}.")
+            build.note(f"Backfilling {len(due)} years of real-time rows for {scope} {self.name}.")
         compute = partial(_compute_stretch, self, build.settings, series, stored.draws)
         pieces = {f"after_{series.index[stretch.estimated]:%Y_%m_%d}": stretch for stretch in due}
         with quiet_caps():

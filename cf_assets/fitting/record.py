@@ -18,7 +18,6 @@ from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_models.realtime import FIRST_WINDOW
 from cf_resources.bundled import package_version
 from cf_resources.errors import Unavailable
-from cf_resources.live.inventory import unfinished_sources
 from cf_resources.series import index_series
 from cf_resources.settings import Settings
 from cf_resources.storage.record import current_series
@@ -67,7 +66,7 @@ class Past:
         # Rows are never rewritten, so those from half a download get a series of their own.
         chosen["partial_sources"] = [
             source
-            for source in unfinished_sources(self.build.home, settings)
+            for source in self.build.workspace.unfinished_sources
             if self._files.file.str.startswith(f"downloads/{source}/").any()
         ]
         chosen = {name: value for name, value in chosen.items() if value not in ({}, [])}
@@ -141,9 +140,9 @@ def record_asset(
         inputs=PAST_TABLES,
         optional=optional,
         code=list(dict.fromkeys([*(type(model).__module__ for model in models), *code])),
-        always=True,
         name=f"record_{models[0].name}",
         kind="numba",
+        seconds=len(models),
     )
     def record(build: Build) -> Tables:
         past, stored = Past(build), [build.previous(spec) for spec in specs[:-1]]

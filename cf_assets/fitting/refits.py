@@ -57,7 +57,7 @@ def refit(
     code: Sequence[str],
     retry_capped: bool = True,
 ) -> Tables:
-    """Fill `tables`, for an asset that is `always` built: the jobs' outputs, then the samplers' state and runs.
+    """Fill `tables`: the jobs' outputs, then the samplers' state and runs.
 
     A continued fit renews the components. The rest stays that of the last full fit, which has the draws that
     diagnostics need.
@@ -80,7 +80,7 @@ def refit(
             fit = _full(job, sampling)
             frames = fit.frames
             fits.record(plan, fit.state.to_bytes(), fit.sweeps, fit.converged)
-            build.say(f"{job.scope} {job.name}: {fit.message}")
+            build.note(f"{job.scope} {job.name}: {fit.message}")
         parts.append([frame.assign(model=job.name) for frame in frames])
     return {**{spec.name: pd.concat(part[i] for part in parts) for i, spec in enumerate(outputs)}, **fits.tables()}
 

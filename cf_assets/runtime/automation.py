@@ -4,8 +4,8 @@ import time
 
 import dagster as dg
 
+from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB
 from cf_assets.runtime.tables import ON_DEMAND
-from cf_assets.runtime.workspace import NIGHTLY_JOB
 from cf_resources.alerts import report_failure
 from cf_resources.bundled import digest
 from cf_resources.calendar import NEW_YORK
@@ -20,7 +20,7 @@ _SETTLING_SECONDS = 20
 
 _ROUTINE = dg.AssetSelection.all() - dg.AssetSelection.tag(ON_DEMAND, "true")
 main_job = dg.define_asset_job(
-    "main", selection=_ROUTINE, description="Builds all that the inputs allow, fitting changed models from scratch."
+    MAIN_JOB, selection=_ROUTINE, description="Builds all that the inputs allow, fitting changed models from scratch."
 )
 nightly_job = dg.define_asset_job(
     NIGHTLY_JOB, selection=_ROUTINE, description="As the main job, but samplers continue from their stored state."

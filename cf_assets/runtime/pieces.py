@@ -5,8 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from tqdm import tqdm
-
+from cf_assets.runtime import progress
 from cf_assets.runtime.workspace import Workspace
 
 Piece = TypeVar("Piece")
@@ -23,7 +22,9 @@ def compute_pieces(
         yield from compute_on_cluster(workspace, name, function, pieces)
         return
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        yield from tqdm(pool.map(function, pieces.values()), name, len(pieces), delay=5, mininterval=5, leave=False)
+        for done, result in enumerate(pool.map(function, pieces.values()), 1):
+            progress.count(name, done, len(pieces))
+            yield result
 
 
 def replication_ranges(count: int, size: int) -> dict[str, range]:

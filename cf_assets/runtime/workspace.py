@@ -1,27 +1,37 @@
 """What a run holds while it lasts: the home's lock, its settings and its store."""
 
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import dagster as dg
 
 from cf_assets.report import write_report
+from cf_assets.runtime.display import Display
+from cf_assets.runtime.progress import listening, say
+from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB, record_whole_run, renew, run_inputs, stamp
 from cf_assets.subjects import subject_modules
-from cf_resources.bundled import digest, whole_code_digest
-from cf_resources.calendar import last_closed_day
+from cf_resources.bundled import digest
+from cf_resources.calendar import standing_day
+from cf_resources.live.inventory import unfinished_sources
 from cf_resources.regressions.exports import write_exports
 from cf_resources.settings import Settings, load_settings
-from cf_resources.storage.files import checksum, write_atomically
+from cf_resources.storage.catalog import Filing
+from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import Store
-from cf_resources.storage.warehouse import publish
+from cf_resources.storage.warehouse import Pending, publish
 
-NIGHTLY_JOB = "nightly"
+if TYPE_CHECKING:
+    from cf_assets.runtime.builder import Builder
+
+__all__ = ["NIGHTLY_JOB", "SUBJECTS", "Workspace", "say", "workspace"]
+
+# Where the catalog files each table that some asset builds.
+SUBJECTS: dict[str, Filing] = {}
 
 
 @dataclass
@@ -34,51 +44,53 @@ class Workspace:
     nightly: bool = False
     warehouse_is_behind: bool = False
     report_is_behind: bool = False
+    builder: "Builder | None" = field(default=None, init=False)
+    has_published: bool = field(default=False, init=False)
 
     @cached_property
     def today(self) -> date:
-        """The day that this run stands on: `as_of`, and at most the last day whose filings have closed."""
-        return min(self.as_of or date.max, last_closed_day())
+        return standing_day(self.as_of)
 
-    def publish(self) -> None:
-        stored = checksum(self.store.manifest) if self.store.manifest.exists() else ""
+    @cached_property
+    def display(self) -> Display:
+        return Display()
+
+    @property
+    def unfinished_sources(self) -> list[str]:
+        return unfinished_sources(self.home, self.settings)
+
+    def holding(self, tables: Collection[str] | None = None) -> "Workspace":
+        """A copy for another thread or process, with these tables, or all, as they are now."""
+        copy = replace(self, store=self.store.snapshot(tables))
+        copy.today = self.today
+        return copy
+
+    def publish(self, pending: Sequence[Pending] = ()) -> None:
+        if self.builder:
+            self.builder.finish()
         withheld = [each for module in subject_modules("tables") for each in getattr(module, "WITHHELD", ())]
-        self._renew(self.home.warehouse, stored, lambda: publish(self.home, self.store, self.run_id, withheld))
+        renew(
+            self.home,
+            self.home.warehouse,
+            digest([self.store.contents(), repr(pending)]),
+            lambda: publish(self.home, self.store, self.run_id, withheld, SUBJECTS, pending),
+        )
         self.warehouse_is_behind, self.report_is_behind = False, True
 
     def write_report(self) -> None:
         write_exports(self.home)
-        self._renew(self.home.report, _stamp(self.home.warehouse), lambda: write_report(self.home))
-        self.report_is_behind = False
+        self.write_page()
+        self.report_is_behind, self.has_published = False, True
+
+    def write_page(self) -> None:
+        renew(self.home, self.home.report, stamp(self.home.warehouse), lambda: write_report(self.home))
 
     def catch_up(self) -> None:
         """Publish what a run stored without also selecting the warehouse or the report."""
-        if self.warehouse_is_behind and not self.store.refused:
+        if self.warehouse_is_behind and not self.store.refused and not (self.builder and self.builder.was_cut_short):
             self.publish()
         if self.report_is_behind:
             self.write_report()
-
-    def _renew(self, target: Path, source: str, write: Callable[[], object]) -> None:
-        """Write `target`, unless it stands untouched since this code wrote it from this `source`."""
-
-        def state() -> bytes:
-            return digest([whole_code_digest(), source, _stamp(target)]).encode()
-
-        receipt = self.home.cache / "receipts" / target.name
-        if not receipt.exists() or receipt.read_bytes() != state():
-            write()
-            write_atomically(receipt, state())
-
-
-def _stamp(file: Path) -> str:
-    """Changes when the file does, or a log beside it."""
-    stats = (each.stat() for each in (file, Path(f"{file}.wal")) if each.exists())
-    return " ".join(f"{stat.st_size} {stat.st_mtime_ns}" for stat in stats)
-
-
-def say(message: str) -> None:
-    """Progress goes to standard error, which Dagster keeps with a run from the UI."""
-    print(message, file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -101,18 +113,44 @@ def _noted_as_running(home: Home, instance: dg.DagsterInstance, run_id: str) -> 
         "home": dg.Field(str, default_value="", description="The home folder; by default $CASHFLOW_HOME."),
         "data": dg.Field([str], default_value=[], description="Data paths, in place of those in cashflow.toml."),
         "as_of": dg.Field(str, default_value="", description="Hide events declared after this day, as YYYY-MM-DD."),
+        "verbose": dg.Field(bool, default_value=True, description="Print each table and fit to standard error."),
     },
 )
 def workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
     config = context.resource_config
     home = Home.locate(config["home"])
     assert context.run is not None and context.instance is not None
-    with home.exclusive(), _noted_as_running(home, context.instance, context.run.run_id):
-        settings = load_settings(home)
-        if config["data"]:
-            settings = settings.model_copy(update={"data": config["data"]})
-        as_of = date.fromisoformat(config["as_of"]) if config["as_of"] else None
-        opened = Workspace(home, settings, Store(home), context.run.run_id, as_of, context.run.job_name == NIGHTLY_JOB)
-        yield opened
-        if not context.instance.all_logs(opened.run_id, of_type=dg.DagsterEventType.STEP_FAILURE):
-            opened.catch_up()
+    run = context.run
+    with home.exclusive():
+        with _noted_as_running(home, context.instance, run.run_id):
+            settings = load_settings(home).with_data(config["data"])
+            as_of = date.fromisoformat(config["as_of"]) if config["as_of"] else None
+            opened = Workspace(home, settings, Store(home), run.run_id, as_of, run.job_name == NIGHTLY_JOB)
+            inputs = _inputs_if_whole(run, opened)
+            with _building(opened, config["verbose"]):
+                yield opened
+                if context.instance.all_logs(run.run_id, of_type=dg.DagsterEventType.STEP_FAILURE):
+                    return
+                opened.catch_up()
+        if inputs and opened.has_published and opened.builder and not opened.builder.was_cut_short:
+            record_whole_run(home, run.job_name, inputs)
+
+
+def _inputs_if_whole(run: dg.DagsterRun, opened: Workspace) -> str | None:
+    """Taken before any file is read, so that one which changes during the run counts as new."""
+    is_part = run.asset_selection or run.asset_check_selection or run.op_selection or run.parent_run_id
+    if is_part or run.job_name not in (MAIN_JOB, NIGHTLY_JOB):
+        return None
+    return run_inputs(opened.home, opened.settings, opened.as_of, opened.today)
+
+
+@contextmanager
+def _building(opened: Workspace, verbose: bool) -> Iterator[None]:
+    opened.display.verbose = verbose
+    with listening(opened.display):
+        try:
+            yield
+        finally:
+            if opened.builder:
+                opened.builder.close()
+            opened.display.close()

@@ -121,6 +121,10 @@ class Settings(
         """False when no data is given and no live source is `enabled`, which is when the demo market is used."""
         return bool(self.data) or any(getattr(table, "enabled", False) for _, table in self)
 
+    def with_data(self, data: Sequence[str]) -> "Settings":
+        """With these paths in place of its own, if there are any."""
+        return self.model_copy(update={"data": list(data)}) if data else self
+
 
 def load_settings(home: Home) -> Settings:
     return checked_settings(_document(home).unwrap(), str(home.settings_file), "Correct or remove the line")

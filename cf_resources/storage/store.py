@@ -3,13 +3,15 @@
 Only the holder of the home's lock writes here. A kill leaves at worst a file that nothing points to.
 """
 
+import copy
 import hashlib
 import json
+import re
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -17,11 +19,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cf_resources.errors import HomeError
-from cf_resources.storage.files import SCRATCH_PATTERN, write_atomically
+from cf_resources.storage.files import SCRATCH_PATTERN, checksum, write_atomically
 from cf_resources.storage.home import Home
 from cf_resources.tables.schema import TableSpec
 
 FORMAT_VERSION = 1
+_FINGERPRINT = re.compile(r'"fingerprint": "[^"]*"')
 ROW_GROUP = 122_880  # as in DuckDB, which reads each group on one thread
 # Each turns the manifest of that format into the next one's, adding files to the store if it must.
 MIGRATIONS: dict[int, Callable[[dict[str, Any], Path], dict[str, Any]]] = {}
@@ -47,7 +50,8 @@ class Provenance:
     code_version: str
     settings: str  # JSON
     inputs: dict[str, str]  # table name to version
-    fingerprint: str  # of all that decides the rows: while it is the same, they are not built again
+    # A checksum of all that decides the rows, then the settings that it covers. While it holds, they are not rebuilt.
+    fingerprint: str
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,11 @@ class Entry:
     provenance: Provenance
     checks: list[CheckOutcome] = field(default_factory=list)
     skipped: str | None = None
+
+    @cached_property
+    def as_json(self) -> str:
+        """Kept, since each of a run's many commits writes every entry."""
+        return _dumps(self)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "Entry":
@@ -109,6 +118,17 @@ class Store:
             write_atomically(file, _copy_of(file).read_bytes())
         return self.read(name)
 
+    def snapshot(self, names: Collection[str] | None = None) -> "Store":
+        """These tables, or all, as they are now. It is for reading them and writing rows, not for commits."""
+        part = copy.copy(self)
+        part.entries = {name: entry for name, entry in self.entries.items() if names is None or name in names}
+        return part
+
+    def contents(self) -> str:
+        """A checksum of all that a warehouse would show."""
+        shown = (_FINGERPRINT.sub("", self.entries[name].as_json) for name in sorted(self.entries))
+        return _version("".join([_dumps([self.simulated, self.refused]), *shown]).encode())
+
     def stale_tables(self) -> set[str]:
         """Those for which anything upstream has changed since they were built."""
 
@@ -135,18 +155,27 @@ class Store:
 
     def commit(self, entries: list[Entry], simulated: bool | None = None) -> None:
         """Make the entries current together. Real rows push out every simulated one."""
+        self.stage(entries, simulated)
+        self.save()
+
+    def stage(self, entries: list[Entry], simulated: bool | None = None) -> None:
+        """As `commit`, but only in memory until `save`. The mappings are replaced, so a reader's stay as they are."""
         is_new = any(self.entries.get(e.spec.name) != e or e.spec.name in self.refused for e in entries)
-        if not is_new and simulated in (None, self.simulated) and self._is_saved:
+        if not is_new and simulated in (None, self.simulated):
             return
         if simulated is not None:
             self.admit(simulated)
             if self.simulated and not simulated:
                 self.entries, self.refused = {}, {}
             self.simulated = simulated
-        for entry in entries:
-            self.entries[entry.spec.name] = entry
-            self.refused.pop(entry.spec.name, None)
-        self._save()
+        staged = {entry.spec.name: entry for entry in entries}
+        self.entries = self.entries | staged
+        self.refused = {name: checks for name, checks in self.refused.items() if name not in staged}
+        self._is_saved = False
+
+    def save(self) -> None:
+        if not self._is_saved:
+            self._save()
 
     def admit(self, simulated: bool) -> None:
         """Raise rather than let simulated rows replace real ones."""
@@ -157,7 +186,7 @@ class Store:
             )
 
     def refuse(self, failures: Mapping[str, list[CheckOutcome]]) -> None:
-        self.refused.update(failures)
+        self.refused = self.refused | dict(failures)
         self._save()
 
     def prune(self) -> None:
@@ -173,7 +202,7 @@ class Store:
 
     @staticmethod
     def _holds(file: Path, version: str) -> bool:
-        return file.exists() and _version(file.read_bytes()) == version
+        return file.exists() and checksum(file).startswith(version)
 
     def _load(self) -> dict[str, Any]:
         """The manifest in today's format. An older one is rewritten only by the next commit."""
@@ -200,19 +229,19 @@ class Store:
         return {}
 
     def _save(self) -> None:
-        stored = {
-            "format_version": FORMAT_VERSION,
-            "simulated": self.simulated,
-            "tables": self.entries,
-            "refused": self.refused,
-        }
         if self._older_format is not None:
             shutil.copyfile(self.manifest, self.folder / f"manifest.format-{self._older_format}.json")
             self._older_format = None
-        content = json.dumps(stored, default=lambda part: {f.name: getattr(part, f.name) for f in fields(part)})
+        about = _dumps({"format_version": FORMAT_VERSION, "simulated": self.simulated, "refused": self.refused})
+        tables = ", ".join(f"{json.dumps(name)}: {entry.as_json}" for name, entry in self.entries.items())
+        content = f'{about[:-1]}, "tables": {{{tables}}}}}'
         write_atomically(_copy_of(self.manifest), content)
         write_atomically(self.manifest, content)
         self._is_saved = True
+
+
+def _dumps(value: Any) -> str:
+    return json.dumps(value, default=lambda part: {f.name: getattr(part, f.name) for f in fields(part)})
 
 
 def _copy_of(file: Path) -> Path:

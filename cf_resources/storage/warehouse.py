@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from cf_resources.bundled import package_version
 from cf_resources.errors import CheckFailed, HomeError
+from cf_resources.storage.catalog import CATALOG, Filing, catalog_rows
 from cf_resources.storage.database import Connection, identifier, in_memory, literal, open_warehouse
 from cf_resources.storage.files import SCRATCH_PATTERN, replacing
 from cf_resources.storage.home import Home
@@ -67,10 +68,38 @@ CHECKS = TableSpec(
     """),
     key=("asset", "name"),
 )
+PENDING = TableSpec(
+    "pending",
+    "What the run had yet to build when it published its first results. Until then, a table is absent or an earlier "
+    "run's. Empty once the run has published the rest.",
+    columns("""
+        asset VARCHAR The Dagster asset
+        table_name VARCHAR The warehouse table that will hold its rows
+        subject VARCHAR What it is about
+    """),
+    key=("asset",),
+)
+OWN_TABLES = (ABOUT, CATALOG, CHECKS, LINEAGE, PENDING, WITHHELD)
 
 
-def publish(home: Home, store: Store, run_id: str, withheld: Sequence[Withheld] = ()) -> int:
-    """Replace the warehouse with the store's current tables, and return how many it holds."""
+@dataclass(frozen=True)
+class Pending:
+    spec: TableSpec
+    subject: str
+
+
+def publish(
+    home: Home,
+    store: Store,
+    run_id: str,
+    withheld: Sequence[Withheld] = (),
+    filings: Mapping[str, Filing] | None = None,
+    pending: Sequence[Pending] = (),
+) -> int:
+    """Replace the warehouse with the store's current tables, and return how many it holds.
+
+    `filings` places each asset in the catalog. While anything is `pending`, others may be writing to the store.
+    """
     if store.refused:
         raise CheckFailed(
             f"Nothing was published: the last build of {', '.join(store.refused)} failed a blocking check. "
@@ -81,7 +110,8 @@ def publish(home: Home, store: Store, run_id: str, withheld: Sequence[Withheld] 
         if entry.spec.published:
             parts[entry.spec.published_in or entry.spec.name].append(entry)
     label = "SIMULATED demo data. " if store.simulated else ""
-    records = _records(store, run_id, withheld)
+    records = _records(store, run_id, withheld, pending)
+    records.append((CATALOG, _catalog(parts, filings or {}, records)))
     _require_records_kept(home, store, parts)
 
     for leftover in home.root.glob(SCRATCH_PATTERN):
@@ -97,7 +127,8 @@ def publish(home: Home, store: Store, run_id: str, withheld: Sequence[Withheld] 
         scratch.chmod(0o444)
         # A killed read-write client's log would be replayed into the new file.
         home.warehouse.with_name(home.warehouse.name + ".wal").unlink(missing_ok=True)
-    store.prune()
+    if not pending:
+        store.prune()
     return len(parts) + len(records)
 
 
@@ -152,7 +183,21 @@ def _load(connection: Connection, name: str, spec: TableSpec, rows: pa.Table, la
     connection.execute("COMMIT")
 
 
-def _records(store: Store, run_id: str, withheld: Sequence[Withheld]) -> list[tuple[TableSpec, pd.DataFrame]]:
+def _catalog(
+    parts: Mapping[str, list[Entry]], filings: Mapping[str, Filing], records: Sequence[tuple[TableSpec, pd.DataFrame]]
+) -> pd.DataFrame:
+    tables = {
+        name: (entries[0].spec, filings.get(entries[0].spec.name, Filing("other")), sum(e.rows for e in entries))
+        for name, entries in parts.items()
+    }
+    tables |= {spec.name: (spec, Filing("publish"), len(frame)) for spec, frame in records}
+    tables[CATALOG.name] = (CATALOG, Filing("publish"), len(tables) + 1)
+    return pd.DataFrame(catalog_rows(tables)).astype({"start_here": "Int32"})
+
+
+def _records(
+    store: Store, run_id: str, withheld: Sequence[Withheld], pending: Sequence[Pending]
+) -> list[tuple[TableSpec, pd.DataFrame]]:
     """The tables in which the warehouse describes itself."""
     about = {
         "simulated": bool(store.simulated),
@@ -178,7 +223,18 @@ def _records(store: Store, run_id: str, withheld: Sequence[Withheld]) -> list[tu
     ]
     checks = [{"asset": name, **asdict(c)} for name, entry in store.entries.items() for c in entry.checks]
     blanks = [each.describe() for each in withheld if each.spec.name in store.entries]
+    to_come = [
+        {"asset": each.spec.name, "table_name": each.spec.published_in or each.spec.name, "subject": each.subject}
+        for each in pending
+        if each.spec.published
+    ]
     return [
         (spec, pd.DataFrame(rows, columns=spec.column_names))
-        for spec, rows in ((ABOUT, [about]), (LINEAGE, lineage), (CHECKS, checks), (WITHHELD, blanks))
+        for spec, rows in (
+            (ABOUT, [about]),
+            (LINEAGE, lineage),
+            (CHECKS, checks),
+            (WITHHELD, blanks),
+            (PENDING, to_come),
+        )
     ]

@@ -74,11 +74,17 @@ def test_every_name_imports_from_its_old_path_and_takes_its_old_arguments(releas
     assert broken == []
 
 
+def made_optional(argument):
+    """A required argument that may now be left out still takes every call that it took."""
+    action, values, required = argument
+    return [action, "?", False] if required and values is None else argument
+
+
 def test_commands_keep_their_flags_and_require_no_new_one(released):
     now = interface.commands()
 
     for command, before in released["commands"].items():
-        assert {name: now[command].get(name) for name in before} == before
+        assert [name for name, was in before.items() if now[command].get(name) not in (was, made_optional(was))] == []
         assert [name for name, (*_, required) in now[command].items() if required and name not in before] == []
 
 

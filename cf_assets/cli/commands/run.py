@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from cf_assets.cli.jobs import run_and_report
+from cf_assets.cli.jobs import VERBOSE_HELP, run_and_report
 from cf_assets.cli.output import iso_date
 from cf_resources.storage.home import Home
 
@@ -22,10 +22,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ASSETS",
         help="only these assets: names, `*name` with its upstream, `subject:NAME` or `group:NAME`",
     )
+    parser.add_argument("--verbose", action="store_true", help=VERBOSE_HELP)
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
     # A linked file keeps its own name, which may be all that tells what it is.
     paths = [Path(path).expanduser() for path in options.data]
     data = [str(path.parent.resolve() / path.name if path.is_file() else path.resolve()) for path in paths]
-    run_and_report(home, "main", data, options.as_of, options.select)
+    run_and_report(home, "main", data, options.as_of, options.select, getattr(options, "verbose", False))

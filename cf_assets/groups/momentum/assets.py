@@ -36,6 +36,7 @@ def momentum_economy(build: Build) -> Tables:
     inputs=["momentum_economy", "portfolio_quarters"],
     code=[*_CODE, "cf_models.momentum"],
     kind="numba",
+    seconds=5,
 )
 def fit_momentum_models(build: Build) -> Tables:
     from cf_models.momentum.fit import Sampling

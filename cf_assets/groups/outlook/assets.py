@@ -22,7 +22,7 @@ _CODE = ["cf_models.outlook", "cf_assets.groups.outlook.inputs"]
     group="outlook",
     inputs=[*_INPUTS, "splits"],
     code=_CODE,
-    always=True,
+    seconds=4,
 )
 def forecast_dividends(build: Build) -> Tables:
     from cf_assets.groups.outlook.inputs import learned_panel, per_share_on
@@ -54,7 +54,7 @@ def _stamped(rows: pd.DataFrame, stored: pd.DataFrame, past: Past) -> pd.DataFra
     return rows.assign(origin=past.origins(rows.date, len(stored) > 0), definition=definition) if len(rows) else rows
 
 
-@table_asset(tables.RESTATED_OUTLOOK, group="outlook", inputs=_INPUTS, code=_CODE, always=True, on_demand=True)
+@table_asset(tables.RESTATED_OUTLOOK, group="outlook", inputs=_INPUTS, code=_CODE, on_demand=True)
 def restate_outlook(build: Build) -> Tables:
     from cf_assets.groups.outlook.inputs import learned_panel
     from cf_models.outlook.scopes import scope_outlooks

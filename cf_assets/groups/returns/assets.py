@@ -1,7 +1,8 @@
 """The market's daily return, given the components of dividend growth."""
 
+from collections.abc import Iterator
+
 import pandas as pd
-from tqdm import tqdm
 
 from cf_assets.fitting.component_fits import fit_daily, thinned_draws
 from cf_assets.fitting.incremental import rows_of
@@ -14,7 +15,7 @@ from cf_assets.groups.returns.inputs import (
     return_priors,
 )
 from cf_assets.groups.returns.tables import DAYS, DRAWN_FIT, DRAWN_HYPOTHESES, HYPOTHESES, RETURN_FITS
-from cf_assets.runtime.progress import quiet_caps
+from cf_assets.runtime.progress import sweep_progress
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources.errors import Unavailable
 
@@ -38,7 +39,7 @@ def return_days(build: Build) -> Tables:
     return {DAYS.name: returns.join(regressors.set_index(index.index)).reset_index()}
 
 
-@table_asset(*RETURN_FITS, group="returns", inputs=[DAYS.name, *INDEX], code=_CODE, always=True, kind="numba")
+@table_asset(*RETURN_FITS, group="returns", inputs=[DAYS.name, *INDEX], code=_CODE, kind="numba", seconds=10)
 def fit_return_model(build: Build) -> Tables:
     from cf_models.components import Covariates, Model
     from cf_models.returns.spec import SLOPES, SPLIT_SLOPES
@@ -65,6 +66,7 @@ def return_hypotheses(build: Build) -> Tables:
     code=_CODE,
     on_demand=True,
     kind="numba",
+    seconds=120,
 )
 def fit_drawn_returns(build: Build) -> Tables:
     from cf_models.components import Sampling
@@ -74,12 +76,17 @@ def fit_drawn_returns(build: Build) -> Tables:
     settings, index, days = build.settings, market_index(build), build.read(DAYS.name)
     count, priors = settings.returns.first_stage_draws, return_priors(settings)
     drawn = drawn_regressors(index.log_growth.to_numpy(), index.n_firms.to_numpy(), dividend_paths(build, index, count))
-    regressors = (each.set_index(index.index).loc[days.date] for each in drawn)
     # The chains share each draw, so more than two would add little.
     sampling = Sampling(seed=settings.seed, **settings.model.stopping | {"chains": 2})
-    with quiet_caps(), tqdm(regressors, "market returns_drawn", count, leave=False, mininterval=5) as counted:
-        fit = fit_drawn(days.log_return, counted, priors, sampling, settings.returns.sweeps_per_draw)
-    build.say(f"market returns_drawn: {fit.message}")
+    with sweep_progress("market returns_drawn") as progress:
+
+        def regressors() -> Iterator[pd.DataFrame]:
+            for done, each in enumerate(drawn):
+                progress(done, count)
+                yield each.set_index(index.index).loc[days.date]
+
+        fit = fit_drawn(days.log_return, regressors(), priors, sampling, settings.returns.sweeps_per_draw)
+    build.note(f"market returns_drawn: {fit.message}")
     frames = [
         frame.assign(scope="market", model="returns_drawn")
         for frame in (fit.components.assign(date=days.date), fit.parameters, thinned_draws(fit, priors, settings.seed))

@@ -15,8 +15,8 @@ from cf_resources.series import index_series
     group="components",
     inputs=["dividend_growth_daily", "calendar"],
     code=["cf_models.components"],
-    always=True,
     kind="numba",
+    seconds=8,
 )
 def fit_dividend_components(build: Build) -> Tables:
     return fit_daily(build, _fits(build))

@@ -15,8 +15,8 @@ _TABLES = [spec.part(f"paid_{spec.name}") for spec in FIT_TABLES]
     group="components",
     inputs=["dividend_growth_daily", "calendar"],
     code=["cf_models.components"],
-    always=True,
     kind="numba",
+    seconds=5,
 )
 def fit_paid_components(build: Build) -> Tables:
     return fit_daily(build, _fits(build), _TABLES)

@@ -22,10 +22,10 @@ def _fitting_asset(prefix: str, variants: tuple[Variant, ...], on_demand: bool =
         group="industry",
         inputs=["dividend_growth_daily", "calendar"],
         code=["cf_assets.groups.industry.assets.variant_fits", *CODE],
-        always=True,
         on_demand=on_demand,
         name=f"fit_{prefix}_models",
         kind="numba",
+        seconds=5 * sum(len(variant.scopes) for variant in variants),
     )
     def fit(build: Build) -> Tables:
         wanted = [variant for variant in variants if on_demand or variant.name in build.settings.industry.models]

@@ -60,7 +60,6 @@ class _VariantFit:
 
 
 def fit_variants(build: Build, variants: Sequence[Variant], tables: Sequence[TableSpec]) -> Tables:
-    """Fill `tables`, for an asset that is `always` built."""
     from cf_models.industry.fit import DEFAULT_SAMPLING
 
     if not variants:

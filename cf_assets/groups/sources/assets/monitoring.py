@@ -17,7 +17,7 @@ def log_source_files(build: Build) -> Tables:
     return {SOURCE_FILE_HISTORY.name: build.numbered(SOURCE_FILE_HISTORY, changed)}
 
 
-@table_asset(SOURCE_FRESHNESS, group="sources", layer="monitoring", inputs=["source_files"], always=True)
+@table_asset(SOURCE_FRESHNESS, group="sources", layer="monitoring", inputs=["source_files"])
 def check_freshness(build: Build) -> Tables:
     files, nightly = build.read("source_files"), build.settings.nightly
     files = files.dropna(subset="last_date")

@@ -1,0 +1,208 @@
+"""Builds one recipe's tables: their rows are written and checked here, and made current by the builder.
+
+A table is built again only when its own code, its inputs or the settings that it read have changed.
+"""
+
+import logging
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
+from logging.handlers import BufferingHandler
+from math import inf
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from cf_assets.checks import run_checks
+from cf_assets.runtime.progress import note, say
+from cf_assets.runtime.watching import value_at, watched
+from cf_assets.runtime.workspace import Workspace
+from cf_resources.bundled import digest, package_version
+from cf_resources.errors import Unavailable
+from cf_resources.settings import Settings
+from cf_resources.storage.home import Home
+from cf_resources.storage.store import Entry, Provenance
+from cf_resources.tables.schema import TableSpec, to_frame
+
+Tables = Mapping[str, pd.DataFrame | pa.Table]
+
+
+@dataclass
+class Build:
+    """What a table's function may use."""
+
+    workspace: Workspace
+    inputs: tuple[str, ...]
+    log: Any
+    # Set by the function that reads the sources.
+    simulated: bool | None = None
+    # Outputs that the inputs do not allow, with the reason. Raise Unavailable to skip them all.
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> Settings:
+        return self.workspace.settings
+
+    @property
+    def home(self) -> Home:
+        return self.workspace.home
+
+    @property
+    def as_of(self) -> date | None:
+        return self.workspace.as_of
+
+    def read(self, name: str) -> pd.DataFrame:
+        return to_frame(self.read_arrow(name))
+
+    def read_arrow(self, name: str) -> pa.Table:
+        self.path(name)
+        return self.workspace.store.read(name)
+
+    def path(self, name: str) -> Path:
+        if name not in self.inputs:
+            raise ValueError(f"`{name}` is not among this asset's declared inputs")
+        return self.workspace.store.path(name)
+
+    def previous(self, spec: TableSpec) -> pd.DataFrame:
+        """What this asset stored last time. Empty if it stored nothing, or if a rebuildable table is damaged."""
+        store = self.workspace.store
+        if spec.append_only and spec.name in store.entries:
+            return to_frame(store.read_record(spec.name))
+        return to_frame(store.read(spec.name) if store.is_intact(spec.name) else spec.arrow_schema.empty_table())
+
+    def stamp(self) -> dict[str, Any]:
+        """The columns by which a log's row names its run."""
+        return {"run_id": self.workspace.run_id, "recorded_at": datetime.now(UTC).replace(tzinfo=None)}
+
+    def numbered(self, log: TableSpec, rows: pd.DataFrame) -> pd.DataFrame:
+        """New rows of a log, stamped and with the next values of `entry`."""
+        stored = self.workspace.store.entries.get(log.name)
+        first = (stored.rows if stored else 0) + 1
+        return rows.assign(entry=range(first, first + len(rows)), **self.stamp())
+
+    def say(self, message: str) -> None:
+        """Something that the user should know."""
+        self.log.info(message)
+        say(message)
+
+    def note(self, message: str) -> None:
+        """A detail, for the log and `--verbose`."""
+        self.log.info(message)
+        note(message)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A function that builds tables, and what `table_asset` was told about it."""
+
+    name: str
+    function: Callable[[Build], Tables]
+    outputs: tuple[TableSpec, ...]
+    inputs: tuple[str, ...]
+    optional: tuple[str, ...]
+    after: tuple[str, ...]
+    find_inputs: Callable[[Workspace], Sequence[str]] | None
+    code_version: str
+    # A checksum of all the code that the function can reach, and of its tables' columns and checks.
+    definition: str
+    always: bool
+    subject: str
+    layer: str | None
+    seconds: float
+
+    def with_inputs(self, found: Sequence[str]) -> "Recipe":
+        return replace(self, inputs=(*self.inputs, *found), optional=(*self.optional, *found))
+
+
+@dataclass(frozen=True)
+class Built:
+    entries: list[Entry]
+    simulated: bool | None = None
+    seconds: float | None = None  # None when the stored rows still hold
+    log: Sequence[tuple[int, str]] = ()
+
+
+def build_tables(workspace: Workspace, recipe: Recipe) -> Built:
+    store, started = workspace.store, time.perf_counter()
+    provenance = _provenance(workspace, recipe)
+    stored = [store.entries[spec.name] for spec in recipe.outputs if spec.name in store.entries]
+    if not recipe.always and len(stored) == len(recipe.outputs) and _still_hold(workspace, recipe, stored):
+        return Built(stored)
+
+    reads: set[str] = set()
+    log, kept = logging.Logger(recipe.name), BufferingHandler(inf)  # type: ignore[arg-type]
+    log.addHandler(kept)
+    build = Build(watched(workspace, reads), recipe.inputs, log)
+    produced = _produce(build, recipe)
+    provenance = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
+    entries = [_stored(workspace, spec, produced, build.skipped.get(spec.name), provenance) for spec in recipe.outputs]
+    seconds = time.perf_counter() - started
+    note(f"Built {recipe.name} in {seconds:.1f} s")
+    return Built(entries, build.simulated, seconds, [(line.levelno, line.getMessage()) for line in kept.buffer])
+
+
+def _still_hold(workspace: Workspace, recipe: Recipe, stored: Sequence[Entry]) -> bool:
+    _, *reads = stored[0].provenance.fingerprint.split()
+    fingerprint = _fingerprint(workspace, recipe, reads)
+    return all(e.provenance.fingerprint == fingerprint and workspace.store.is_intact(e.spec.name) for e in stored)
+
+
+def _fingerprint(workspace: Workspace, recipe: Recipe, reads: Iterable[str]) -> str:
+    paths, outputs = sorted(reads), {spec.name for spec in recipe.outputs}
+    inputs = [f"{e.spec.name} {e.version} {e.skipped}" for e in map(workspace.store.entry, recipe.inputs)]
+    accepted = [check for check in workspace.settings.checks.warn_only if check.partition(".")[0] in outputs]
+    values = [value_at(workspace, path) for path in paths]
+    return " ".join([digest([recipe.definition, *inputs, *accepted, *values]), *paths])
+
+
+def _provenance(workspace: Workspace, recipe: Recipe) -> Provenance:
+    return Provenance(
+        run_id=workspace.run_id,
+        built_at=datetime.now(UTC).replace(tzinfo=None).isoformat(timespec="seconds"),
+        package_version=package_version(),
+        code_version=recipe.code_version,
+        settings=workspace.settings.model_dump_json(exclude={"data", "cluster"}),
+        inputs={name: workspace.store.entry(name).version for name in recipe.inputs},
+        fingerprint="",
+    )
+
+
+def _produce(build: Build, recipe: Recipe) -> Tables:
+    try:
+        for name in recipe.inputs:
+            if name not in recipe.optional and (reason := build.workspace.store.entry(name).skipped):
+                raise Unavailable(reason)
+        return recipe.function(build)
+    except Unavailable as reason:
+        build.skipped = {spec.name: str(reason) for spec in recipe.outputs}
+        return {}
+
+
+def _stored(
+    workspace: Workspace, spec: TableSpec, produced: Tables, skipped: str | None, provenance: Provenance
+) -> Entry:
+    """Write and check one output."""
+    store, rows = workspace.store, produced[spec.name] if skipped is None else None
+    if rows is None or not len(rows):
+        rows = spec.arrow_schema.empty_table()
+    names = list(rows.columns) if isinstance(rows, pd.DataFrame) else rows.column_names
+    fits = sorted(names) == sorted(spec.column_names)
+    table = spec.conform(rows) if fits else spec.arrow_schema.empty_table()
+    earlier = store.entries.get(spec.name)
+    if spec.append_only and earlier:
+        table = pa.concat_tables([store.read_record(spec.name), table], promote_options="default")
+        skipped = None if len(table) else skipped
+    version = store.write(spec, table)
+    if fits and earlier and (earlier.version, earlier.skipped) == (version, skipped):
+        was = earlier.provenance
+        if was.fingerprint == provenance.fingerprint:
+            return earlier
+        # Only the day or the job is another, so the rows stay to the credit of the run that made them.
+        renewed = replace(provenance, run_id=was.run_id, built_at=was.built_at)
+        provenance = renewed if replace(renewed, fingerprint=was.fingerprint) == was else provenance
+    known = earlier.checks if earlier else ()
+    checks = [] if skipped else run_checks(spec, table, names, workspace.settings.checks.warn_only, known)
+    return Entry(spec, version, len(table), provenance, checks, skipped)

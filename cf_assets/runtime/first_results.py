@@ -1,0 +1,45 @@
+"""Publishes the index, the headline and the outlook while the models are still being fitted."""
+
+from collections.abc import Sequence
+from threading import Lock, Thread
+
+from cf_assets.readings import reading_lines
+from cf_assets.runtime.building import Recipe
+from cf_assets.runtime.progress import note, say
+from cf_assets.runtime.workspace import Workspace
+from cf_resources.storage.database import open_warehouse
+from cf_resources.storage.warehouse import Pending
+
+
+class FirstResults:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace, self._once = workspace, Lock()
+        self._thread: Thread | None = None
+        self._is_past = False
+
+    def begin(self, to_come: Sequence[Recipe]) -> None:
+        """Publish the store as it now stands, in the background. Only the first call counts."""
+        with self._once:
+            if not self._is_past:
+                pending = [Pending(spec, recipe.subject) for recipe in to_come for spec in recipe.outputs]
+                self._thread = Thread(target=_publish, args=[self._workspace.holding(), pending], daemon=True)
+                self._thread.start()
+            self._is_past = True
+
+    def finish(self) -> None:
+        with self._once:
+            self._is_past = True
+        if self._thread:
+            self._thread.join()
+
+
+def _publish(workspace: Workspace, pending: Sequence[Pending]) -> None:
+    try:
+        workspace.publish(pending)
+        workspace.write_page()
+        with open_warehouse(workspace.home) as warehouse:
+            headline = reading_lines(warehouse)[0]
+    except Exception as error:  # the run's own publishing meets the same cause, and fails with it
+        note(f"The first results were not published: {error}")
+    else:
+        say(f"{headline}\nThe first results are in {workspace.home.report}. The models are still to come.")

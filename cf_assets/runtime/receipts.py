@@ -1,0 +1,85 @@
+"""Notes of what was written from what, so that it is not written again. Losing one costs only time."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from pathlib import Path
+
+from cf_resources.bundled import bundled, digest, package_version, source_files, whole_code_digest
+from cf_resources.errors import CashflowError
+from cf_resources.inputs import correction_files, find_files
+from cf_resources.live.source import enabled_sources
+from cf_resources.settings import Settings, data_paths
+from cf_resources.storage.files import write_atomically
+from cf_resources.storage.home import Home
+from cf_resources.tables.suspensions import REVIEW_FILE
+
+MAIN_JOB, NIGHTLY_JOB = "main", "nightly"
+
+
+def renew(home: Home, target: Path, source: str, write: Callable[[], object]) -> None:
+    """Write `target`, unless it stands untouched since this code wrote it from this `source`."""
+
+    def state() -> bytes:
+        return digest([whole_code_digest(), source, stamp(target)]).encode()
+
+    receipt = home.cache / "receipts" / target.name
+    if not receipt.exists() or receipt.read_bytes() != state():
+        write()
+        write_atomically(receipt, state())
+
+
+def stamp(file: Path) -> str:
+    """Changes when the file does, or a log beside it."""
+    stats = (each.stat() for each in (file, Path(f"{file}.wal")) if each.exists())
+    return " ".join(f"{stat.st_size} {stat.st_mtime_ns}" for stat in stats)
+
+
+def run_inputs(home: Home, settings: Settings, as_of: date | None, today: date) -> str | None:
+    """A checksum of all that a run takes from outside its store. None if only the run itself can tell."""
+    if enabled_sources(settings):
+        return None
+    try:
+        paths = [*data_paths(home, settings), *correction_files(home), *home.root.glob(REVIEW_FILE)]
+        given = _listing(find_files(paths))
+    except (CashflowError, OSError):  # the step that reads the files names the cause
+        return None
+    packages = [source_files(f"{package}.__init__")[0].parent for package in ("cf_assets", "cf_resources")]
+    shipped = [file for file in _files_in([bundled("sql"), *packages]) if file.suffix not in (".py", ".pyc")]
+    days = f"{as_of} {today} {date.today()}"
+    return digest([package_version(), whole_code_digest(), repr(settings), days, given, _listing(shipped)])
+
+
+def record_whole_run(home: Home, job: str, inputs: str) -> None:
+    """Call it with the home's lock held, once a whole job has succeeded."""
+    write_atomically(_run_receipt(home), _run_state(home, job, inputs))
+
+
+def has_nothing_to_do(home: Home, job: str, inputs: str | None) -> bool:
+    """Whether the last whole run had these inputs, and all that it left is untouched."""
+    receipt = _run_receipt(home)
+    if inputs is None or not receipt.exists():
+        return False
+    # A night leaves continued chains, which the main job fits again. The main job leaves a night nothing.
+    with home.exclusive():
+        return receipt.read_bytes() in {_run_state(home, earlier, inputs) for earlier in {job, MAIN_JOB}}
+
+
+def _run_receipt(home: Home) -> Path:
+    return home.cache / "receipts" / "run"
+
+
+def _run_state(home: Home, job: str, inputs: str) -> bytes:
+    left = [*_files_in([home.store, home.tables, home.report.parent, home.demo]), *home.root.glob("warehouse.duckdb*")]
+    return digest([job, inputs, _listing(left)]).encode()
+
+
+def _files_in(folders: Iterable[Path]) -> list[Path]:
+    return [file for folder in folders for file in folder.rglob("*") if file.is_file()]
+
+
+def _listing(files: Iterable[Path]) -> str:
+    """A copy or an edit can keep a file's size and modification time, but not its change time."""
+    stats = ((file, file.stat()) for file in sorted(files))
+    return digest(
+        f"{file!r} {stat.st_ino} {stat.st_size} {stat.st_mtime_ns} {stat.st_ctime_ns}" for file, stat in stats
+    )
