@@ -1,4 +1,4 @@
-"""The long form of the fault test: 30 kills, on a small simulated market."""
+"""The long form of the fault test: 100 kills, on a small simulated market."""
 
 import tempfile
 from pathlib import Path
@@ -12,5 +12,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         write_ciz(simulate_market(DemoSettings(firms=60, first_year=2020)), folder / "data")
-        counts = survive_faults(folder, folder / "data", kills=30)
+        counts = survive_faults(folder, folder / "data", kills=100)
     print(f"Every read was right and every run recovered: {dict(counts)}")

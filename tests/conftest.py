@@ -48,9 +48,10 @@ def real_home(tmp_path_factory, shared_data) -> Path:
 
 def _built(home, *options):
     command = [sys.executable, "-m", "cf_assets.cli", "run", "--home", home, *options]
-    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | {PROCESSES_VARIABLE: ""}, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     (home / "stdout.txt").write_text(done.stdout)
+    (home / "stderr.txt").write_text(done.stderr)
     return home
 
 

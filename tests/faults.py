@@ -60,7 +60,7 @@ def keep_reading(home, stop, reads):
 
 class Nights:
     def __init__(self, home):
-        self.home, self.days = home, iter(pd.bdate_range("2023-01-17", "2023-12-29").date)
+        self.home, self.days = home, iter(pd.bdate_range("2023-01-17", "2024-11-29").date)
 
     def start(self, *arguments, day=None):
         self.day = day or next(self.days)

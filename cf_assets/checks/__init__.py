@@ -78,7 +78,7 @@ def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
         for check in checks
     ]
     remedy = (
-        "The published warehouse is as it was. Correct the input, or, if the data are right, list the check under "
+        "Nothing that rests on it was published. Correct the input, or, if the data are right, list the check under "
         "`warn_only` in the [checks] table of cashflow.toml."
     )
     return "\n".join([*paragraphs, remedy])

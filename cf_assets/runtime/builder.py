@@ -19,6 +19,8 @@ from cf_resources.storage.store import CheckOutcome
 
 # Starting the helper costs about this much, so a run with less to do goes without.
 _SECONDS_WORTH_HELP = 15
+# DuckDB gives larger work both cores, and two processes that each took some would each keep its memory.
+_ROWS_FOR_HELPER = 750_000
 _SECONDS_THAT_DELAY = 2
 _TICK_SECONDS = 0.25
 
@@ -139,11 +141,15 @@ class Builder:
     def _next_there(self, allowed: set[str]) -> str | None:
         with self._change:
             while not self._closed.is_set():
-                if name := next((name for name in self._ready() if name in allowed), None):
+                if name := next((name for name in self._ready() if name in allowed and self._is_small(name)), None):
                     self._begun[name] = time.monotonic()
                     return name
                 self._change.wait()
         return None
+
+    def _is_small(self, name: str) -> bool:
+        entries = self._workspace.store.entries
+        return sum(entries[table].rows for table in self._recipes[name].inputs if table in entries) < _ROWS_FOR_HELPER
 
     def _answer(self, helper: Helper) -> Any:
         while True:

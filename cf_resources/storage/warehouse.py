@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
@@ -80,6 +81,7 @@ PENDING = TableSpec(
     key=("asset",),
 )
 OWN_TABLES = (ABOUT, CATALOG, CHECKS, LINEAGE, PENDING, WITHHELD)
+_TABLES_AT_ONCE = 2  # DuckDB gives a table of under 122,880 rows only one thread
 
 
 @dataclass(frozen=True)
@@ -117,11 +119,13 @@ def publish(
     for leftover in home.root.glob(SCRATCH_PATTERN):
         leftover.unlink()
     with replacing(home.warehouse) as scratch:
-        with _new_database(scratch) as connection:
-            for name, entries in parts.items():
+        with _new_database(scratch) as connection, ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
+
+            def load(name: str, entries: list[Entry]) -> None:
                 shown = [blanked(entry.spec.name, _verified(store, entry), withheld) for entry in entries]
-                rows = pa.concat_tables(shown, promote_options="default")
-                _load(connection, name, entries[0].spec, rows, label)
+                _load(connection, name, entries[0].spec, pa.concat_tables(shown, promote_options="default"), label)
+
+            list(pool.map(load, parts, parts.values()))
             for spec, frame in records:
                 _load(connection, spec.name, spec, spec.conform(frame), label)
         scratch.chmod(0o444)
@@ -136,8 +140,11 @@ def publish(
 def _new_database(path: Path) -> Iterator[Connection]:
     try:
         with in_memory() as connection:
-            # Later storage versions cannot be opened by DuckDB 1.x clients.
-            connection.execute(f"ATTACH {literal(str(path))} AS fresh (STORAGE_VERSION 'v1.0.0')")
+            # Trying this on text takes a fifth of the time, and saves no space.
+            connection.execute("SET disabled_compression_methods = 'fsst'")
+            # Later storage versions cannot be opened by DuckDB 1.x clients. A file that is cut short is never used.
+            options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
+            connection.execute(f"ATTACH {literal(str(path))} AS fresh ({options})")
             yield connection
             connection.execute("CHECKPOINT fresh")
             connection.execute("DETACH fresh")
@@ -171,16 +178,19 @@ def _require_records_kept(home: Home, store: Store, parts: Mapping[str, list[Ent
             )
 
 
-def _load(connection: Connection, name: str, spec: TableSpec, rows: pa.Table, label: str) -> None:
-    table = f"fresh.{identifier(name)}"
-    connection.register("incoming", rows)
-    connection.execute("BEGIN")  # one for all tables would hold them all in memory
-    connection.execute(f"CREATE TABLE {table} AS FROM incoming")
-    comment = f"{label}{spec.description} Key: {', '.join(spec.key)}."
-    connection.execute(f"COMMENT ON TABLE {table} IS {literal(comment)}")
-    for column in spec.columns:
-        connection.execute(f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {literal(column.description)}")
-    connection.execute("COMMIT")
+def _load(database: Connection, name: str, spec: TableSpec, rows: pa.Table, label: str) -> None:
+    table, comment = f"fresh.{identifier(name)}", f"{label}{spec.description} Key: {', '.join(spec.key)}."
+    statements = [
+        "BEGIN",  # one for all tables would hold them all in memory
+        f"CREATE TABLE {table} AS FROM incoming",
+        f"COMMENT ON TABLE {table} IS {literal(comment)}",
+        *(f"COMMENT ON COLUMN {table}.{identifier(c.name)} IS {literal(c.description)}" for c in spec.columns),
+        "COMMIT",
+    ]
+    with database.cursor() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.register("incoming", rows)
+        connection.execute("; ".join(statements))
 
 
 def _catalog(

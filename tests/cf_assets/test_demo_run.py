@@ -63,6 +63,30 @@ def test_every_output_says_simulated(demo, demo_home):
     assert "<strong>Simulated data.</strong>" in demo.home.report.read_text()
 
 
+def test_a_run_names_its_stages_gives_its_first_results_and_ends_with_what_needs_attention(demo_home):
+    said = (demo_home / "stderr.txt").read_text()
+    marks = ["Reading the sources: about", "Building the index", "The first results are in", "Needs attention:"]
+
+    assert sorted(marks, key=said.index) == marks
+    assert re.search(r"\(simulated demo market\).*\nThe first results", said)
+    assert "Built " not in said
+    assert "\r" not in said
+    assert query(demo_home, "FROM pending").empty
+
+
+def test_the_catalog_lists_every_table_and_a_query_with_no_sql_the_dozen_to_start_from(demo):
+    catalog, listed = demo.query("FROM catalog").set_index("table_name"), demo("query")
+
+    assert sorted(catalog.index) == sorted(demo.query("SHOW TABLES").name)
+    assert list(catalog.loc["raw_shares", ["subject", "kind"]]) == ["sources", "working"]
+    assert list(catalog.loc["components", ["subject", "kind"]]) == ["components", "result"]
+    assert "other" not in set(catalog.subject)
+    for name in ("components", "catalog"):
+        assert catalog.rows[name] == len(demo.query(f"FROM {name}"))
+    names = [line.split()[0] for line in listed.out.splitlines()[1:]]
+    assert (len(names), names[0], set(catalog.kind[names])) == (12, "headline", {"result"})
+
+
 def test_status_shows_sources_and_diagnostics(demo):
     shown = demo("status").out
 

@@ -1,10 +1,17 @@
 """Each check passes on sound tables, and fails on the fault that it is there for."""
 
+from math import inf, nan
+
 import pandas as pd
+import pyarrow as pa
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from cf_assets.checks import checks_for, run_checks
+from cf_assets.checks.check import Check, expect
 from cf_assets.checks.engine import evaluate
+from cf_assets.checks.screen import screen
 from cf_resources.index import build_index, index_tables
 from cf_resources.inputs import SOURCE_FILES, find_files, read_inputs
 from cf_resources.readers import raw_table_specs
@@ -65,6 +72,33 @@ def test_a_check_fails_on_its_fault_only(tables, name):
     assert not faulty.passed
     assert "could not run" not in faulty.detail
     assert faulty.offending_rows or check_name == "non_empty"
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_the_screen_says_what_great_expectations_would(tables, name):
+    table, check_name = name.split(".")
+    (check,) = (check for check in checks_for(SPECS[table]) if check.name == check_name)
+    sound, faulty = (
+        select(check.view, {"checked": rows}) for rows in (tables[table], select(FAULTS[name], {"t": tables[table]}))
+    )
+
+    assert screen(check, sound) == evaluate(check, to_frame(sound))
+    assert screen(check, faulty) == (None if check_name == "non_empty" else evaluate(check, to_frame(faulty)))
+
+
+@settings(max_examples=40, deadline=None)
+@given(
+    st.lists(st.sampled_from([None, nan, -inf, -1.0, 0.0, 0.5, 1.0, 2.0, inf]), max_size=8),
+    st.sampled_from([1, 0.5]),
+    st.booleans(),
+)
+def test_the_screen_agrees_on_nulls_ends_and_allowances(values, mostly, strict):
+    rows = pa.table({"x": pa.array(values, pa.float64())})
+    bounds = {"min_value": 0, "max_value": 1, "strict_min": strict, "strict_max": strict}
+    for kind, options in (("ExpectColumnValuesToBeBetween", bounds), ("ExpectColumnValuesToNotBeNull", {})):
+        check = Check("x", "", (expect(kind, column="x", mostly=mostly, **options),))
+
+        assert screen(check, rows) == evaluate(check, to_frame(rows))
 
 
 def test_a_missing_column_fails_the_schema_check(tables):

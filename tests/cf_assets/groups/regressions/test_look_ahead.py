@@ -72,7 +72,7 @@ def worlds(tmp_path_factory):
     first.mkdir()
     (first / "cashflow.toml").write_text(SETTINGS)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tables, "run_checks", lambda *_: [])  # they would refuse the changed figures
+        patch.setattr("cf_assets.runtime.building.run_checks", lambda *_: [])  # they would refuse the changed figures
         patch.setattr(workspace.Workspace, "write_report", lambda _: None)
         run_job(Home(first), select=wanted)
         shutil.copytree(first, second, ignore=shutil.ignore_patterns("store", "warehouse.duckdb", "dagster"))
