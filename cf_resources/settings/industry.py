@@ -18,7 +18,7 @@ class IndustrySettings(Section):
     models: list[IndustryModel] = Field(
         default=["industry", "industry_suspensions", "no_suspensions", "suspensions"],
         description="Which smoothed fits of the industry model to run: to the industries or the market, without "
-        "or with suspenders. The first two are the dear ones.",
+        "or with suspenders. The first two are the slow ones.",
     )
     max_sweeps: int = Field(
         default=2000, ge=20, description="The cap for each chain of the industry model. A fit that hits it says so."

@@ -21,7 +21,7 @@ Source = Literal["crsp", "french", "goyal_welch", "shiller", "demo"]
 
 
 class MarketModel(Section):
-    # The markets to fit, where the inputs have them. The report and the dearer simulations use the first.
+    # The markets to fit, where the inputs have them. The report and the slower simulations use the first.
     sources: list[Source] = Field(default=list(get_args(Source)), min_length=1)
 
 
