@@ -39,7 +39,6 @@ class Builder:
             for name, recipe in self._recipes.items()
         }
         self._order = by_urgency(self._recipes, self._upstream)
-        self._first = {name for name, recipe in self._recipes.items() if stage_of(recipe) < MODELS_STAGE}
         self._begun: dict[str, float] = {}
         self._outcomes: dict[str, Built | Exception] = {}
         self._current: set[str] = set()
@@ -98,11 +97,11 @@ class Builder:
         return None
 
     def _ready(self) -> Iterator[str]:
-        """One that looks outside the store waits for its own step. A long one must not hold up the first results."""
-        has_first = self._first <= self._current
+        """One that looks outside the store waits for its own step. A long one must not hold up the headline."""
+        has_headline = HEADLINE in self._current or HEADLINE not in self._recipes
         for name in self._order:
             recipe = self._recipes[name]
-            may_go = has_first or name in self._first or recipe.seconds < _SECONDS_THAT_DELAY
+            may_go = has_headline or stage_of(recipe) < MODELS_STAGE or recipe.seconds < _SECONDS_THAT_DELAY
             if name not in self._begun and may_go and not recipe.always and self._upstream[name] <= self._current:
                 yield name
 
@@ -174,6 +173,6 @@ class Builder:
                 spent = {recipe.name: now - self._begun.get(recipe.name, now) for recipe in to_come}
                 left = self._timings.left(self._is_full, now - self._started, self._seconds().keys() - spent, spent)
                 # A night that only continues its chains ends within seconds, and publishes once.
-                if to_come and self._first | {HEADLINE} <= self._current and display.saw_long_work.is_set():
-                    self._first_results.begin(to_come)
+                if HEADLINE in self._current and display.saw_long_work.is_set():
+                    self._first_results.consider(to_come, now)
             display.show(STAGES[min(map(stage_of, to_come), default=-1)], now - self._started, left)

@@ -1,14 +1,18 @@
 """Publishes the index, the headline and the outlook while the models are still being fitted."""
 
 from collections.abc import Sequence
+from math import inf
 from threading import Lock, Thread
 
 from cf_assets.readings import reading_lines
 from cf_assets.runtime.building import Recipe
 from cf_assets.runtime.progress import note, say
+from cf_assets.runtime.stages import MODELS_STAGE, READING_STAGE, stage_of
 from cf_assets.runtime.workspace import Workspace
 from cf_resources.storage.database import open_warehouse
 from cf_resources.storage.warehouse import Pending
+
+_SECONDS_FOR_THE_OUTLOOK = 10
 
 
 class FirstResults:
@@ -16,6 +20,14 @@ class FirstResults:
         self._workspace, self._once = workspace, Lock()
         self._thread: Thread | None = None
         self._is_past = False
+        self._headline_at = inf
+
+    def consider(self, to_come: Sequence[Recipe], now: float) -> None:
+        """Call it once the headline exists. All the index's checks must have passed, but the outlook can be long."""
+        self._headline_at = min(self._headline_at, now)
+        is_patient = now - self._headline_at < _SECONDS_FOR_THE_OUTLOOK
+        if to_come and min(map(stage_of, to_come)) >= (MODELS_STAGE if is_patient else READING_STAGE):
+            self.begin(to_come)
 
     def begin(self, to_come: Sequence[Recipe]) -> None:
         """Publish the store as it now stands, in the background. Only the first call counts."""

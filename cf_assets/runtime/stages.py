@@ -18,6 +18,7 @@ STAGES = (
     "Publishing",
 )
 HEADLINE = "headline"
+READING_STAGE = 2
 MODELS_STAGE = 3  # all that comes before it makes the first results
 _STAGE_OF_SUBJECT = {"sources": 0, "index": 1, "suspensions": 1, "review": 1, "outlook": 2, "regressions": 4}
 _PUBLISHING_SECONDS = 5.0
@@ -27,7 +28,7 @@ _SECONDS_TO_TRUST = 20.0
 
 def stage_of(recipe: Recipe) -> int:
     is_reading = recipe.layer == "realtime" or recipe.name == HEADLINE
-    return 2 if is_reading else _STAGE_OF_SUBJECT.get(recipe.subject, MODELS_STAGE)
+    return READING_STAGE if is_reading else _STAGE_OF_SUBJECT.get(recipe.subject, MODELS_STAGE)
 
 
 def by_urgency(recipes: Mapping[str, Recipe], upstream: Mapping[str, Collection[str]]) -> list[str]:
