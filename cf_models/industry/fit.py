@@ -25,7 +25,7 @@ DEFAULT_SAMPLING = Sampling(min_sweeps=150, max_sweeps=2000)
 _COLD_WARMUP, _CONTINUED_WARMUP = 80, 4
 _SHORT_WARMUP, _THINNING = 28, 2
 _BATCH = 25
-_GROWTH = 1.25  # of the run, each time that it falls short
+_GROWTH = 1.1  # of the run, each time that it falls short
 _REFIT_GROWTH = 1.5
 _SLOW = 0.55  # an effective sample size, over the median parameter's
 _COARSE_FROM_DAYS = 1000

@@ -12,13 +12,14 @@ Force = Callable[[np.ndarray], np.ndarray | None]
 
 _TARGET_ACCEPTANCE, _LEAST_ACCEPTANCE = 0.82, 0.5
 _LENGTH = 2.1  # of a trajectory on average, in posterior standard deviations
-_MOST_STEPS = 14
+_MOST_STEPS = 9
 
 
 @dataclass
 class Tuning:
     scale: np.ndarray  # (parameter, free direction): times its transpose, it is near the posterior covariance
     step: float
+    trajectories: int = 1  # in a transition
 
     def adapt_step(self, acceptance: float, gain: float) -> None:
         """The approximation costs some acceptance however short the step, so only need may shorten a trajectory."""
@@ -27,24 +28,37 @@ class Tuning:
 
 
 def transition(density: Density, force: Force, position: np.ndarray, tuning: Tuning, rng: np.random.Generator) -> float:
-    """Move `position` in place, or leave it. Returns the probability with which the move was accepted."""
+    """Move `position` in place, or leave it. Returns the mean probability with which a trajectory was accepted."""
+    height, accepted = density(position), 0.0
+    for _ in range(tuning.trajectories):
+        if (end := _trajectory(force, position, tuning, rng)) is None:
+            continue
+        moved, energy_spent = end
+        gain = (moved_height := density(moved)) - height + energy_spent
+        acceptance = math.exp(min(gain, 0.0)) if math.isfinite(gain) else 0.0
+        if rng.random() < acceptance:
+            position[:], height = moved, moved_height
+        accepted += acceptance
+    return accepted / tuning.trajectories
+
+
+def _trajectory(
+    force: Force, position: np.ndarray, tuning: Tuning, rng: np.random.Generator
+) -> tuple[np.ndarray, float] | None:
+    """Where it ends, and the kinetic energy lost on the way. None if it meets a place with no density."""
     # A step that is now and then much shorter gets out of the corners where the usual one always fails.
     step = tuning.step * (rng.uniform(0.8, 1.2) if rng.random() < 0.9 else rng.uniform(0.2, 0.6))
     steps = math.ceil(min(_LENGTH / tuning.step, _MOST_STEPS) * rng.uniform(0.6, 1.3))
     momentum: np.ndarray
     moved, scale, momentum = position.copy(), step * tuning.scale, rng.standard_normal(tuning.scale.shape[1:])
-    gain = momentum @ momentum / 2
+    energy = momentum @ momentum / 2
     for index in range(steps + 1):
         if (gradient := force(moved)) is None:
-            return 0.0
+            return None
         momentum += gradient @ scale * (1 if 0 < index < steps else 0.5)
         if index < steps:
             moved += scale @ momentum
-    gain += density(moved) - density(position) - momentum @ momentum / 2
-    acceptance = math.exp(min(float(gain), 0.0)) if math.isfinite(gain) else 0.0
-    if rng.random() < acceptance:
-        position[:] = moved
-    return acceptance
+    return moved, float(energy - momentum @ momentum / 2)
 
 
 def curvature(force: Force, position: np.ndarray, directions: np.ndarray) -> np.ndarray:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
 
 from cf_models.industry.kernels.moves import DEGREES, Mixture
 
@@ -31,8 +30,11 @@ class Proposal:
         A visit has a row for the chain's position and for each candidate, ending in its log weight. Weighted so, they
         are together one draw from the posterior.
         """
-        log_weights, points = [visit[:, -1] for visit in visits], np.concatenate(list(visits))[:, :-1]
-        tries, weights = _tries_for(log_weights), np.concatenate(list(map(softmax, log_weights)))
+        rows, lengths = np.concatenate(list(visits)), np.array([len(visit) for visit in visits])
+        points, log_weights, starts = rows[:, :-1], rows[:, -1], np.cumsum(lengths) - lengths
+        weights = np.exp(log_weights - np.maximum.reduceat(log_weights, starts).repeat(lengths))
+        weights /= np.add.reduceat(weights, starts).repeat(lengths)
+        tries = _tries_for(log_weights, starts, lengths)
         points, weights, doubt = points[weights > 1e-3], weights[weights > 1e-3], 3 * points.shape[1]
         middle, spread = self._moments()
         centre = (weights @ points + doubt * middle) / (weights.sum() + doubt)
@@ -47,15 +49,7 @@ class Proposal:
         along = whitened @ (weights * (whitened**2).sum(axis=1) @ whitened)
         cuts = np.quantile(along, np.arange(1, count) / count, weights=weights, method="inverted_cdf")
         members = weights * (np.searchsorted(cuts, along) == np.arange(count)[:, None])
-        for _ in range(_EM_STEPS):
-            sizes = members.sum(axis=1) + 1
-            centres = (members @ points + centre) / sizes[:, None]
-            gaps = points - centres[:, None]
-            scales = (gaps.mT * members[:, None] @ gaps + doubt * pooled) / (sizes + doubt)[:, None, None]
-            fitted = Proposal(sizes / sizes.sum(), centres, np.linalg.cholesky(scales), tries)
-            joint = fitted._log_joint(points)
-            members = weights * np.exp(joint - np.logaddexp.reduce(joint))
-        return fitted
+        return _expectation_maximization(points, members, centre, pooled, doubt, tries)
 
     def with_tails(self, coordinates: Sequence[int]) -> "Proposal":
         """With a component that reaches far along each coordinate, lest a chain find a tail and be stuck there."""
@@ -82,14 +76,33 @@ class Proposal:
         gaps = self.centres - centre
         return centre, np.tensordot(self.shares, self.roots @ self.roots.mT + gaps[:, :, None] * gaps[:, None], 1)
 
-    def _log_joint(self, points: np.ndarray) -> np.ndarray:
-        """By component and point."""
-        squares = (((points - self.centres[:, None]) @ self.mixture.inverses.mT) ** 2).sum(axis=2)
-        return self.mixture.log_heights[:, None] - (DEGREES + points.shape[1]) / 2 * np.log1p(squares / DEGREES)
+
+def _expectation_maximization(
+    points: np.ndarray, members: np.ndarray, centre: np.ndarray, pooled: np.ndarray, doubt: int, tries: int
+) -> Proposal:
+    """From each point's weight in each component. A component's scale is drawn toward `pooled` by `doubt` points."""
+    weights, size = members.sum(axis=0), points.shape[1]
+    # Both steps are linear in the products of a point's coordinates, so each is one matrix product.
+    extended, (left, right) = np.vstack([(points - centre).T, np.ones(len(points))]), np.triu_indices(size + 1)
+    products, sums = extended[left] * extended[right], np.empty((len(members), size + 1, size + 1))
+    for _ in range(_EM_STEPS):
+        sums[:, left, right] = sums[:, right, left] = members @ products.T
+        sizes = sums[:, -1, -1] + 1
+        shifts = sums[:, -1, :-1] / sizes[:, None]
+        to_gaps = np.dstack([np.tile(np.eye(size), (len(shifts), 1, 1)), -shifts])
+        scales = (to_gaps @ sums @ to_gaps.mT + doubt * pooled) / (sizes + doubt)[:, None, None]
+        fitted = Proposal(sizes / sizes.sum(), centre + shifts, np.linalg.cholesky(scales), tries)
+        whitening = fitted.mixture.inverses @ to_gaps
+        squares = (whitening.mT @ whitening)[:, left, right] * np.where(left == right, 1, 2) @ products
+        joint = fitted.mixture.log_heights[:, None] - (DEGREES + size) / 2 * np.log1p(squares / DEGREES)
+        members = np.exp(joint - joint.max(axis=0))
+        members *= weights / members.sum(axis=0)
+    return fitted
 
 
-def _tries_for(log_weights: list[np.ndarray]) -> int:
-    """A posterior that the mixture fits worse gets more candidates."""
-    refusals = np.array([1 - np.exp(np.minimum(each[1:] - each[0], 0)).mean() for each in log_weights])
+def _tries_for(log_weights: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> int:
+    """A posterior that the mixture fits worse gets more candidates. Each visit starts with the chain's position."""
+    chances = np.exp(np.minimum(log_weights - log_weights[starts].repeat(lengths), 0))
+    refusals = 1 - (np.add.reduceat(chances, starts) - 1) / (lengths - 1)
     stays = (refusals[:, None] ** np.arange(_FEWEST_TRIES, _MOST_TRIES)).mean(axis=0)
     return _FEWEST_TRIES + int((stays > _TARGET_STAYS).sum())

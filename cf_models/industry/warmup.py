@@ -51,6 +51,8 @@ def refit(moves: Moves, chains: list[Chain], points: np.ndarray) -> None:
         moves.volatilities[series] = refitted.with_tails(chains[0].positions.loose)
     shared = chains[0].split(points)[-1]
     moves.mean.scale, moves.centre = reshaped(moves.mean.scale, shared), shared.mean(axis=0)
+    # With several series the means' parameters mix slowest, and a second trajectory costs a sixth of a sweep.
+    moves.mean.trajectories = min(len(moves.volatilities), 2)
 
 
 def _normal_approximation(chains: list[Chain], series: int) -> Proposal:

@@ -52,6 +52,7 @@ _TOGETHER = 6  # destinations, whose sums fill the vector registers
 _NEGLIGIBLE = 1e-12  # the chance of a move
 FLOOR = 1e-17  # under every chance, since subnormal numbers are slow
 _FORGOTTEN = 2e-6  # the squared distance between two filters
+_COMPARED_EVERY = 4  # days, counted back from a segment's last
 _FARTHEST = 38.0  # in g; beyond it, singles would overflow
 
 
@@ -196,8 +197,11 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, is_again
             store(origins, jumps + point, (FLOOR + calm * begin + jump * go_on) * link)
         for branch in range(branches):
             _carry(one, count, branch)
-        for state in range(2 * count if is_again else 0):
-            store(one.replaced, state, load(filtered, now + state) / load(one.masses, row + 1))
+        is_compared = is_again and (rows - row) % _COMPARED_EVERY == 1
+        if is_compared:
+            share = 1.0 / load(one.masses, row + 1)
+            for state in range(2 * count):
+                store(one.replaced, state, load(filtered, now + state) * share)
 
         mass = jump = repeat_single(0.0)
         for point in range(count):
@@ -214,7 +218,7 @@ def _filter(own: np.ndarray, series: np.ndarray, one: Pass, count: int, is_again
         store(one.masses, row + 1, mass)
         inverse = 1.0 / mass
 
-        if is_again:
+        if is_compared:
             distance = repeat_single(0.0)
             for state in range(2 * count):
                 change = load(filtered, now + state) * inverse - load(one.replaced, state) + 1e-12

@@ -120,3 +120,15 @@ def propagate(size: tuple[int, ...], phi_t: np.ndarray, path: np.ndarray, carrie
     for t in range(1, len(path)):
         transform(size, carried, path[t - 1], phi_t)
         add_row(size, path[t], path[t], 1.0, carried)
+
+
+@kernel
+def average(daily: Observations, length: int, runs: Observations) -> None:
+    """Fill the values and variances of `runs`, each of `length` days weighted by their precisions."""
+    for run in range(len(runs.z)):
+        for i in range(daily.z.shape[1]):
+            total = weights = 0.0
+            for t in range(run * length, min((run + 1) * length, len(daily.z))):
+                weight = 1 / daily.variance[t, i]
+                total, weights = total + weight * daily.z[t, i], weights + weight
+            runs.z[run, i], runs.variance[run, i] = total / (weights + 1e-300), 1 / weights
