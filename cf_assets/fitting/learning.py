@@ -31,7 +31,7 @@ class LearnedModel:
 
     def rows(self, past: Past, scope: str, stored: Rows) -> Rows:
         """Learned from the first day each time, which is quick, and lets corrected history inform the new rows."""
-        from cf_models.forecasts import forecast_bands
+        from cf_models.forecasts import HORIZONS, forecast_bands
         from cf_models.learning import Learner, LearningPriors
 
         days, market, settings = (
@@ -45,6 +45,9 @@ class LearnedModel:
             return Rows.joined([])
         priors = LearningPriors.paper() if settings.preset == "paper" else LearningPriors()
         learner, learned, draws = Learner(self.describe(days, market), priors), [], []
+        # A forecast looks back a quarter, so rows are wanted from that long before the first new one.
+        n_recorded = (days.index <= stored.components.date.max()).sum() if len(stored.components) else 0
+        timetable = [stretch for stretch in timetable if stretch.stop > n_recorded - HORIZONS["quarter"]]
         learner.advance(timetable[0].estimated + 1)
         for stretch in timetable:
             day = days.index[stretch.estimated]

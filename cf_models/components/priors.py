@@ -104,8 +104,6 @@ class Priors:
         return own
 
     def sample(self, parameter: str, size: int, rng: np.random.Generator) -> np.ndarray:
-        from scipy import stats
-
         match self.of(parameter):
             case HalfNormal(scale):
                 return np.abs(rng.normal(0, scale, size))
@@ -113,7 +111,17 @@ class Priors:
                 return np.sqrt(scale / rng.gamma(shape, size=size))
             case Normal(mean, sd):
                 edge = 1 if parameter.startswith("phi") else np.inf
-                return stats.truncnorm.rvs((-edge - mean) / sd, (edge - mean) / sd, mean, sd, size, random_state=rng)
+                return _truncated_normal(mean, sd, edge, rng.random(size))
+
+
+def _truncated_normal(mean: float, sd: float, edge: float, shares: np.ndarray) -> np.ndarray:
+    """Its quantiles within ±edge. scipy.stats has them too, and takes a second to import."""
+    from scipy.special import log_ndtr, ndtri_exp
+
+    if mean < 0:  # only the lower tail keeps its digits
+        return -_truncated_normal(-mean, sd, edge, 1 - shares)
+    low, high = log_ndtr([(-edge - mean) / sd, (edge - mean) / sd])
+    return mean + sd * ndtri_exp(np.logaddexp(low + np.log1p(-shares), high + np.log(shares)))
 
 
 def centre_and_spread(y: np.ndarray) -> tuple[float, float]:

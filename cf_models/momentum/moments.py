@@ -1,10 +1,10 @@
 """Moments of dividend growth, in the data and in samples simulated from a fitted model (section 5)."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.signal import lfilter
 
 MOMENTS = ("mean", "sd", "ac1", "ac2", "ac3")
 _REPLICATIONS = 1000
@@ -45,5 +45,8 @@ def compare_moments(growth: np.ndarray, estimates: Mapping[str, float], rng: np.
 
 
 def _stationary_path(persistence: float, sd: float, shocks: np.ndarray) -> np.ndarray:
-    scale = np.r_[1 / np.sqrt(1 - persistence**2), np.ones(shocks.shape[1] - 1)]
-    return lfilter([sd], [1, -persistence], shocks * scale, axis=1)
+    path = np.ascontiguousarray(sd * shocks.T)
+    path[0] /= np.sqrt(1 - persistence**2)
+    for before, now in pairwise(path):
+        now += persistence * before
+    return path.T

@@ -1,7 +1,7 @@
 """How the market and each industry are acting on each day, against how they usually do."""
 
 import numpy as np
-from scipy.signal import lfilter
+import pandas as pd
 
 _HALF_LIFE = 45
 # How many declarations' worth of weight the usual level has against the recent one.
@@ -20,7 +20,7 @@ def unusual(
         for weights in (value, np.ones(len(day)))
     )
     so_far = _shrunk(totals.sum(1).cumsum(), counts.sum(1).cumsum(), np.array(usual), 10 * _ANCHOR)
-    totals, counts = (lfilter([1], [1, -(0.5 ** (1 / _HALF_LIFE))], each, axis=0) for each in (totals, counts))
+    totals, counts = (pd.DataFrame(each).ewm(halflife=_HALF_LIFE).sum().to_numpy() for each in (totals, counts))
     market = _shrunk(totals.sum(1), counts.sum(1), so_far, _ANCHOR)
     own = _shrunk(totals, counts, market[:, None], _ANCHOR)
     if in_logs:
