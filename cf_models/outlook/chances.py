@@ -109,7 +109,7 @@ class Chances:
         }
         month, self.coefficients = month_numbers(day) - self._first_month, {}
         for name, (chosen, outcome) in outcomes.items():
-            x = np.column_stack([features[term][chosen] for term in PRIORS[name].terms]).astype(float)
+            x = np.stack([features[term][chosen] for term in PRIORS[name].terms], axis=1, dtype=float)
             self.coefficients[name] = learn(PRIORS[name], x, outcome[chosen].astype(float), month[chosen], n_months)
 
     def climates(self, day: np.ndarray, industry: np.ndarray) -> Features:
@@ -120,7 +120,7 @@ class Chances:
 
     def score(self, name: str, features: Features, month: np.ndarray | int) -> Score:
         now = np.atleast_1d(month) - self._first_month
-        pairs = np.moveaxis(self.coefficients[name][[np.maximum(now - 1, 0), now]], -1, 0)
+        pairs = self.coefficients[name].T.take([np.maximum(now - 1, 0), now], axis=1)
         found = dict(zip(PRIORS[name].terms, pairs, strict=True))
         slopes = {term: found.pop(term) for term in CLIMATES if term in found}
         return Score(np.asarray(sum(pair * features[term] for term, pair in found.items())), slopes)

@@ -10,6 +10,7 @@ from cf_models.outlook.payments import Upcoming
 from cf_models.outlook.sums import Month
 
 _NAMES = ["security_id", "ticker", "name", "industry"]
+_FORECASTS_AT_ONCE = 2**14  # each takes two kilobytes while it is worked out
 
 
 def next_payments(month: Month) -> pd.DataFrame:
@@ -72,7 +73,14 @@ def past_forecasts(chances: Chances, first_day: int) -> pd.DataFrame:
     chosen = np.flatnonzero(~spells.is_suspended & (spells.start >= first_day) & (is_stop | is_paid))
     if not len(chosen):
         return pd.DataFrame()
-    day, rows, following, is_stop = spells.start[chosen], spells.row[chosen], following[chosen], is_stop[chosen]
+    batches = np.split(chosen, range(_FORECASTS_AT_ONCE, len(chosen), _FORECASTS_AT_ONCE))
+    return pd.concat((_forecasts(chances, each, following[each], is_stop[each]) for each in batches), ignore_index=True)
+
+
+def _forecasts(chances: Chances, chosen: np.ndarray, following: np.ndarray, is_stop: np.ndarray) -> pd.DataFrame:
+    """From the start of each chosen spell, beside its `following` payment or its stop."""
+    panel = chances.panel
+    day, rows = panel.spells.start[chosen], panel.spells.row[chosen]
     upcoming = Upcoming(chances, chosen, np.ones(len(chosen), np.int64), month_numbers(day))
     expected, last = upcoming.expected(day), panel.amount[rows]
     last_gap = np.where(panel.follows[rows], panel.due[rows] - panel.due[rows - 1], YEAR // panel.frequency[rows])

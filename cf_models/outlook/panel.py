@@ -100,6 +100,13 @@ class Panel:
 
         return up_to(last) - up_to(after)
 
+    def totals_by(self, running: np.ndarray, days: np.ndarray) -> np.ndarray:
+        """By day and firm, the total of the payments that had gone ex, whenever they became known."""
+        totals = np.zeros((len(days), len(self.securities)))
+        for firm, rows in enumerate(np.split(self.index, np.flatnonzero(np.diff(self.firm)) + 1)):
+            totals[:, firm] = np.r_[0, running[rows]][np.searchsorted(self.due[rows], days, side="right")]
+        return totals
+
     def recent(self, values: np.ndarray, years: float) -> np.ndarray:
         """For each row, the firm's total over the years up to it. Two weeks are spared for dates that drift."""
         return self.between(self.running(values), self.index, self.due - int(years * YEAR) + 14, self.due)

@@ -71,7 +71,9 @@ def _band(then: Totals) -> tuple[np.ndarray, np.ndarray]:
 def scope_outcomes(panel: Panel, days: np.ndarray) -> pd.DataFrame:
     """At each month's end among `days`, the growth that followed for the same firms, where `days` reach that far."""
     month = month_numbers(days)
-    final = np.searchsorted(panel.firm, np.arange(len(panel.securities)), side="right") - 1
+    # By month and firm: what it had paid on a share by the month's end, from a year before the first.
+    first_month = month[0] - 12
+    paid = panel.totals_by(panel.paid[0], last_days(np.arange(first_month, month[-1])))
     exits = panel.states[(panel.states.event == "exit") & panel.states.is_past]
     leaver, left_on, last_due = (
         panel.securities.get_indexer(exits.security_id),
@@ -81,15 +83,15 @@ def scope_outcomes(panel: Panel, days: np.ndarray) -> pd.DataFrame:
     for day, now in zip(days[:-1][np.diff(month) > 0], month[:-1][np.diff(month) > 0], strict=True):
         live, has_base = spells_in_force(panel, day, day)
         rows = panel.spells.row[live[has_base]]
+        firm, members = panel.firm[rows], _members(panel, rows) * panel.shares[rows, None]
         for horizon, months_on in HORIZONS.items():
             if now + months_on >= month[-1]:
                 continue
             # A firm that left has no twelve months to compare.
-            left = leaver[(left_on > day) & (last_due <= last_days(now + months_on))]
-            weights = _members(panel, rows) * (panel.shares[rows] * ~np.isin(panel.firm[rows], left))[:, None]
+            stayed = ~np.isin(firm, leaver[(left_on > day) & (last_due <= last_days(now + months_on))])
             before, after = (
-                panel.between(panel.paid[0], final[panel.firm[rows]], *last_days(np.array([end - 12, end]))) @ weights
-                for end in (now, now + months_on)
+                (paid[end, firm] - paid[end - 12, firm]) * stayed @ members
+                for end in (now - first_month, now + months_on - first_month)
             )
             counted = (before > 0) & (after > 0)
             keys = {"date": as_dates(day), "scope": np.array(_scopes(panel))[counted], "horizon": horizon}
