@@ -1,4 +1,4 @@
-"""What a section of the report is made of. The template escapes all text in them."""
+"""What a section of the report is made of. The template escapes all text, and sets what a note has in backticks as code."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -43,7 +43,10 @@ class Tiles:
 
 @dataclass(frozen=True)
 class Table:
-    """`formats` holds a format such as `{:.1%}` by column; `links` names a column of https addresses."""
+    """`formats` holds a format such as `{:.1%}` by column. The other fields name columns.
+
+    `links` holds https addresses, `firms` tickers that open a firm, `code` names to query, and `prose` messages.
+    """
 
     kind: ClassVar[str] = "table"
     title: str
@@ -51,6 +54,9 @@ class Table:
     note: str = ""
     formats: Mapping[str, str] = field(default_factory=dict)
     links: str | None = None
+    firms: str | None = None
+    code: Sequence[str] = ()
+    prose: Sequence[str] = ()
 
     @property
     def is_numeric(self) -> list[bool]:
@@ -58,7 +64,7 @@ class Table:
 
     @property
     def rows(self) -> list[list[str]]:
-        shown = [[self._cell(name, value) for value in values] for name, values in self.frame.items()]
+        shown = [[self._cell(name, value) for value in values.tolist()] for name, values in self.frame.items()]
         return [list(row) for row in zip(*shown, strict=True)]
 
     def _cell(self, column: str, value: Any) -> str:
@@ -102,7 +108,26 @@ class Chart:
         return is_thinned(self.figure)
 
 
-Block = Text | Notice | Heading | Tiles | Table | Comparison | Chart
+@dataclass(frozen=True)
+class Verdict:
+    """What this home's results say of one of a paper's claims."""
+
+    claim: str
+    outcome: str
+    paper: str
+    here: str = ""
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Verdicts:
+    kind: ClassVar[str] = "verdicts"
+    verdicts: Sequence[Verdict]
+    summary: str
+    note: str
+
+
+Block = Text | Notice | Heading | Tiles | Table | Comparison | Chart | Verdicts
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cf_assets.report.packing import Dates
+
 Trace = dict[str, Any]
 Panel = tuple[str, Sequence[Trace]]  # the title of its vertical axis, and its traces
 
@@ -82,9 +84,20 @@ def _trace(kind: str, x: Any, y: Any, name: str, **style: Any) -> Trace:
 
 
 def _values(given: Any) -> list[Any]:
-    values = pd.Series(given)
+    values = given if isinstance(given, pd.Series) else pd.Series(given)
     if pd.api.types.is_datetime64_any_dtype(values):
-        return list(values.dt.strftime("%Y-%m-%d"))
+        return Dates(values.to_numpy().astype("datetime64[D]"))
     if pd.api.types.is_numeric_dtype(values):
-        return [float(f"{v:.5g}") if np.isfinite(v) else None for v in values.astype(float)]
+        return _rounded(values.to_numpy(float, na_value=np.nan))
     return [escape(str(value), quote=False) for value in values]
+
+
+def _rounded(values: np.ndarray) -> list[float | None]:
+    """To five digits, with None for a gap. Whole powers of ten are exact, so each prints as short as it reads."""
+    is_known = np.isfinite(values)
+    known = np.where(is_known, values, 0)
+    places = (4 - np.floor(np.log10(np.abs(known), out=np.zeros_like(known), where=known != 0))).clip(-22, 22)
+    up, down = 10 ** places.clip(min=0), 10 ** (-places).clip(min=0)
+    rounded = (np.round(known * up / down) * down / up).astype(object)
+    rounded[~is_known] = None
+    return rounded.tolist()

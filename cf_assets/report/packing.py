@@ -1,6 +1,7 @@
 """Shrinks a figure for the page, so that a century of daily series still makes a small file."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,21 @@ import numpy as np
 MOST_POINTS = 6000
 
 
+class Dates(list[str]):
+    """ISO dates that keep their days since 1970, so that packing need not parse them again."""
+
+    def __init__(self, days: np.ndarray) -> None:
+        self.days = days.astype(np.int64)
+        super().__init__(map(_iso, self.days.tolist()))
+
+
+@cache
+def _iso(day: int) -> str:
+    return str(np.datetime64(day, "D"))
+
+
 def packed(figure: Mapping[str, Any]) -> dict[str, Any]:
-    """Dates become `steps`, the days from one to the next, which page.html turns back into `x`."""
+    """Dates become `steps`, the days from one to the next, which charts.js turns back into `x`."""
     return {**figure, "data": [_packed(trace) for trace in figure["data"]]}
 
 
@@ -21,31 +35,23 @@ def _packed(trace: dict[str, Any]) -> dict[str, Any]:
     days = _days(trace)
     if days is None:
         return trace
-    kept = _extremes(np.array(trace["y"], dtype=float))
-    steps = np.diff(days[kept], prepend=0).tolist()
-    return {name: value for name, value in trace.items() if name != "x"} | {
-        "steps": steps,
-        "y": [trace["y"][index] for index in kept],
-    }
+    values = trace["y"]
+    if len(days) > MOST_POINTS:
+        kept = _extremes(np.array(values, dtype=float))
+        days, values = days[kept], [values[index] for index in kept]
+    steps = np.diff(days, prepend=0).tolist()
+    return {name: value for name, value in trace.items() if name != "x"} | {"steps": steps, "y": values}
 
 
 def _days(trace: dict[str, Any]) -> np.ndarray | None:
     """Days since 1970, for a plain dated series."""
     x = trace.get("x")
     lists = {name for name, value in trace.items() if isinstance(value, list)}
-    if lists != {"x", "y"} or not x or not all(isinstance(day, str) and len(day) == 10 and day[4] == "-" for day in x):
-        return None
-    try:
-        np.array(trace["y"], dtype=float)
-        return np.array(x, dtype="datetime64[D]").astype(int)
-    except ValueError:
-        return None
+    return x.days if isinstance(x, Dates) and x and lists == {"x", "y"} and not isinstance(trace["y"][0], str) else None
 
 
 def _extremes(values: np.ndarray) -> np.ndarray:
-    """Every position, or for a long series its ends and the low and high of each short stretch: no spike is lost."""
-    if len(values) <= MOST_POINTS:
-        return np.arange(len(values))
+    """The positions of a series' ends, and of the low and high of each short stretch: no spike is lost."""
     width = -(-2 * len(values) // MOST_POINTS)
     stretches = np.pad(values, (0, -len(values) % width), constant_values=np.nan).reshape(-1, width)
     lows, highs = np.nan_to_num(stretches, nan=np.inf).argmin(1), np.nan_to_num(stretches, nan=-np.inf).argmax(1)

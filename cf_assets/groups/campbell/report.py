@@ -14,6 +14,7 @@ from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
 ORDER = 70
+VIEW = "campbell"
 
 _FIT = {"r2": "R²", "joint_p_value": "Joint p"}
 _SHARES = {"cash_flow_share": "Cash flows", "return_share": "Returns", "covariance_share": "Covariance"}

@@ -7,6 +7,7 @@ from cf_assets.report.estimates import forecast_panels, leading_source, rows_of,
 from cf_resources.storage.database import Connection
 
 ORDER = 74
+VIEW = "pst"
 
 _HEADINGS = {
     "target": "Target",

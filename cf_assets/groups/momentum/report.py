@@ -12,6 +12,7 @@ from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
 ORDER = 75
+VIEW = "mom"
 
 _SETS = {"momentum": "Momentum", "size_momentum": "Size, momentum", "book_size_momentum": "Value, size, momentum"}
 _MOMENTS = {"mean": "Mean", "sd": "SD", "ac1": "AC(1)", "ac2": "AC(2)", "ac3": "AC(3)"}

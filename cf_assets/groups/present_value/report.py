@@ -23,6 +23,7 @@ from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
 ORDER = 72
+VIEW = "gmr"
 
 _MODELS = {"ar1": "AR(1)", "arfima": "ARFIMA"}
 _MEANINGS = {

@@ -11,6 +11,7 @@ from cf_assets.report.blocks import Chart, Section, Table, Text
 from cf_resources.storage.database import Connection
 
 ORDER = 50
+VIEW = "pst"
 
 _MEANINGS = {
     "beta_1": "Return on news of the mean",

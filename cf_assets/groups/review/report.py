@@ -5,6 +5,8 @@ from cf_assets.report.blocks import Section, Table
 from cf_resources.storage.database import Connection
 
 ORDER = 30
+VIEW = "sources"
+IS_NUMBERED = False
 
 _LISTED = 12
 _NEWEST = f"""

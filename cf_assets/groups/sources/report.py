@@ -5,6 +5,7 @@ from cf_assets.report.blocks import Section, Table
 from cf_resources.storage.database import Connection
 
 ORDER = 900
+VIEW = "sources"
 
 _COVERAGE = """
     WITH years AS (

@@ -6,6 +6,7 @@ from cf_assets.report.blocks import Chart, Section, Table, Text, Tiles
 from cf_resources.storage.database import Connection
 
 ORDER = 35
+VIEW = "reading"
 
 _LISTED = 15
 _MONTHS = """

@@ -10,6 +10,7 @@ from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
 ORDER = 20
+VIEW = "pst"
 
 _BASELINE = "scope = 'market' AND model = 'baseline'"
 _MEANINGS = {

@@ -9,6 +9,7 @@ from cf_assets.report.blocks import Block, Notice, Section, Table, Text
 from cf_resources.storage.database import Connection
 
 ORDER = 10
+VIEW = "reading"
 
 _NEW_FOR_DAYS = 30
 _BASELINE = "scope = 'market' AND model = 'baseline'"

@@ -12,6 +12,8 @@ from cf_models.inefficiency import inefficiency
 from cf_resources.storage.database import Connection
 
 ORDER = 52
+VIEW = "pst"
+IS_NUMBERED = False
 
 _BANDWIDTHS = (0.04, 0.08, 0.15)
 # Each model's title, and the asset whose settings it was fitted with.

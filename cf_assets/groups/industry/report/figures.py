@@ -12,6 +12,7 @@ from cf_assets.report.record import market_record
 from cf_resources.storage.database import Connection
 
 ORDER = 40
+VIEW = "covid"
 
 _PAPERS_YEAR = 2020
 _WITHOUT, _WITH = "Without suspenders", "With suspenders"

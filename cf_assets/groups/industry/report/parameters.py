@@ -12,6 +12,7 @@ from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
 ORDER = 42
+VIEW = "covid"
 
 _SIDE_BY_SIDE = 3  # industries that fit the page's width
 _MEANINGS = {

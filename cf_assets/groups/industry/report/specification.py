@@ -8,6 +8,7 @@ from cf_assets.report.blocks import Chart, Section, Text
 from cf_resources.storage.database import Connection
 
 ORDER = 44
+VIEW = "covid"
 
 _FULL, _NEITHER = "industry_suspensions", "specification_neither"
 _RIVALS = {"specification_no_jumps": "no jumps", "specification_no_sv": "constant volatility", _NEITHER: "neither"}

@@ -11,6 +11,8 @@ from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
 from cf_resources.storage.database import Connection
 
 ORDER = 15
+VIEW = "outlook"
+IS_NUMBERED = False
 
 _RECORD = (
     f"FROM dividend_outlook LEFT JOIN outlook_outcomes USING (date, scope, horizon) WHERE {IS_KNOWN} ORDER BY date"

@@ -14,6 +14,7 @@ from cf_resources.regressions.results import FORECAST_CONTEST
 from cf_resources.storage.database import Connection
 
 ORDER = 26
+VIEW = "outlook"
 
 _TITLE = "Out-of-sample contest"
 _TARGETS = {"dividends": "Dividends", "gdp": "GDP", "consumption": "Consumption"}

@@ -15,6 +15,7 @@ from cf_resources.regressions.layout import printed_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 55
+VIEW = "covid"
 
 _FIGURE = "Figure 9. Dividend volatility, the VIX and dividend futures"
 # Each panel's table, its query for name, date and value, and its axis.

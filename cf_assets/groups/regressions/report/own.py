@@ -7,6 +7,7 @@ from cf_resources.regressions.layout import printed_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 800
+VIEW = "own"
 
 
 def build(warehouse: Connection) -> Section | None:

@@ -13,6 +13,7 @@ from cf_resources.regressions.layout import printed_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 22
+VIEW = "pst"
 
 _MU = {"mu": ("Persistent growth μ", charts.BLUE)}
 _ACTUAL = ("Dividend growth", charts.GREY)

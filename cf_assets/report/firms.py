@@ -1,0 +1,138 @@
+"""What the search shows of each firm: its dividends, actions, outlook and pull on the index."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from cf_assets.readings import has_rows
+from cf_assets.report import pulls
+from cf_assets.report.blocks import Notice
+from cf_assets.report.columns import packed_tables
+from cf_assets.report.pending import pending, still_to_come
+from cf_resources.storage.database import Connection
+
+MOST_DIVIDENDS = 300_000  # above that, each firm's oldest are left out
+
+_PARTS = {
+    "payment_bases": "the firms' dividends",
+    "dividend_actions": "the firms' actions",
+    "firm_outlook": "the firms' outlooks",
+    "firm_contributions": "the firms' pulls",
+}
+_PAYMENTS = """
+    SELECT screened.security_id, firm_id, ticker, name, industry, declaration_date, ex_date, pay_date, known_on,
+        screened.kind, true_amount, base_amount, payment_id
+    FROM screened_payments AS screened JOIN payment_bases USING (payment_id) WHERE NOT in_wrong_unit"""
+# `first_day` is that of the oldest dividend shown.
+_FIRMS = f"""
+    SELECT firm_id, (row_number() OVER (ORDER BY firm_id) - 1)::INTEGER AS firm,
+        arg_max(ticker, known_on) AS ticker, arg_max(name, known_on) AS name, arg_max(industry, known_on) AS industry,
+        coalesce(string_agg(DISTINCT ticker, ' ' ORDER BY ticker), '') AS tickers,
+        string_agg(DISTINCT security_id, ' ' ORDER BY security_id) AS securities, max(known_on) AS last_day,
+        count(*) AS dividends, list_min(max(known_on, $each)) AS first_day
+    FROM ({_PAYMENTS}) GROUP BY firm_id ORDER BY firm_id"""
+_OWNERS = """
+    SELECT security_id, arg_max(firm_id, known_on) AS firm_id, row_number() OVER (ORDER BY security_id) AS security
+    FROM payments GROUP BY security_id"""
+# Dates in a row are days from its first, and shares are hundredths of a percent: small integers pack well.
+_DIVIDENDS = """
+    SELECT firm, security, known_on AS date, ticker, (declaration_date - known_on)::INTEGER AS declared,
+        (ex_date - known_on)::INTEGER AS ex, (pay_date - known_on)::INTEGER AS paid, true_amount AS amount,
+        round(base_amount / true_amount, 6) AS splits, if(kind = 'special' OR is_special, 'special', NULL) AS kind
+    FROM (SELECT *, payment_id IN ({specials}) AS is_special FROM payments)
+    JOIN (SELECT firm_id, firm, first_day FROM firms) USING (firm_id)
+    JOIN (SELECT security_id, security FROM owners) USING (security_id)
+    WHERE known_on >= first_day ORDER BY firm, known_on, ex_date, payment_id"""
+_ACTIONS = """
+    SELECT firm, date, actions.ticker, if(is_inferred AND action = 'suspension', 'inferred', action) AS action,
+        if(action IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change, change_dollars AS dollars
+    FROM dividend_actions AS actions JOIN firms USING (firm_id)
+    WHERE date >= first_day ORDER BY firm, date, security_id"""
+_NEXT_PAYMENTS = """
+    SELECT firm, security, date, outlook.ticker, status, declaration_date, ex_date, pay_date, amount,
+        (1e4 * p_raise)::INTEGER AS raise, (1e4 * (p_cut + p_stop))::INTEGER AS cut
+    FROM firm_outlook AS outlook JOIN owners USING (security_id) JOIN firms USING (firm_id)
+    ORDER BY firm, security_id, payment"""
+_NEXT_YEAR = """
+    SELECT firm, sum(expected_dividends) / sum(outlook.dividends) - 1 AS growth
+    FROM firm_growth_outlook AS outlook JOIN owners USING (security_id) JOIN firms USING (firm_id)
+    WHERE horizon = 'year' AND is_counted GROUP BY ALL HAVING sum(outlook.dividends) > 0 ORDER BY firm"""
+_PULLS = """
+    SELECT firm, date, try_cast(1e4 * (exp(log_growth) - 1) AS INTEGER) AS growth, (1e4 * weight)::INTEGER AS weight,
+        try_cast(100 * pull AS INTEGER) AS pull
+    FROM ({pulls}) JOIN firms USING (firm_id) WHERE date >= first_day ORDER BY firm, date"""
+# The firms' `points` add up to the twelve months' growth in dollars.
+_LAST_YEAR = """
+    WITH recent AS (
+        SELECT firm_id, sum(dividends) AS paid, sum(prior_dividends) AS base, any_value(until) AS date
+        FROM ({entries}), (SELECT max(date) AS until FROM firm_contributions)
+        WHERE date > until - INTERVAL 1 YEAR AND date <= until GROUP BY firm_id
+    )
+    SELECT firm, date, paid / sum(paid) OVER () AS share, 100 * (paid - base) / sum(base) OVER () AS points,
+        sum(paid) OVER () / sum(base) OVER () - 1 AS market
+    FROM recent JOIN firms USING (firm_id) ORDER BY firm"""
+_MATCHES = "SELECT firm_id, date, dividends, prior_dividends FROM firm_contributions"
+# A rebound that was matched leaves its match, as in the with_resumptions index.
+_WITH_SUSPENSIONS = """
+    SELECT firm_id, date, dividends, prior_dividends FROM matched_dividends
+    ANTI JOIN (SELECT security_id, reference_date AS event_date FROM suspension_ledger WHERE was_matched)
+        USING (security_id, event_date)
+    WHERE timing = 'announced'
+    UNION ALL SELECT firm_id, date, dividends, prior_dividends FROM suspension_ledger"""
+
+
+@dataclass(frozen=True)
+class FirmData:
+    packed: str
+    coverage: str
+    notices: list[Notice]
+    pull_meaning: str = pulls.MEANING
+
+
+def firm_data(warehouse: Connection) -> FirmData:
+    to_come = pending(warehouse).tables
+    awaited = [
+        Notice(still_to_come(what, has_rows(warehouse, table))) for table, what in _PARTS.items() if table in to_come
+    ]
+    if not (has_rows(warehouse, "screened_payments") and has_rows(warehouse, "payment_bases")):
+        return FirmData(packed_tables({}), "The warehouse has no firm's dividends yet.", awaited)
+    n_firms, total, each = _limit(warehouse)
+    firms = warehouse.execute(_FIRMS, {"each": each}).to_arrow_table()
+    warehouse.register("firms", firms)
+    shared = f"WITH payments AS NOT MATERIALIZED ({_PAYMENTS}), owners AS ({_OWNERS})"
+    tables = {
+        name: warehouse.execute(f"{shared} FROM ({query})").to_arrow_table()
+        for name, query in _queries(warehouse).items()
+    }
+    warehouse.unregister("firms")
+    coverage = f"The search covers the {n_firms:,} firms in the sample, with "
+    if left_out := total - len(tables["dividends"]):
+        coverage += (
+            f"each one's latest {each:,} dividends, and its actions and pulls since then. To keep the page small, "
+            f"{left_out:,} older dividends are only in the warehouse's `screened_payments`."
+        )
+    else:
+        coverage += f"all their {total:,} dividends."
+    return FirmData(packed_tables({"firms": firms.drop_columns(["firm", "first_day"]), **tables}), coverage, awaited)
+
+
+def _limit(warehouse: Connection) -> tuple[int, int, int]:
+    """How many firms and dividends there are, and how many of each firm's fit."""
+    counts = warehouse.sql(f"SELECT count(*) AS n FROM ({_PAYMENTS}) GROUP BY firm_id").fetchnumpy()["n"]
+    limits = range(1, counts.max(initial=1) + 1)
+    fitting = bisect_right(limits, MOST_DIVIDENDS, key=lambda each: counts.clip(max=each).sum())
+    return len(counts), int(counts.sum()), max(fitting, 1)
+
+
+def _queries(warehouse: Connection) -> dict[str, str]:
+    def has(*tables: str) -> bool:
+        return all(has_rows(warehouse, table) for table in tables)
+
+    specials = "SELECT payment_id FROM inferred_specials" if has("inferred_specials") else "-1"
+    queries = {"dividends": _DIVIDENDS.format(specials=specials)}
+    optional = {"dividend_actions": _ACTIONS, "firm_outlook": _NEXT_PAYMENTS, "firm_growth_outlook": _NEXT_YEAR}
+    queries |= {table: query for table, query in optional.items() if has(table)}
+    if has("firm_contributions"):
+        entries = _WITH_SUSPENSIONS if has("suspension_ledger", "matched_dividends") else _MATCHES
+        queries["firm_contributions"] = _PULLS.format(pulls=pulls.pulls(warehouse))
+        queries["last_year"] = _LAST_YEAR.format(entries=entries)
+    return queries

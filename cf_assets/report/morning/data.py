@@ -1,0 +1,61 @@
+"""The cards of doubtful rows and of freshness."""
+
+from collections.abc import Iterator
+
+from cf_assets.readings import has_rows
+from cf_assets.report import words
+from cf_assets.report.blocks import Block, Table, Text
+from cf_resources.storage.database import Connection
+
+_DAYS = 30
+# Rows dated in the future count too: a wrong date is one of the doubts.
+_IS_RECENT = f"date > (SELECT max(date) FROM dividend_growth_daily WHERE variant = 'announced') - {_DAYS}"
+
+
+def staleness(warehouse: Connection) -> list[str]:
+    if not has_rows(warehouse, "source_freshness"):
+        return []
+    stale = warehouse.sql("""
+        SELECT last_date, age_days FROM source_freshness
+        WHERE source = 'all' AND table_name = 'raw_announcements' AND is_stale
+    """).fetchall()
+    return [
+        f"This is not today's reading: the newest announcement is of {day}, {age:,} days old." for day, age in stale
+    ]
+
+
+def doubts(warehouse: Connection) -> Iterator[Block]:
+    if not (has_rows(warehouse, "review_queue") and has_rows(warehouse, "dividend_growth_daily")):
+        if warehouse.sql("FROM lineage WHERE asset = 'review_queue' AND rows = 0 AND skipped IS NULL").fetchall():
+            yield Text("No dividend looks doubtful.")
+        return
+    ((recent, queued),) = warehouse.sql(f"SELECT count(*) FILTER ({_IS_RECENT}), count(*) FROM review_queue").fetchall()
+    newest = warehouse.sql(f"""
+        SELECT coalesce(ticker, security_id) AS "Firm", date AS "Date", reason AS "Doubt",
+            if(is_counted, points, NULL) AS "Points"
+        FROM review_queue ORDER BY if({_IS_RECENT}, rank, NULL) NULLS LAST, date DESC, rank LIMIT 3
+    """).df()
+    yield Text(f"{recent or 'None'} in the last {_DAYS} days, and {queued:,} in all.")
+    note = "The weightiest of those days, or else the newest. Points are what the row adds to a quarter's growth."
+    yield Table("", newest.assign(Doubt=newest.Doubt.map(words.doubts)), note, {"Points": "{:+z.2f}"}, firms="Firm")
+
+
+def freshness(warehouse: Connection) -> Iterator[Block]:
+    if not has_rows(warehouse, "source_freshness"):
+        return
+    rows = warehouse.sql("""
+        SELECT table_name, source, checked_on, last_date AS "Latest", age_days AS "Days old",
+            if(is_stale, 'STALE', 'fresh') AS "State"
+        FROM source_freshness WHERE source = 'all' OR is_stale
+        QUALIFY source = 'all' OR count(*) FILTER (source = 'all' AND is_stale) OVER (PARTITION BY table_name) = 0
+        ORDER BY source <> 'all', table_name, source
+    """).df()
+    names = [
+        words.kind_of_data(table) + ("" if source == "all" else f" from {words.plain(source)}")
+        for table, source in zip(rows.pop("table_name"), rows.pop("source"), strict=True)
+    ]
+    day = rows.pop("checked_on").max()
+    rows.insert(0, "Data", names)
+    ((failed, checks),) = warehouse.sql("SELECT count(*) FILTER (NOT passed), count(*) FROM checks").fetchall()
+    note = f"As checked on {day:%Y-%m-%d}. Of {checks:,} checks of the data and the models, {failed or 'none'} gave a warning."
+    yield Table("", rows, note)

@@ -1,0 +1,110 @@
+"""The cards of the headline, the outlook, the industries, and raises against cuts."""
+
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, has_rows, latest_headline, latest_outlook, latest_reading
+from cf_assets.report import charts
+from cf_assets.report.blocks import Block, Chart, Notice, Table, Tiles
+from cf_resources.storage.database import Connection
+
+_RECENT = "QUALIFY date > max(date) OVER () - INTERVAL 3 YEARS ORDER BY date"
+_INDUSTRIES = f"""
+    WITH known AS ({KNOWN_HEADLINE} AND scope <> 'market'),
+    now AS (FROM known QUALIFY date = max(date) OVER (PARTITION BY scope))
+    SELECT now.scope, now.mu, now.mu_p05, now.mu_p95, 100 * (now.mu - known.mu) AS change
+    FROM now ASOF LEFT JOIN known ON known.scope = now.scope AND (now.date - INTERVAL 3 MONTHS)::DATE >= known.date
+    ORDER BY now.mu DESC, now.scope"""
+_DAYS = 30
+_LAST_DAY = "(SELECT max(date) FROM indicated_dividends_daily)"
+_TOTALS = f"""
+    SELECT max(date), sum(n_raises), sum(n_starts), sum(increases), sum(n_cuts), sum(n_stops), sum(decreases)
+    FROM indicated_dividends_daily WHERE scope = 'market' AND date > {_LAST_DAY} - {_DAYS}"""
+# The three largest, and the largest the other way if those all point one way.
+_LARGEST = f"""
+    SELECT coalesce(ticker, firm_id) AS "Largest", date AS "Date", action AS "Action",
+        if(action IN ('raise', 'cut'), ratio - 1, NULL) AS "Per share", change_dollars / 1e6 AS "$m a year"
+    FROM dividend_actions WHERE date > {_LAST_DAY} - {_DAYS}
+    ORDER BY row_number() OVER (PARTITION BY change_dollars > 0 ORDER BY abs(change_dollars) DESC, security_id) > 1,
+        abs(change_dollars) DESC, security_id
+    LIMIT 3"""
+
+
+def headline(warehouse: Connection) -> Iterator[Block]:
+    if found := latest_headline(warehouse):
+        now, payers = found
+        tiles = [("Dividend growth, a year", f"{now.mu:.1%}", f"90% band {now.low:.1%} to {now.high:.1%}, {now.date}")]
+        if payers is not None:
+            effect = f"Suspensions and resumptions add {100 * (now.mu - payers):+z.1f} points"
+            tiles.append(("Among payers only", f"{payers:.1%}", effect))
+        yield Tiles(tiles)
+        path = warehouse.sql(f"{KNOWN_HEADLINE} AND scope = 'market' {_RECENT}").df()
+        traces = [*charts.band(path.date, path.mu_p05, path.mu_p95), charts.line(path.date, path.mu, "Headline")]
+        yield _small("The persistent part of growth in announced dividends, as read on each day.", traces)
+    elif smoothed := latest_reading(warehouse):
+        band = f"90% band {smoothed.low:.1%} to {smoothed.high:.1%}, {smoothed.date}"
+        yield Tiles([("Growth among payers, a year", f"{smoothed.mu:.1%}", band)])
+        yield Notice("This is not the headline, which has no rows: it leaves out suspensions.")
+
+
+def outlook(warehouse: Connection) -> Iterator[Block]:
+    if not (ahead := latest_outlook(warehouse)):
+        return
+    yield Tiles(
+        [(f"Next {a.horizon}", f"{a.growth:+.1%}", f"90% band {a.low:+.1%} to {a.high:+.1%}, {a.date}") for a in ahead]
+    )
+    path = warehouse.sql(
+        f"FROM dividend_outlook WHERE scope = 'market' AND horizon = 'year' AND {IS_KNOWN} {_RECENT}"
+    ).df()
+    traces = [
+        *charts.band(path.date, path.p05, path.p95, colour=charts.GREEN),
+        charts.line(path.date, path.growth, "Next year", charts.GREEN),
+    ]
+    yield _small(
+        "Expected growth of twelve months' dividends per share; not annualized. The line is the year's.", traces
+    )
+
+
+def _small(note: str, traces: Sequence[charts.Trace]) -> Chart:
+    figure = charts.figure(("", traces), percent=[0])
+    figure["layout"] |= {"height": 170, "showlegend": False, "margin": {"l": 8, "r": 8, "t": 8, "b": 8}}
+    return Chart("", figure, note)
+
+
+def industries(warehouse: Connection) -> Iterator[Table]:
+    if not has_rows(warehouse, "headline") or (rows := warehouse.sql(_INDUSTRIES).df()).empty:
+        return
+    shown = {
+        "Industry": [charts.SCOPES[scope][0] for scope in rows.scope],
+        "Growth": rows.mu,
+        "90% band": [f"{low:.1%} to {high:.1%}" for low, high in zip(rows.mu_p05, rows.mu_p95, strict=True)],
+        "In a quarter": rows.change,
+    }
+    note = "Each industry's headline, a year, and its change over the last quarter in points."
+    yield Table("", pd.DataFrame(shown), note, {"Growth": "{:.1%}", "In a quarter": "{:+z.1f}"})
+
+
+def actions(warehouse: Connection) -> Iterator[Block]:
+    if not has_rows(warehouse, "indicated_dividends_daily"):
+        return
+    ((day, raises, starts, increases, cuts, stops, decreases),) = warehouse.sql(_TOTALS).fetchall()
+    yield Tiles(
+        [
+            ("Raises and starts", f"{raises + starts:,}", f"{_dollars(increases)} a year"),
+            # A suspension that proves a hole in the feed is taken back, so these can be negative.
+            (
+                "Cuts and stops, net" if stops < 0 else "Cuts and stops",
+                f"{cuts + stops:,}",
+                f"{_dollars(-decreases)} a year",
+            ),
+        ]
+    )
+    largest = warehouse.sql(_LARGEST).df() if has_rows(warehouse, "dividend_actions") else pd.DataFrame()
+    formats = {"Per share": "{:+z.1%}", "$m a year": "{:+,.0f}", "Date": "{:%b %d}"}
+    yield Table("", largest, f"In the {_DAYS} days to {day}.", formats, firms="Largest")
+
+
+def _dollars(amount: float) -> str:
+    size = f"{abs(amount) / 1e9:,.1f}bn" if abs(amount) >= 1e9 else f"{abs(amount) / 1e6:,.0f}m"
+    return f"{'+' if amount > 0 else '−' if amount < 0 else ''}${size}"

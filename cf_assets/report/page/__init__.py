@@ -1,0 +1,42 @@
+"""Puts the views, the firms' data, the styles and the scripts into one page."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from cf_assets.readings import cautions
+from cf_assets.report import words
+from cf_assets.report.firms import firm_data
+from cf_assets.report.morning import cards
+from cf_assets.report.morning.data import staleness
+from cf_assets.report.views import views
+from cf_resources.storage.database import Connection
+
+_HERE = Path(__file__).parent
+
+
+def render(warehouse: Connection) -> str:
+    templates = Environment(loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined)
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    templates.filters |= {"prose": words.prose, "slug": words.slug}
+    shown = views(warehouse)
+    about = warehouse.sql("FROM about").df().iloc[0]
+    return templates.get_template("page.html").render(
+        about=about,
+        label=" (simulated)" if about.simulated else "",
+        cautions=[*staleness(warehouse), *cautions(warehouse)],
+        cards=cards(warehouse),
+        views=shown,
+        anchors={anchor for view in shown for anchor in view.anchors},
+        firms=firm_data(warehouse),
+        inline=lambda name: (_HERE / name).read_text(encoding="utf-8"),
+        plotly=_plotly_js(),
+    )
+
+
+def _plotly_js() -> str:
+    """Found on disk, since drawing needs none of Plotly's Python."""
+    spec = find_spec("plotly")
+    assert spec is not None and spec.origin is not None
+    return (Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8")

@@ -1,0 +1,31 @@
+// Draws a view's charts, each once, when the view is first opened.
+
+const isoDate = (day) => new Date(day * 864e5).toISOString().slice(0, 10);
+
+function unpackedTrace({ steps, ...trace }) {
+  let day = 0;
+  return steps ? { ...trace, x: steps.map((step) => isoDate((day += step))) } : trace;
+}
+
+function plot(chart, { data, layout }) {
+  // On a touch screen a drag should scroll the page, not zoom the chart under the finger.
+  const touch = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {};
+  const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
+  const config = { responsive: true, displaylogo: false, modeBarButtons };
+  return Plotly.newPlot(chart, data.map(unpackedTrace), { ...layout, ...touch }, config);
+}
+
+// One at a time and the nearest first, so that the page answers while the rest are drawn.
+async function drawCharts(view) {
+  const distance = (chart) => Math.abs(chart.getBoundingClientRect().top);
+  const waiting = [...view.querySelectorAll(".chart")];
+  while (waiting.length) {
+    if (!view.classList.contains("open")) return;
+    const chart = waiting.sort((a, b) => distance(a) - distance(b)).shift();
+    if (!chart.data) await plot(chart, JSON.parse(chart.nextElementSibling.textContent));
+    // The window changed while the view was closed.
+    else if (chart.querySelector("svg").clientWidth != chart.clientWidth) Plotly.Plots.resize(chart);
+    await new Promise((resume) => setTimeout(resume));
+  }
+  view.dataset.drawn = "true";
+}

@@ -1,0 +1,39 @@
+// Builds the page's blocks in the browser. Text goes in as text nodes, so it is never read as markup.
+
+const FIRST_ROWS = 8;
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children.filter((child) => child != null));
+  return made;
+}
+
+const note = (text) => element("p", "note", text);
+
+function tiles(list) {
+  const tile = ([name, value, context]) => element("div", "tile", name, element("strong", "", value), note(context));
+  return element("div", "tiles", ...list.map(tile));
+}
+
+// `columns` has a function of a row by heading; a heading that ends in # is of numbers. An empty column is left out.
+function table(rows, columns) {
+  const shown = Object.entries(columns).filter(([, cell]) => rows.some((row) => cell(row)));
+  const kind = (heading) => (heading.endsWith("#") ? "number" : "short");
+  const line = (row) => element("tr", "", ...shown.map(([heading, cell]) => element("td", kind(heading), cell(row))));
+  const headings = shown.map(([heading]) => element("th", kind(heading), heading.replace(/#$/, "")));
+  const body = element("tbody", "", ...rows.slice(0, FIRST_ROWS).map(line));
+  const made = element("table", "", element("thead", "", element("tr", "", ...headings)), body);
+  if (rows.length <= FIRST_ROWS) return element("div", "scroll", made);
+  const more = element("button", "", `Show all ${rows.length.toLocaleString("en")}`);
+  more.onclick = () => (body.append(...rows.slice(FIRST_ROWS).map(line)), more.remove());
+  return element("div", "scroll", made, more);
+}
+
+function fixed(value, digits, signDisplay = "auto") {
+  const style = { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay };
+  return value == null ? "" : value.toLocaleString("en", style).replace("-", "−");
+}
+
+const signed = (value, digits) => fixed(value, digits, "exceptZero");
+const percent = (share, digits, shown = fixed) => (share == null ? "" : shown(100 * share, digits) + "%");

@@ -1,0 +1,123 @@
+// One firm's dividends, actions, outlook and pull on the index, from the tables of firms.py.
+
+const firmView = document.getElementById("firm");
+const ACTIONS = {
+  raise: "Raise",
+  cut: "Cut",
+  initiation: "First dividend",
+  suspension: "Suspension",
+  inferred: "Suspension, inferred from a missed dividend",
+  resumption: "Resumption",
+  withdrawal: "Not a suspension after all",
+};
+const BASIS_POINTS = 1e4;
+
+const titled = (title, about) => [element("h3", "", title + firmView.dataset.label), note(about)];
+const share = (basisPoints) => (basisPoints == null ? null : basisPoints / BASIS_POINTS);
+const daysAfter = (date, days) => (days == null ? "" : isoDate(Date.parse(date) / 864e5 + days));
+
+function dollars(amount) {
+  const digits = { minimumFractionDigits: 2, maximumFractionDigits: 6 };
+  return amount == null ? "" : "$" + Number(amount.toPrecision(6)).toLocaleString("en", digits);
+}
+
+// A part of the page, or why it has no rows: the table is not built, or the firm is not in it.
+function part(title, about, rows, ifNone, columns) {
+  if (!rows) return titled(title, "This has not been built yet.");
+  if (!rows.length) return titled(title, ifNone);
+  const tickers = new Set(rows.map((row) => row.ticker));
+  return [...titled(title, about), table(rows, tickers.size > 1 ? { Ticker: (row) => row.ticker, ...columns } : columns)];
+}
+
+function firmTiles(own) {
+  const last = own.dividends.findLast((row) => !row.kind) ?? own.dividends.at(-1);
+  const hasClasses = new Set(own.dividends.map((row) => row.security)).size > 1;
+  const of = (row) => (hasClasses && row.ticker ? `${row.ticker}, a share` : "A share");
+  const when = `${last.declared == null ? "due" : "declared"} on ${last.date}`;
+  const list = [[last.kind ? "Latest special" : "Latest regular dividend", dollars(last.amount), `${of(last)}, ${when}`]];
+  const payments = own.firm_outlook ?? [];
+  const next = payments.find((row) => row.security == last.security) ?? payments[0];
+  if (next) {
+    const exDate = next.ex_date ? `, ex on ${next.ex_date}` : "";
+    const isSuspended = next.status == "suspended";
+    list.push(["Next payment", ...(isSuspended ? ["None", "Suspended"] : [dollars(next.amount), `${of(next)}, ${next.status}${exDate}`])]);
+  }
+  for (const { growth } of own.firm_growth_outlook ?? []) {
+    list.push(["Outlook, next year", percent(growth, 1, signed), "Expected growth of twelve months' dividends per share"]);
+  }
+  for (const year of own.last_year ?? []) {
+    const context = `Points of the index's ${percent(year.market, 2, signed)} in the year to ${year.date}, on ${percent(year.share, 2)} of its dollars`;
+    list.push(["Added to the index", signed(year.points, 3), context]);
+  }
+  return tiles(list);
+}
+
+function dividendFigure(dividends) {
+  const data = [];
+  for (const security of new Set(dividends.map((row) => row.security))) {
+    const rows = dividends.filter((row) => row.security == security);
+    const last = rows.at(-1);
+    for (const kind of [null, "special"]) {
+      const shown = rows.filter((row) => row.kind == kind);
+      if (!shown.length) continue;
+      const name = `${last.ticker ?? ""} ${kind ?? "regular"}`.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+      const y = shown.map((row) => (row.amount * row.splits) / last.splits);
+      const marker = kind ? { symbol: "diamond", size: 8 } : { size: 5 };
+      data.push({ type: "scatter", mode: "markers", name, x: shown.map((row) => row.date), y, marker });
+    }
+  }
+  const axis = { gridcolor: "#e9ecf0", automargin: true };
+  const layout = {
+    height: 280,
+    margin: { l: 45, r: 12, t: 30, b: 30 },
+    font: { family: "system-ui, sans-serif", size: 12 },
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
+    xaxis: axis,
+    yaxis: { ...axis, rangemode: "tozero", tickprefix: "$", hoverformat: ".4~f" },
+  };
+  return { data, layout };
+}
+
+function showFirm(place, tables, firm) {
+  const own = Object.fromEntries(Object.keys(tables).filter((name) => name != "firms").map((name) => [name, rowsOf(tables[name], firm.number)]));
+  const newestFirst = (rows) => rows && [...rows].reverse();
+  const chart = element("div", "chart");
+  const older = firm.dividends - own.dividends.length;
+  const history = older ? ` Its ${older.toLocaleString("en")} older dividends are in the warehouse only.` : "";
+  place.replaceChildren(
+    element("h2", "", firmTitle(firm) + firmView.dataset.label),
+    note([firm.industry, firm.tickers.includes(" ") && `Tickers: ${firm.tickers}`, `Identifier: ${firm.firm_id}`].filter(Boolean).join(" · ")),
+    firmTiles(own),
+    ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
+    chart,
+    ...part("Outlook", `The next twelve months, as seen on ${own.firm_outlook?.[0]?.date}. The amount is the likeliest one.`, own.firm_outlook, "No payment is expected.", {
+      Status: (row) => row.status,
+      Declared: (row) => row.declaration_date,
+      "Ex-date": (row) => row.ex_date,
+      Paid: (row) => row.pay_date,
+      "Amount#": (row) => dollars(row.amount),
+      "Chance of a raise#": (row) => percent(share(row.raise), 0),
+      "Of a cut or a stop#": (row) => percent(share(row.cut), 1),
+    }),
+    ...part("Actions", "Changes of the regular dividend, on the day that each became known.", newestFirst(own.dividend_actions), "It has not changed its dividend.", {
+      Date: (row) => row.date,
+      Action: (row) => ACTIONS[row.action] ?? row.action,
+      "Per share#": (row) => percent(share(row.change), 1, signed),
+      "$m a year#": (row) => signed(row.dollars == null ? null : row.dollars / 1e6, 1),
+    }),
+    ...part("Pull on the index", firmView.dataset.pull, newestFirst(own.firm_contributions), "No dividend of it has a match a year earlier, so it is not in the index.", {
+      Date: (row) => row.date,
+      "Dollars on the year#": (row) => percent(share(row.growth), 1, signed),
+      "Weight in the day#": (row) => percent(share(row.weight), 1),
+      "Pull#": (row) => signed(row.pull == null ? null : row.pull / 100, 2),
+    }),
+    ...part("Dividends", "As paid on a share of the time.", newestFirst(own.dividends), "", {
+      Declared: (row) => daysAfter(row.date, row.declared),
+      "Ex-date": (row) => daysAfter(row.date, row.ex),
+      Paid: (row) => daysAfter(row.date, row.paid),
+      "Amount#": (row) => dollars(row.amount),
+      Kind: (row) => row.kind,
+    }),
+  );
+  return plot(chart, dividendFigure(own.dividends));
+}

@@ -1,0 +1,92 @@
+"""The views that the sections are shared out among, and their anchors."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count
+
+from cf_assets.report import words
+from cf_assets.report.blocks import Block, Notice, Section
+from cf_assets.report.papers import PAPERS, verdicts
+from cf_assets.report.pending import pending, still_to_come
+from cf_assets.subjects import subject_modules
+from cf_resources.storage.database import Connection
+
+_OWN = "own"
+# By anchor: the name in the menu, and the title.
+_VIEWS = {
+    "reading": ("Reading", "The reading in detail"),
+    "outlook": ("Outlook", "The outlook in detail"),
+    **{anchor: (paper.NAME, paper.TITLE) for anchor, paper in PAPERS.items()},
+    "sources": ("Data", "The data behind the numbers"),
+    _OWN: ("Your tables", "Your own tables"),
+}
+
+
+@dataclass(frozen=True)
+class PlacedSection:
+    number: int | None  # of its anchor #section-N
+    section: Section
+
+    @property
+    def anchor(self) -> str:
+        return words.slug(self.section.title)
+
+    @property
+    def blocks(self) -> Iterator[tuple[str | None, Block]]:
+        """Each with its anchor, if it is the section's first of its title."""
+        taken = set()
+        for block in self.section.blocks:
+            name = words.slug(getattr(block, "title", ""))
+            yield (f"{self.anchor}/{name}" if name and name not in taken else None), block
+            taken.add(name)
+
+
+@dataclass(frozen=True)
+class View:
+    anchor: str
+    name: str
+    title: str
+    opening: Sequence[Block]
+    sections: Sequence[PlacedSection]
+
+    @property
+    def is_paper(self) -> bool:
+        return self.anchor in PAPERS
+
+    @property
+    def anchors(self) -> Iterator[str]:
+        yield self.anchor
+        for section in self.sections:
+            yield section.anchor
+            yield from (anchor for anchor, _ in section.blocks if anchor)
+
+
+def views(warehouse: Connection) -> list[View]:
+    """All but the morning's and the firms'."""
+    placed: dict[str, list[PlacedSection]] = {anchor: [] for anchor in _VIEWS}
+    awaited: dict[str, dict[str, bool]] = {anchor: {} for anchor in _VIEWS}  # whether each subject shows anything yet
+    to_come, numbers = pending(warehouse), count(1)
+    for module in sorted((m for m in subject_modules("report") if hasattr(m, "build")), key=lambda m: m.ORDER):
+        anchor, subject = getattr(module, "VIEW", _OWN), module.__name__.split(".")[2]
+        if section := module.build(warehouse):
+            # Links count the sections by ORDER, so one that is added between them takes no number.
+            placed[anchor].append(
+                PlacedSection(next(numbers) if getattr(module, "IS_NUMBERED", True) else None, section)
+            )
+        # Most homes have no tables of their own, so none are promised.
+        if subject in to_come.subjects and (section or anchor != _OWN):
+            awaited[anchor][subject] = bool(section) or awaited[anchor].get(subject, False)
+    found = []
+    for anchor, (name, title) in _VIEWS.items():
+        opening: list[Block] = []
+        if subjects := awaited[anchor]:
+            what = words.listed([words.SUBJECTS.get(subject, words.plain(subject)) for subject in subjects])
+            opening.append(Notice(still_to_come(what, any(subjects.values()))))
+        if anchor in PAPERS:
+            opening += verdicts(warehouse, PAPERS[anchor], to_come)
+        if not (opening or placed[anchor]):
+            if anchor == _OWN:
+                continue
+            opening.append(Notice("Nothing has been built for this view. The Data view lists what the inputs lack."))
+        found.append(View(anchor, name, title, opening, placed[anchor]))
+    return found

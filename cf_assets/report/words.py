@@ -1,0 +1,82 @@
+"""Words for the warehouse's codes, and running text with names set as code."""
+
+import re
+from collections.abc import Sequence
+
+from markupsafe import Markup, escape
+
+SUBJECTS = {
+    "sources": "the sources",
+    "review": "the doubtful rows",
+    "suspensions": "the suspensions",
+    "components": "the model of dividend growth",
+    "outlook": "the outlook",
+    "industry": "the model of industries and suspensions",
+    "returns": "the model of stock returns",
+    "regressions": "the regressions and the forecast contest",
+    "campbell": "the variance decomposition",
+    "present_value": "the present-value models",
+    "kelly_pruitt": "the three-pass filter",
+    "momentum": "the portfolios' models",
+}
+MARKETS = {"crsp": "CRSP", "french": "French", "goyal_welch": "Goyal", "shiller": "Shiller", "demo": "Simulated"}
+_RAW_TABLES = {"raw_shares": "Share counts", "raw_french": "French's portfolios", "raw_series": "Public series"}
+_DOUBTS = {
+    "change_undone": "a change that was undone",
+    "new_frequency": "a new rhythm",
+    "off_schedule": "paid off schedule",
+    "split_or_cut": "a split or a cut",
+    "rival_amounts": "two amounts reported",
+    "rival_dates": "two dates reported",
+    "rival_splits": "two splits reported",
+    "taken_for_special": "taken for a special",
+    "share_jump": "a jump in the share count",
+    "share_spike": "a spike in the share count",
+    "guessed_class": "share class guessed",
+    "large_change": "a large change",
+}
+_CODE = re.compile(r"`([^`\n]+)`")
+_FOLDERS = re.compile(r"(^|; )[^;]*[/\\](?=[^/\\;]+:\d+ \()")
+
+
+def prose(text: str) -> Markup:
+    """Escaped, with what stands in backticks set as code."""
+    return Markup(_CODE.sub(r"<code>\1</code>", escape(text)))
+
+
+def plain(code: str) -> str:
+    return code.replace("_", " ")
+
+
+def sentence(code: str) -> str:
+    return plain(code[:1].upper() + code[1:])
+
+
+def slug(title: str) -> str:
+    return "-".join(re.findall(r"[a-z0-9]+", title.lower().replace("'", "")))
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def counted(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def kind_of_data(raw_table: str) -> str:
+    return _RAW_TABLES.get(raw_table) or sentence(raw_table.removeprefix("raw_"))
+
+
+def doubts(reasons: str) -> str:
+    """The `reason` of a row of review_queue."""
+    said = []
+    for reason in reasons.split(", "):
+        own = reason.removeprefix("base_")
+        said.append(_DOUBTS.get(own, own) + " a year earlier" * (own != reason))
+    return sentence("; ".join(said))
+
+
+def without_folders(source_rows: str) -> str:
+    """The `source_rows` of review_queue, with each file by its name alone."""
+    return _FOLDERS.sub(r"\1", source_rows).replace("(share_count of", "(share count of")
