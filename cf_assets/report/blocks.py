@@ -1,4 +1,4 @@
-"""What a section of the report is made of. The template escapes all text, and sets what a note has in backticks as code."""
+"""What a section of the report is made of. The template escapes all text, and sets what is in backticks as code."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field

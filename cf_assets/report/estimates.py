@@ -2,13 +2,15 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from itertools import compress
+from statistics import NormalDist
 from typing import Any
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
-from cf_assets.report import charts
+from cf_assets.report import charts, words
 from cf_assets.report.blocks import Table
+from cf_assets.report.built import has_tables, remembered
 from cf_resources.storage.database import Connection, identifier
 
 SOURCES = {
@@ -24,10 +26,15 @@ TARGETS = {"dividend_growth": "Dividend growth", "return": "Return"}
 
 def rows_of(warehouse: Connection, table: str, source: str | None = None) -> pd.DataFrame:
     """Empty, and with no columns, if the table has no rows."""
-    if not has_rows(warehouse, table):
+    if not has_tables(warehouse, table):
         return pd.DataFrame()
-    rows = warehouse.sql(f"FROM {identifier(table)}").df()
-    return rows[rows.source == source] if source else rows
+    rows = _whole(warehouse, table)
+    return rows[rows.source == source] if source else rows.copy(deep=False)
+
+
+@remembered
+def _whole(warehouse: Connection, table: str) -> pd.DataFrame:
+    return warehouse.sql(f"FROM {identifier(table)}").df()
 
 
 def leading_source(warehouse: Connection, table: str, setting: str) -> str:
@@ -35,6 +42,11 @@ def leading_source(warehouse: Connection, table: str, setting: str) -> str:
     settings = warehouse.execute("SELECT settings FROM lineage WHERE asset = ?", [table]).fetchall()[0][0]
     present = set(rows_of(warehouse, table).source)
     return next(source for source in json.loads(settings)[setting]["sources"] if source in present)
+
+
+def normal_cdf(values: pd.Series) -> pd.Series:
+    """SciPy's takes longer to import than the report takes to write."""
+    return values.map(NormalDist().cdf)
 
 
 def source_note(source: str) -> str:
@@ -50,9 +62,12 @@ def beside_paper(
 ) -> pd.DataFrame:
     """A row for each value of `keys` and a column for each `term` in `headings`. `paper` takes the keys' values."""
     lines = []
-    for values, group in rows.groupby(list(keys)):
-        ours = dict(zip(group[term], zip(group.estimate, group.std_error, strict=True), strict=True))
-        lines.append([*values, "Ours", *(figure_text(ours.get(name)) for name in headings)])
+    figures = list(zip(rows[term].tolist(), zip(rows.estimate, rows.std_error, strict=True), strict=True))
+    groups = rows.groupby(list(keys))
+    places = groups.ngroup().to_numpy()
+    for place, values in enumerate(groups.size().reset_index()[list(keys)].itertuples(index=False, name=None)):
+        ours = dict(compress(figures, places == place))
+        lines.append([*map(words.term, values), "Ours", *(figure_text(ours.get(name)) for name in headings)])
         if theirs := paper(*values):
             lines.append([*[""] * len(keys), "Paper", *(figure_text(theirs.get(name)) for name in headings)])
     table = pd.DataFrame(lines, columns=[*(key.capitalize() for key in keys), "", *headings.values()])
@@ -86,4 +101,5 @@ def unfitted(warehouse: Connection, model: str) -> list[Table]:
     rows = rows_of(warehouse, "unfitted_samples")
     if rows.empty or model not in set(rows.model):
         return []
-    return [Table("Not fitted", rows[rows.model == model].drop(columns="model").rename(columns=str.capitalize))]
+    rows = rows[rows.model == model].drop(columns="model").replace({"source": words.MARKETS})
+    return [Table("Not fitted", rows.rename(columns=str.capitalize))]

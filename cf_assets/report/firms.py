@@ -2,12 +2,13 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import partial
 
-from cf_assets.readings import has_rows
 from cf_assets.report import pulls
 from cf_assets.report.blocks import Notice
+from cf_assets.report.built import has_tables
 from cf_assets.report.columns import packed_tables
-from cf_assets.report.pending import pending, still_to_come
+from cf_assets.report.pending import NotReady, if_ready, pending, still_to_come
 from cf_resources.storage.database import Connection
 
 MOST_DIVIDENDS = 300_000  # above that, each firm's oldest are left out
@@ -44,7 +45,8 @@ _DIVIDENDS = """
     WHERE known_on >= first_day ORDER BY firm, known_on, ex_date, payment_id"""
 _ACTIONS = """
     SELECT firm, date, actions.ticker, if(is_inferred AND action = 'suspension', 'inferred', action) AS action,
-        if(action IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change, change_dollars AS dollars
+        if(action IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change,
+        change_dollars AS dollars
     FROM dividend_actions AS actions JOIN firms USING (firm_id)
     WHERE date >= first_day ORDER BY firm, date, security_id"""
 _NEXT_PAYMENTS = """
@@ -85,23 +87,30 @@ class FirmData:
     packed: str
     coverage: str
     notices: list[Notice]
-    pull_meaning: str = pulls.MEANING
 
 
 def firm_data(warehouse: Connection) -> FirmData:
     to_come = pending(warehouse).tables
     awaited = [
-        Notice(still_to_come(what, has_rows(warehouse, table))) for table, what in _PARTS.items() if table in to_come
+        Notice(still_to_come(what, has_tables(warehouse, table))) for table, what in _PARTS.items() if table in to_come
     ]
-    if not (has_rows(warehouse, "screened_payments") and has_rows(warehouse, "payment_bases")):
+    if not has_tables(warehouse, "screened_payments", "payment_bases"):
         return FirmData(packed_tables({}), "The warehouse has no firm's dividends yet.", awaited)
+    try:
+        with if_ready(warehouse):
+            return FirmData(*_packed(warehouse), awaited)
+    except NotReady as lack:
+        return FirmData(packed_tables({}), str(lack), awaited)
+
+
+def _packed(warehouse: Connection) -> tuple[str, str]:
+    """The tables, and what they cover."""
     n_firms, total, each = _limit(warehouse)
-    firms = warehouse.execute(_FIRMS, {"each": each}).to_arrow_table()
+    firms = warehouse.sql(_FIRMS, params={"each": each}).to_arrow_table()
     warehouse.register("firms", firms)
     shared = f"WITH payments AS NOT MATERIALIZED ({_PAYMENTS}), owners AS ({_OWNERS})"
     tables = {
-        name: warehouse.execute(f"{shared} FROM ({query})").to_arrow_table()
-        for name, query in _queries(warehouse).items()
+        name: warehouse.sql(f"{shared} FROM ({query})").to_arrow_table() for name, query in _queries(warehouse).items()
     }
     warehouse.unregister("firms")
     coverage = f"The search covers the {n_firms:,} firms in the sample, with "
@@ -112,7 +121,7 @@ def firm_data(warehouse: Connection) -> FirmData:
         )
     else:
         coverage += f"all their {total:,} dividends."
-    return FirmData(packed_tables({"firms": firms.drop_columns(["firm", "first_day"]), **tables}), coverage, awaited)
+    return packed_tables({"firms": firms.drop_columns(["firm", "first_day"]), **tables}), coverage
 
 
 def _limit(warehouse: Connection) -> tuple[int, int, int]:
@@ -124,8 +133,7 @@ def _limit(warehouse: Connection) -> tuple[int, int, int]:
 
 
 def _queries(warehouse: Connection) -> dict[str, str]:
-    def has(*tables: str) -> bool:
-        return all(has_rows(warehouse, table) for table in tables)
+    has = partial(has_tables, warehouse)
 
     specials = "SELECT payment_id FROM inferred_specials" if has("inferred_specials") else "-1"
     queries = {"dividends": _DIVIDENDS.format(specials=specials)}

@@ -1,24 +1,59 @@
-"""What the running job has yet to build. A run publishes its first results before the rest."""
+"""What the warehouse has yet to get. A run publishes its first results before the rest."""
 
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
+import duckdb
+
+from cf_assets.report import words
+from cf_assets.report.built import remembered
 from cf_resources.storage.database import Connection
+
+
+class NotReady(Exception):
+    """A part of the page cannot be drawn from the tables at hand. The message is for the reader."""
 
 
 @dataclass(frozen=True)
 class Pending:
-    assets: frozenset[str] = frozenset()
     tables: frozenset[str] = frozenset()
     subjects: frozenset[str] = frozenset()
 
+    @property
+    def cautions(self) -> list[str]:
+        said = f"The run has not ended. Still to come: {words.subjects(self.subjects)}. Load the page again later."
+        return [said] if self.subjects else []
 
+
+@remembered
 def pending(warehouse: Connection) -> Pending:
     if ("pending",) not in warehouse.execute("SHOW TABLES").fetchall():  # an earlier release published it
         return Pending()
-    rows = warehouse.execute("SELECT asset, table_name, subject FROM pending").fetchall()
+    rows = warehouse.execute("SELECT table_name, subject FROM pending").fetchall()
     return Pending(*map(frozenset, zip(*rows, strict=True)))
 
 
 def still_to_come(what: str, has_earlier: bool) -> str:
-    earlier = " Until then, figures on that are an earlier run's." * has_earlier
-    return f"Still to come: the run is working on {what}. Load the page again when it ends.{earlier}"
+    return f"Still to come: {what}." + " Until then, what is shown of that is an earlier run's." * has_earlier
+
+
+@contextmanager
+def if_ready(warehouse: Connection) -> Iterator[None]:
+    """Raises NotReady for want of a table, or for any failure before the run has ended.
+
+    Until then the tables are of two runs, or even of two releases, and need not fit together. The page is written
+    again when the run ends, and a true fault is raised then.
+    """
+    try:
+        yield
+    except NotReady:
+        raise
+    except Exception as error:
+        if pending(warehouse).subjects:
+            raise NotReady("It needs tables that the run has yet to build.") from error
+        lacking = isinstance(error, duckdb.CatalogException) and re.search(r'Table with name "?(\w+)', str(error))
+        if not lacking:
+            raise
+        raise NotReady(f"It needs the table `{lacking[1]}`, which is not built. `cashflow run` builds it.") from error

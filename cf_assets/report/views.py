@@ -7,14 +7,14 @@ from itertools import count
 from cf_assets.report import words
 from cf_assets.report.blocks import Block, Notice, Section
 from cf_assets.report.papers import PAPERS, verdicts
-from cf_assets.report.pending import pending, still_to_come
+from cf_assets.report.pending import NotReady, if_ready, pending, still_to_come
 from cf_assets.subjects import subject_modules
 from cf_resources.storage.database import Connection
 
 _OWN = "own"
 # By anchor: the name in the menu, and the title.
 _VIEWS = {
-    "reading": ("Reading", "The reading in detail"),
+    "reading": ("Headline", "The headline in detail"),
     "outlook": ("Outlook", "The outlook in detail"),
     **{anchor: (paper.NAME, paper.TITLE) for anchor, paper in PAPERS.items()},
     "sources": ("Data", "The data behind the numbers"),
@@ -65,10 +65,17 @@ def views(warehouse: Connection) -> list[View]:
     """All but the morning's and the firms'."""
     placed: dict[str, list[PlacedSection]] = {anchor: [] for anchor in _VIEWS}
     awaited: dict[str, dict[str, bool]] = {anchor: {} for anchor in _VIEWS}  # whether each subject shows anything yet
+    lacks: dict[str, list[str]] = {anchor: [] for anchor in _VIEWS}
     to_come, numbers = pending(warehouse), count(1)
     for module in sorted((m for m in subject_modules("report") if hasattr(m, "build")), key=lambda m: m.ORDER):
         anchor, subject = getattr(module, "VIEW", _OWN), module.__name__.split(".")[2]
-        if section := module.build(warehouse):
+        try:
+            with if_ready(warehouse):
+                section = module.build(warehouse)
+        except NotReady as lack:
+            section = None
+            lacks[anchor].append(f"{words.sentence(words.subjects([subject]))}: a part is not shown. {lack}")
+        if section:
             # Links count the sections by ORDER, so one that is added between them takes no number.
             placed[anchor].append(
                 PlacedSection(next(numbers) if getattr(module, "IS_NUMBERED", True) else None, section)
@@ -80,10 +87,10 @@ def views(warehouse: Connection) -> list[View]:
     for anchor, (name, title) in _VIEWS.items():
         opening: list[Block] = []
         if subjects := awaited[anchor]:
-            what = words.listed([words.SUBJECTS.get(subject, words.plain(subject)) for subject in subjects])
-            opening.append(Notice(still_to_come(what, any(subjects.values()))))
+            opening.append(Notice(still_to_come(words.subjects(subjects), any(subjects.values()))))
         if anchor in PAPERS:
-            opening += verdicts(warehouse, PAPERS[anchor], to_come)
+            opening += verdicts(warehouse, PAPERS[anchor])
+        opening += map(Notice, dict.fromkeys(lacks[anchor]))
         if not (opening or placed[anchor]):
             if anchor == _OWN:
                 continue

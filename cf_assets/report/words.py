@@ -1,26 +1,48 @@
 """Words for the warehouse's codes, and running text with names set as code."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from markupsafe import Markup, escape
 
-SUBJECTS = {
+_SUBJECTS = {
     "sources": "the sources",
+    "index": "the index",
+    "market": "the market's returns",
+    "surprises": "the surprises",
     "review": "the doubtful rows",
     "suspensions": "the suspensions",
     "components": "the model of dividend growth",
     "outlook": "the outlook",
-    "industry": "the model of industries and suspensions",
+    "industry": "the industry model",
     "returns": "the model of stock returns",
-    "regressions": "the regressions and the forecast contest",
+    "regressions": "the regressions",
     "campbell": "the variance decomposition",
     "present_value": "the present-value models",
     "kelly_pruitt": "the three-pass filter",
     "momentum": "the portfolios' models",
 }
-MARKETS = {"crsp": "CRSP", "french": "French", "goyal_welch": "Goyal", "shiller": "Shiller", "demo": "Simulated"}
-_RAW_TABLES = {"raw_shares": "Share counts", "raw_french": "French's portfolios", "raw_series": "Public series"}
+MARKETS = {"crsp": "CRSP", "french": "French", "goyal_welch": "Goyal-Welch", "shiller": "Shiller", "demo": "Simulated"}
+_RAW_TABLES = {
+    "raw_shares": "Share counts",
+    "raw_french": "French's portfolios",
+    "raw_french_breakpoints": "French's breakpoints",
+    "raw_french_industries": "French's industries",
+    "raw_ibes_links": "IBES's links",
+    "raw_market": "Market returns",
+    "raw_series": "Public series",
+}
+_TERMS = MARKETS | {
+    "ar1": "AR(1)",
+    "arfima": "ARFIMA",
+    "cash_flow_news": "Cash-flow news",
+    "dividend_price": "Dividend-price ratio",
+    "price_dividend": "Price-dividend ratio",
+    "realtime": "Real time",
+    "gph": "GPH",
+    "reit": "REIT",
+    "spin_off": "Spin-off",
+}
 _DOUBTS = {
     "change_undone": "a change that was undone",
     "new_frequency": "a new rhythm",
@@ -41,7 +63,7 @@ _FOLDERS = re.compile(r"(^|; )[^;]*[/\\](?=[^/\\;]+:\d+ \()")
 
 def prose(text: str) -> Markup:
     """Escaped, with what stands in backticks set as code."""
-    return Markup(_CODE.sub(r"<code>\1</code>", escape(text)))
+    return Markup(_CODE.sub(r"<code>\1</code>", str(escape(text))))
 
 
 def plain(code: str) -> str:
@@ -52,12 +74,22 @@ def sentence(code: str) -> str:
     return plain(code[:1].upper() + code[1:])
 
 
+def term(code: str) -> str:
+    return _TERMS.get(code) or sentence(code)
+
+
 def slug(title: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", title.lower().replace("'", "")))
 
 
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def subjects(codes: Collection[str]) -> str:
+    """In the order in which they are built."""
+    others = sorted(plain(code) for code in codes if code not in _SUBJECTS)
+    return listed([*(name for code, name in _SUBJECTS.items() if code in codes), *others])
 
 
 def counted(number: int, thing: str) -> str:

@@ -6,9 +6,9 @@ from itertools import cycle
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
-from cf_assets.report import charts
+from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
+from cf_assets.report.built import has_tables
 from cf_assets.report.estimates import SHILLER_CAUTION, beside_paper, leading_source, rows_of, source_note, unfitted
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
@@ -35,7 +35,7 @@ _MONTE_CARLO = {"joint_p_value": "Joint p", "cash_flow_share": "Cash-flow share"
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "variance_decomposition"):
+    if not has_tables(warehouse, "variance_decomposition"):
         return None
     source = leading_source(warehouse, "variance_decomposition", "campbell")
     introduction = Text(
@@ -48,13 +48,13 @@ def build(warehouse: Connection) -> Section | None:
         rows = rows_of(warehouse, table, source)
         return builder(rows) if len(rows) else []
 
-    on_demand = Text("Campbell's Table 3 runs on demand: cashflow run --select campbell_monte_carlo")
+    on_demand = Text("Campbell's Table 3 runs on demand: `cashflow run --select campbell_monte_carlo`")
     blocks: list[Text | Table | Chart] = [
         introduction,
         *shown("campbell_var", _coefficients),
         *shown("variance_decomposition", _decompositions),
         *shown("campbell_monte_carlo", _monte_carlo),
-        *([] if has_rows(warehouse, "campbell_monte_carlo") else [on_demand]),
+        *([] if has_tables(warehouse, "campbell_monte_carlo") else [on_demand]),
         *shown("variance_decomposition", _excess),
         *shown("campbell_horizons", _horizons),
         *shown("campbell_news", _news),
@@ -68,7 +68,9 @@ def build(warehouse: Connection) -> Section | None:
 def _coefficients(rows: pd.DataFrame) -> list[Table | Chart]:
     variables = list(rows.equation.unique())
     variables.sort(key=lambda name: name != "real_return")
-    headings = {f"{name}_lag1": f"Last {name}" for name in variables} | _FIT | {"chow_p_value": "Chow p"}
+    headings = (
+        {f"{name}_lag1": f"Last {words.term(name).lower()}" for name in variables} | _FIT | {"chow_p_value": "Chow p"}
+    )
     ordered = rows.assign(equation=pd.Categorical(rows.equation, variables))
     table = beside_paper(ordered, ["sample", "equation"], "term", headings, partial(published, "campbell", "var"))
     note = "Errors and tests allow for heteroskedasticity. The Chow test is for a break in the coefficients."
@@ -81,7 +83,13 @@ def _specifications(rows: pd.DataFrame, prefix: str, headings: dict[str, str]) -
     names = sorted(set(chosen.specification), key=lambda name: (name.count("_"), name))  # the plain ones first
     ordered = chosen.assign(specification=pd.Categorical(chosen.specification, names))
     table = beside_paper(ordered, ["specification", "sample"], "statistic", headings, paper)
-    return table.assign(Specification=table.Specification.str.replace(r"^(real|excess)_", "", regex=True))
+    return table.assign(Specification=table.Specification.map(_specification))
+
+
+def _specification(name: str) -> str:
+    """Such as "Exact, 4 lags", from "Excess exact var4"."""
+    kind, _, lags = name.partition(" ")[2].rpartition("var")
+    return words.sentence(", ".join([*kind.split(), words.counted(int(lags), "lag")])) if lags.isdigit() else name
 
 
 def _decompositions(rows: pd.DataFrame) -> list[Table | Chart]:
@@ -159,6 +167,7 @@ def _news_on_mu(rows: pd.DataFrame) -> list[Table | Chart]:
     table = rows[["timing", "news", "sample", "slope", "std_error", "correlation", "n_obs"]].set_axis(
         ["Mean", "News", "Sample", "Slope", "Standard error", "Correlation", "Months"], axis=1
     )
+    table = table.assign(Mean=table.Mean.map(words.term), News=table.News.map(words.term))
     note = (
         "Each month's news on its change in the daily index's persistent mean, with Newey-West errors. The smoothed "
         "mean has seen later days. The paper has no such table."

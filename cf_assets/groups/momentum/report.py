@@ -5,9 +5,9 @@ from html import escape
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Table, Text
+from cf_assets.report.built import has_tables
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
@@ -16,6 +16,20 @@ VIEW = "mom"
 
 _SETS = {"momentum": "Momentum", "size_momentum": "Size, momentum", "book_size_momentum": "Value, size, momentum"}
 _MOMENTS = {"mean": "Mean", "sd": "SD", "ac1": "AC(1)", "ac2": "AC(2)", "ac3": "AC(3)"}
+_HEADINGS = {
+    "portfolio_set": "Set",
+    "portfolio": "Portfolio",
+    "sample": "Sample",
+    "mu_c": "Mean",
+    "sigma_c": "Noise",
+    "delta_x": "Persistence of X",
+    "sigma_x": "Shocks to X",
+    "phi": "Leverage",
+    "sigma_d": "Noise",
+    "delta_y": "Own factor's persistence",
+    "sigma_y": "Its shocks",
+    "rho": "Their correlation with X's",
+}
 _PORTFOLIO = ["portfolio_set", "portfolio"]
 # Each portfolio in one sample: the one that ends first, which by default is the paper's.
 _SHOWN = """
@@ -27,7 +41,7 @@ _SHOWN = """
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "momentum_premia"):
+    if not has_tables(warehouse, "momentum_premia", "momentum_parameters", "momentum_moments", "portfolio_quarters"):
         return None
     parameters, moments, premia = (
         warehouse.sql(f"""
@@ -37,7 +51,7 @@ def build(warehouse: Connection) -> Section | None:
         for name in ("parameters", "moments", "premia")
     )
     about = Text(
-        "Quarterly real dividend growth of each portfolio loads on expected consumption growth, with leverage phi. "
+        "Quarterly real dividend growth of each portfolio loads on expected consumption growth, by its leverage. "
         "The two-factor model adds a persistent factor of the portfolio's own. Estimates are posterior medians, with "
         f"5th and 95th percentiles in brackets. The paper is {published('momentum', 'source')}; its figures are from "
         "CRSP for 1963-2013, and it has none for Kenneth French's portfolios."
@@ -77,14 +91,14 @@ def _labelled(frame: pd.DataFrame) -> pd.DataFrame:
     """With readable headings, and without the paper's columns where it has no figure."""
     frame = frame.assign(portfolio_set=frame.portfolio_set.map(_set_label))
     empty = [name for name in frame if name.startswith("Paper") and frame[name].isna().all()]
-    return frame.drop(columns=empty).rename(columns={"portfolio_set": "Set", "portfolio": "Portfolio"})
+    return frame.drop(columns=empty).rename(columns=_HEADINGS)
 
 
 def _consumption(warehouse: Connection) -> Table:
     rows = warehouse.sql("FROM momentum_parameters WHERE model = 'consumption' ORDER BY sample").df()
     frame = _estimates(rows, ["sample"], {"mu_c": 4, "sigma_c": 4, "delta_x": 2, "sigma_x": 4})
-    note = "Growth is its mean mu_c, plus X, plus noise of size sigma_c. X has persistence delta_x and shocks sigma_x."
-    return Table("Consumption growth", frame.rename(columns={"sample": "Sample"}), note)
+    note = "Growth is its mean, plus a persistent part X, plus noise. The paper calls the columns μc, σc, δx and σx."
+    return Table("Consumption growth", frame.rename(columns=_HEADINGS), note)
 
 
 def _base_model(parameters: pd.DataFrame, premia: pd.DataFrame) -> Table:
@@ -94,8 +108,10 @@ def _base_model(parameters: pd.DataFrame, premia: pd.DataFrame) -> Table:
     for name in ("phi", "sigma_d"):
         frame[name] = ours[name]
         keys = ours[_PORTFOLIO].itertuples(index=False)
-        frame[f"Paper's {name}"] = [_interval(published("momentum", "base_parameters", *key, name)) for key in keys]
-    note = "A phi of 1 moves dividend growth one for one with expected consumption growth. sigma_d is the noise."
+        frame[f"Paper's {_HEADINGS[name].lower()}"] = [
+            _interval(published("momentum", "base_parameters", *key, name)) for key in keys
+        ]
+    note = "A leverage, or φ, of 1 moves dividend growth one for one with expected consumption growth."
     if (frame.portfolio_set == "momentum").any():
         note += " The paper's deciles Loser, 8, 5, 3 and Winner are read as our 1, 3, 6, 8 and 10."
     return Table("Table 1. Leverage and volatility in the base model", _labelled(frame), note)
@@ -105,7 +121,7 @@ def _figure(parameters: pd.DataFrame, premia: pd.DataFrame) -> Chart:
     leverage = parameters[parameters.parameter == "phi"][[*_PORTFOLIO, "model", "median"]]
     points = premia[premia.model == "base"].merge(leverage)
     panels = []
-    for title, column in (("Leverage, phi", "median"), ("Model's premium a quarter", "risk_premium")):
+    for title, column in (("Leverage", "median"), ("Model's premium a quarter", "risk_premium")):
         traces = []
         for number, (name, rows) in enumerate(points.groupby("portfolio_set", sort=False)):
             colour = charts.PALETTE[number % len(charts.PALETTE)]
@@ -126,7 +142,7 @@ def _figure(parameters: pd.DataFrame, premia: pd.DataFrame) -> Chart:
 def _two_factor_model(parameters: pd.DataFrame) -> Table:
     digits = {"mu_d": 3, "phi": 1, "sigma_d": 3, "delta_y": 2, "sigma_y": 3, "rho": 2}
     frame = _estimates(parameters[parameters.model == "two_factor"], _PORTFOLIO, digits).drop(columns="mu_d")
-    note = "The portfolio's own factor has persistence delta_y and shocks sigma_y, whose correlation with X's is rho."
+    note = "Each portfolio also has a factor of its own. The paper calls the columns φ, σd, δy, σy and ρ."
     return Table("The two-factor model", _labelled(frame), note)
 
 
@@ -136,12 +152,14 @@ def _moments(moments: pd.DataFrame) -> Table:
     shown = moments[is_end | moments.portfolio.str.endswith(("_loser", "_winner"))]
     rows = []
     for (portfolio_set, portfolio), own in shown.groupby(_PORTFOLIO, sort=False):
+        ours = {(line.moment, line.model): line for line in own.itertuples()}
         for moment, label in _MOMENTS.items():
-            ours, keys = own[own.moment == moment].set_index("model"), ("moments", portfolio_set, portfolio, moment)
+            keys = ("moments", portfolio_set, portfolio, moment)
             row = {"portfolio_set": portfolio_set, "portfolio": portfolio, "Moment": label}
-            row |= {"Data": ours["data"].iloc[0], "Paper's data": published("momentum", *keys, "data")}
+            row |= {"Data": ours[moment, "base"].data, "Paper's data": published("momentum", *keys, "data")}
             for model, title in (("two_factor", "Two-factor"), ("base", "Base")):
-                row[title] = _interval(ours.loc[model, ["median", "p05", "p95"]].tolist())
+                line = ours[moment, model]
+                row[title] = _interval((line.median, line.p05, line.p95))
                 row[f"Paper's {title.lower()}"] = _interval(published("momentum", *keys, model))
             rows.append(row)
     note = (
@@ -161,7 +179,7 @@ def _prices(premia: pd.DataFrame) -> Table:
     note = (
         "Averages over the sample: returns a quarter, and price over a year's dividends. A blank ratio is infinite, "
         "because dividends outgrow discounting; a ratio in the hundreds is close to that edge, and fragile. The "
-        "model's figures rest on time_preference and risk_aversion, which are settings, not estimates."
+        "model's figures rest on `time_preference` and `risk_aversion`, which are settings, not estimates."
     )
     formats = dict.fromkeys(returns, "{:z.2%}") | dict.fromkeys(ratios, "{:,.0f}")
     return Table("Risk premia and price-dividend ratios", _labelled(frame), note, formats)

@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from cf_assets.readings import has_rows
-from cf_assets.report import charts
+from cf_assets.report import charts, words
 from cf_assets.report.blocks import Block, Chart, Notice, Section, Table, Text
+from cf_assets.report.built import has_tables
 from cf_assets.report.estimates import (
     SHILLER_CAUTION,
     TARGETS,
@@ -47,11 +47,11 @@ _MEANINGS = {
 }
 _COUNTS = ("identified_covariances", "starts_at_best", "n_obs")
 _ESTIMATORS = {"gph": "GPH", "robinson": "Robinson", "shimotsu": "Shimotsu"}
-_RERUN = "cashflow run --select long_memory_bootstrap"
+_RERUN = "`cashflow run --select long_memory_bootstrap`"
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "present_value_parameters"):
+    if not has_tables(warehouse, "present_value_parameters"):
         return None
     source = leading_source(warehouse, "present_value_parameters", "present_value")
     tests = rows_of(warehouse, "long_memory_bootstrap", source)
@@ -64,7 +64,7 @@ def build(warehouse: Connection) -> Section | None:
         introduction,
         _parameters(rows_of(warehouse, "present_value_parameters", source)),
         *_forecasts(rows_of(warehouse, "present_value_forecasts", source)),
-        _orders(rows_of(warehouse, "fractional_orders", source)),
+        *_orders(rows_of(warehouse, "fractional_orders", source)),
         _bootstrap(tests),
         *_histograms(tests, rows_of(warehouse, "long_memory_draws", source)),
         *_sources(rows_of(warehouse, "present_value_parameters")),
@@ -74,7 +74,7 @@ def build(warehouse: Connection) -> Section | None:
 
 
 def _parameters(rows: pd.DataFrame) -> Table:
-    table = pd.DataFrame({"Parameter": list(_MEANINGS), "Meaning": _MEANINGS.values()})
+    table = pd.DataFrame({"Meaning": _MEANINGS.values(), "Parameter": list(_MEANINGS)})
     for (sample, model), fit in rows.groupby(["sample", "model"]):
         cells = {
             name: f"{estimate:.0f}" if name in _COUNTS else figure_text((estimate, error))
@@ -87,7 +87,7 @@ def _parameters(rows: pd.DataFrame) -> Table:
         "Standard errors are in brackets. A parameter with none is at a bound, or the data hardly determine it: do "
         f"not rely on it. The paper is {published('van_binsbergen_koijen', 'source')}."
     )
-    return Table("Maximum-likelihood estimates", table, note)
+    return Table("Maximum-likelihood estimates", table, note, code=["Parameter"])
 
 
 def _forecasts(rows: pd.DataFrame) -> list[Table | Chart]:
@@ -107,18 +107,19 @@ def _forecasts(rows: pd.DataFrame) -> list[Table | Chart]:
         Chart("Filtered expectations", figure, "Each year's end shows the forecast for the next year, and what came."),
         Table(
             "Forecasts against the historical mean",
-            scores.reset_index().rename(columns=str.capitalize),
+            scores.rename(index=words.term).reset_index().rename(columns=str.capitalize),
             note,
             {"R²": "{:.1%}"},
         ),
     ]
 
 
-def _orders(rows: pd.DataFrame) -> Table:
+def _orders(rows: pd.DataFrame) -> list[Table]:
+    if rows.empty:
+        return []
     note = "Zero is short memory, and from 0.5 a series is not stationary. Standard errors are asymptotic."
-    return Table(
-        "Orders of fractional integration", beside_paper(rows, ["sample", "series"], "estimator", _ESTIMATORS), note
-    )
+    table = beside_paper(rows, ["sample", "series"], "estimator", _ESTIMATORS)
+    return [Table("Orders of fractional integration", table, note)]
 
 
 def _bootstrap(rows: pd.DataFrame) -> Table | Text:
@@ -128,6 +129,7 @@ def _bootstrap(rows: pd.DataFrame) -> Table | Text:
     table = rows[["sample", "series", "statistic", "in_data", "p10", "p90", "replications", "p_value"]].assign(
         paper=in_paper.where(rows.series.isin(["both", "dividend_growth"]))
     )
+    table = table.assign(series=table.series.map(words.term), statistic=table.statistic.map(words.term))
     table.columns = ["Sample", "Series", "Statistic", "Data", "10%", "90%", "Runs", "p", "Paper's p"]
     note = (
         "The data against samples simulated from the AR(1) model. A small p favours long memory. The paper's figures "
@@ -182,6 +184,8 @@ def _histograms(tests: pd.DataFrame, draws: pd.DataFrame) -> list[Chart | Notice
 def _sources(rows: pd.DataFrame) -> list[Table]:
     if rows.source.nunique() == 1:
         return []
-    headings = {name: name for name in ("delta_0", "gamma_0", "delta_1", "gamma_1", "r2_returns", "r2_dividends")}
+    headings = {
+        name: _MEANINGS[name] for name in ("delta_0", "gamma_0", "delta_1", "gamma_1", "r2_returns", "r2_dividends")
+    }
     table = beside_paper(rows[rows.model == "ar1"], ["sample", "source"], "parameter", headings)
     return [Table("The AR(1) model on each market", table, SHILLER_CAUTION if "shiller" in set(rows.source) else "")]

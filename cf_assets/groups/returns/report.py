@@ -2,12 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
 
-from cf_assets.groups.returns.tables import NEWS_SLOPES, RESTS_ON_NEWS, WHY_WITHHELD
-from cf_assets.readings import has_rows
-from cf_assets.report import charts
+from cf_assets.groups.returns.withheld import NEWS_SLOPES, RESTS_ON_NEWS, WHY_WITHHELD
+from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
+from cf_assets.report.built import has_tables
+from cf_assets.report.estimates import normal_cdf
+from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
 ORDER = 50
@@ -50,7 +51,7 @@ _SOUND_HYPOTHESES = f"FROM return_hypotheses WHERE NOT (model = 'returns_drawn' 
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not (has_rows(warehouse, "return_days") and has_rows(warehouse, "return_hypotheses")):
+    if not has_tables(warehouse, "return_days", "return_hypotheses", "components", "parameters", "parameter_draws"):
         return None
     days = warehouse.sql("""
         SELECT return_days.*, market.mu_sd, market.volatility AS return_volatility, market.jump_prob, market.jump_size,
@@ -65,9 +66,11 @@ def build(warehouse: Connection) -> Section | None:
     draws = warehouse.sql("FROM parameter_draws WHERE model LIKE 'returns%'").df()
     spreads = draws.groupby(["model", "parameter"])[["posterior", "prior"]].std()
     parameters = warehouse.sql("FROM parameters WHERE model LIKE 'returns%'").df().set_index(["model", "parameter"])
+    if "returns" not in parameters.index or "returns" not in spreads.index:
+        return None
     parameters["narrowing"] = spreads.posterior / spreads.prior
     about = Text(
-        f"The market's daily log return ({days.source.iloc[0]}, {days.date.iloc[0]:%Y-%m-%d} to "
+        f"The market's daily log return ({words.term(days.source.iloc[0])}, {days.date.iloc[0]:%Y-%m-%d} to "
         f"{days.date.iloc[-1]:%Y-%m-%d}) has its own persistent mean, volatility and jumps, and each may respond to "
         "the components of dividend growth. Those are smoothed, so later days inform them: this is no forecast. "
         "They are also estimates. Their errors can pull a slope towards zero, and the intervals do not allow for that."
@@ -77,7 +80,7 @@ def build(warehouse: Connection) -> Section | None:
         _table_5(parameters),
         _jump_chances(days, draws[draws.model == "returns"]),
         _hypotheses(warehouse.sql(_SOUND_HYPOTHESES).df()),
-        _split(parameters),
+        *_split(parameters),
         *_drawn(parameters),
         _figure_8(days),
         _figure_9(days),
@@ -89,29 +92,28 @@ def _estimates(parameters: pd.DataFrame, model: str, meanings: dict[str, str]) -
     headings = {"mean": "Mean", "sd": "SD", "p05": "5%", "p95": "95%", "rhat": "R-hat", "ess": "ESS"}
     headings["narrowing"] = "SD over prior's"
     frame = parameters.loc[model].loc[list(meanings), list(headings)].rename(columns=headings)
+    frame = frame.reset_index(names="Parameter")
     frame.insert(0, "Meaning", list(meanings.values()))
-    return frame.reset_index(names="Parameter")
+    return frame
 
 
 def _uninformed(frame: pd.DataFrame) -> str:
-    names = frame.Parameter[frame["SD over prior's"] > _UNINFORMED]
-    return f" The data say little about {', '.join(names)}, where the prior decides." if len(names) else ""
+    names = [f"`{name}`" for name in frame.Parameter[frame["SD over prior's"] > _UNINFORMED]]
+    return f" The data say little about {', '.join(names)}, where the prior decides." if names else ""
 
 
 def _table_5(parameters: pd.DataFrame) -> Table:
-    from cf_models.returns.simulate import PST_TABLE_5
-
     frame = _estimates(parameters, "returns", _MEANINGS)
-    frame["Paper"] = frame.Parameter.map(PST_TABLE_5)
+    frame["Paper"] = frame.Parameter.map(published("components", "returns"))
     note = "The last column is the paper's posterior mean, in these units, for all CRSP firms in 1973-2016."
-    return Table("Table 5. The return model", frame, note + _uninformed(frame), _FORMATS)
+    return Table("Table 5. The return model", frame, note + _uninformed(frame), _FORMATS, code=["Parameter"])
 
 
 def _jump_chances(days: pd.DataFrame, draws: pd.DataFrame) -> Text:
     joint = draws.pivot(index="draw", columns="parameter", values="posterior")
     low, high = (
-        ndtr(joint.lambda_1 + joint.lambda_2 * days.n_firms.quantile(q) + joint.lambda_3 * days.jump.quantile(q)).mean()
-        for q in (0.25, 0.75)
+        normal_cdf(joint.lambda_1 + joint.lambda_2 * day.n_firms + joint.lambda_3 * day.jump).mean()
+        for day in days[["n_firms", "jump"]].astype(float).quantile([0.25, 0.75]).itertuples()
     )
     return Text(
         f"With the number of firms and the dividend jump at their lower quartiles, returns jump on {low:.1%} of days; "
@@ -131,15 +133,18 @@ def _hypotheses(found: pd.DataFrame) -> Table:
     frame.loc[frame.Hypothesis.duplicated(), "Hypothesis"] = ""
     note = (
         "Probabilities of each claim, and of all of a hypothesis's claims together. A slope is negligible if one "
-        "standard deviation of its regressor moves the return by less than the setting negligible_effect."
+        "standard deviation of its regressor moves the return by less than the setting `negligible_effect`."
     ) + f" {WHY_WITHHELD}" * bool(len(drawn))
-    return Table("Hypotheses 1-4", frame, note, dict.fromkeys(frame.columns[2:], "{:.2f}"))
+    return Table("Hypotheses 1-4", frame, note, dict.fromkeys(frame.columns[2:], "{:.2f}"), code=["Claim"])
 
 
-def _split(parameters: pd.DataFrame) -> Table:
+def _split(parameters: pd.DataFrame) -> list[Table]:
+    if "returns_split" not in parameters.index:
+        return []
     frame = _estimates(parameters, "returns_split", _SPLIT)
-    note = "The same model with beta_2 split in two. The paper finds that only expected volatility matters."
-    return Table("Expected against surprise volatility", frame, note + _uninformed(frame), _FORMATS)
+    note = "Dividend volatility is split in two. The paper finds that only expected volatility matters."
+    title = "Expected against surprise volatility"
+    return [Table(title, frame, note + _uninformed(frame), _FORMATS, code=["Parameter"])]
 
 
 def _drawn(parameters: pd.DataFrame) -> list[Table]:
@@ -151,7 +156,7 @@ def _drawn(parameters: pd.DataFrame) -> list[Table]:
     )
     shown = {name: meaning for name, meaning in _MEANINGS.items() if name not in NEWS_SLOPES}
     frame = _estimates(parameters, "returns_drawn", shown)
-    return [Table("The return model with drawn components", frame, note, _FORMATS)]
+    return [Table("The return model with drawn components", frame, note, _FORMATS, code=["Parameter"])]
 
 
 def _figure_8(days: pd.DataFrame) -> Chart:
@@ -172,6 +177,6 @@ def _figure_9(days: pd.DataFrame) -> Chart:
     )
     note = (
         "Posterior standard deviations. The return's includes doubt about its intercept, which trades off against "
-        "beta_2, and its day-to-day jitter is sampling noise."
+        "the return on dividend volatility, and its day-to-day jitter is sampling noise."
     )
     return Chart("Figure 9. Uncertainty about the two persistent means", figure, note)

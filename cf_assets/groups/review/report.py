@@ -1,7 +1,8 @@
 """The newest firm-days that look doubtful."""
 
-from cf_assets.readings import has_rows
+from cf_assets.report import words
 from cf_assets.report.blocks import Section, Table
+from cf_assets.report.built import has_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 30
@@ -11,18 +12,21 @@ IS_NUMBERED = False
 _LISTED = 12
 _NEWEST = f"""
     SELECT date AS "Date", coalesce(ticker, security_id) AS "Firm", rank AS "Rank",
-        if(is_counted, points, NULL) AS "Points", log_growth AS "Growth", replace(reason, '_', ' ') AS "Doubt",
+        if(is_counted, points, NULL) AS "Points", log_growth AS "Growth", reason AS "Doubt",
         source_rows AS "Source rows"
     FROM review_queue ORDER BY date DESC, rank LIMIT {_LISTED}"""
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "review_queue"):
+    if not has_tables(warehouse, "review_queue"):
         return None
     ((queued,),) = warehouse.sql("SELECT count(*) FROM review_queue").fetchall()
     note = (
-        f"The warehouse's review_queue ranks all {queued:,}. Points are what the firm adds to a quarter's growth, in "
-        "percentage points; a row without them is not counted. Drop, amend or keep a row in corrections.csv."
+        f"The warehouse's `review_queue` ranks all {queued:,}. Points are what the firm adds to a quarter's growth, in "
+        "percentage points; a row without them is not counted. Drop, amend or keep a row in `corrections.csv`."
     )
     formats = {"Points": "{:+.2f}", "Growth": "{:+.0%}"}
-    return Section("To review", [Table("The newest doubtful dividends", warehouse.sql(_NEWEST).df(), note, formats)])
+    rows = warehouse.sql(_NEWEST).df()
+    rows["Doubt"] = rows["Doubt"].map(words.doubts)
+    rows["Source rows"] = rows["Source rows"].map(words.without_folders, na_action="ignore")
+    return Section("To review", [Table("The newest doubtful dividends", rows, note, formats, firms="Firm")])

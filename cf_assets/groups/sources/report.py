@@ -1,7 +1,12 @@
 """What went in, what was left out, and what the checks found."""
 
-from cf_assets.readings import has_rows
+from collections.abc import Sequence
+
+import pandas as pd
+
+from cf_assets.report import words
 from cf_assets.report.blocks import Section, Table
+from cf_assets.report.built import has_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 900
@@ -33,50 +38,50 @@ _CORRECTIONS = """
         rows_found AS "Rows found", note AS "Note"
     FROM raw_corrections ORDER BY rows_found > 0, file, row DESC LIMIT 20"""
 
-# Title, the table that the query needs, the query, and how to read the result.
-_TABLES = (
+# Title, the tables that the query needs, the query, and how to read the result.
+_TABLES: Sequence[tuple[str, list[str], str, str]] = (
     (
         "Sources",
-        "source_files",
-        """SELECT source AS "Layout", table_name AS "Table", count(*) AS "Files", sum(rows)::BIGINT AS "Rows",
+        ["source_files"],
+        """SELECT source AS "Layout", table_name AS "Data", count(*) AS "Files", sum(rows)::BIGINT AS "Rows",
             min(first_date) AS "First", max(last_date) AS "Last"
         FROM source_files GROUP BY ALL ORDER BY ALL""",
-        "The warehouse's source_files table has each file's checksum.",
+        "The warehouse's `source_files` has each file's checksum.",
     ),
     (
         "Coverage by year",
-        "dividend_growth_daily",
+        ["dividend_growth_daily", "event_matches"],
         _COVERAGE,
         "Where only a later share count exists, both years use it, so growth is per share and misses buybacks.",
     ),
     (
         "Exclusions",
-        "exclusions",
+        ["exclusions"],
         """SELECT record AS "Record", reason AS "Reason", count(*) AS "Rows"
         FROM exclusions WHERE timing <> 'paid' GROUP BY ALL ORDER BY 1, 3 DESC, 2""",
-        "Rows that the announced index leaves out. The warehouse's exclusions table lists each one.",
+        "Rows that the announced index leaves out. The warehouse's `exclusions` lists each one.",
     ),
     (
         "Corrections",
-        "raw_corrections",
+        ["raw_corrections"],
         _CORRECTIONS,
         "Up to 20 lines of the corrections file: those that find no row and so do nothing, then the latest. "
-        "The warehouse's corrections table lists each source row that a line applies to.",
+        "The warehouse's `corrections` lists each source row that a line applies to.",
     ),
     (
         "Missing tables",
-        None,
+        [],
         """SELECT string_agg(asset, ', ' ORDER BY asset) AS "Tables", skipped AS "Why"
         FROM lineage WHERE skipped NOT NULL GROUP BY skipped ORDER BY 1""",
         "",
     ),
     (
         "Checks",
-        None,
-        """SELECT 'WARNING' AS "Result", asset || '.' || name AS "Check", description AS "Expects", detail AS "Found"
+        [],
+        """SELECT 'WARNING' AS "Result", description AS "Expects", detail AS "Found", asset || '.' || name AS "Check"
         FROM checks WHERE NOT passed
-        UNION ALL SELECT 'passed', count(*) || ' checks', NULL, NULL FROM checks WHERE passed ORDER BY 1, 2""",
-        "The warehouse's checks table describes each, and has the offending rows.",
+        UNION ALL SELECT 'passed', count(*) || ' checks', NULL, NULL FROM checks WHERE passed ORDER BY 1, 4""",
+        "The warehouse's `checks` describes each, and has the offending rows.",
     ),
 )
 _FORMATS = {
@@ -86,12 +91,19 @@ _FORMATS = {
     "Growth": "{:.1%}",
     "On a later share count": "{:.0%}",
 }
+_WORDS = {"Layout": words.plain, "Data": words.kind_of_data, "Record": words.term, "Reason": words.term}
+
+
+def _worded(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(
+        **{name: rows[name].map(say, na_action="ignore") for name, say in _WORDS.items() if name in rows}
+    )
 
 
 def build(warehouse: Connection) -> Section:
     tables = [
-        Table(title, warehouse.sql(query).df(), note, _FORMATS)
+        Table(title, _worded(warehouse.sql(query).df()), note, _FORMATS, code=("Tables", "Check"), prose=("Why",))
         for title, needed, query, note in _TABLES
-        if needed is None or has_rows(warehouse, needed)
+        if has_tables(warehouse, *needed)
     ]
     return Section("Data", [table for table in tables if len(table.frame)])

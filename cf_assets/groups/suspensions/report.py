@@ -1,8 +1,9 @@
 """Which firms stopped paying, how that is known, and what it does to the index."""
 
-from cf_assets.readings import has_rows, is_simulated
+from cf_assets.readings import is_simulated
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Table, Text, Tiles
+from cf_assets.report.built import has_tables, is_built
 from cf_resources.storage.database import Connection
 
 ORDER = 35
@@ -29,16 +30,16 @@ _LATEST = f"""
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "dividend_growth_daily"):
+    if not (has_tables(warehouse, "dividend_growth_daily") and is_built(warehouse, "suspensions")):
         return None
     ((use_inferred,),) = warehouse.sql("SELECT use_inferred FROM suspension_rules").fetchall()
     rule = Text(
-        f"The with_suspensions index {'counts' if use_inferred else 'leaves out'} inferred suspensions "
-        "(setting suspensions.use_inferred). A suspension is confirmed by a filing, your list or your review. It is "
+        f"The index with suspensions {'counts' if use_inferred else 'leaves out'} inferred suspensions "
+        "(setting `suspensions.use_inferred`). A suspension is confirmed by a filing, your list or your review. It is "
         "inferred when a regular payer misses its dividend while still listed, and is then dated when that could be "
         "known, which is often months after the firm said so."
     )
-    if not has_rows(warehouse, "suspensions"):
+    if not has_tables(warehouse, "suspensions"):
         return Section("Suspensions", [rule, Text("None was found, so that index equals the announced one.")])
     counts = warehouse.sql("""
         SELECT kinds.status, count(firm_id), count(*) FILTER (in_index)
@@ -50,8 +51,8 @@ def build(warehouse: Connection) -> Section | None:
     # Simulated filings are not on EDGAR.
     if is_simulated(warehouse) or latest.Link.isna().all():
         latest = latest.drop(columns="Link")
-    note = "The warehouse's suspensions table lists all. Confirm, reject or re-date one in suspension_review.csv."
-    table = Table("The latest suspensions", latest, note, links="Link")
+    note = "The warehouse's `suspensions` lists all. Confirm, reject or re-date one in `suspension_review.csv`."
+    table = Table("The latest suspensions", latest, note, links="Link", firms="Firm")
     return Section("Suspensions", [rule, Tiles(tiles), _effect(warehouse), table])
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from cf_assets.readings import has_rows
 from cf_assets.report.blocks import Block, Notice, Text
+from cf_assets.report.built import has_tables
 from cf_assets.report.morning import changes, data, reading
-from cf_assets.report.pending import pending, still_to_come
+from cf_assets.report.pending import NotReady, if_ready, pending
 from cf_resources.storage.database import Connection
 
 # Anchor, title, the table that it shows, what builds it, and where its detail is.
@@ -17,7 +17,7 @@ _CARDS: Sequence[tuple[str, str, str, Callable[[Connection], Iterable[Block]], s
     ("industries", "Industries", "headline", reading.industries, "latest-reading/industries"),
     ("actions", "Raises against cuts", "dividend_actions", reading.actions, "dividend-outlook/raises-against-cuts"),
     ("doubts", "Doubtful rows", "review_queue", data.doubts, "to-review"),
-    ("freshness", "Freshness", "source_freshness", data.freshness, "latest-reading/data-freshness"),
+    ("freshness", "Freshness", "source_freshness", data.freshness, "data/checks"),
 )
 
 
@@ -32,11 +32,18 @@ class Card:
 def cards(warehouse: Connection) -> list[Card]:
     to_come, found = pending(warehouse), []
     for anchor, title, table, build, detail in _CARDS:
-        blocks = list(build(warehouse))
+        try:
+            with if_ready(warehouse):
+                blocks = list(build(warehouse))
+        except NotReady as lack:
+            blocks = [Notice(str(lack))]
         # By table, not by subject: the headline is published while the rest of its subject is being fitted.
         if table in to_come.tables:
-            has_earlier = has_rows(warehouse, table)
-            blocks = [Notice(still_to_come("this", has_earlier)), *(blocks if has_earlier else ())]
+            has_earlier = has_tables(warehouse, table)
+            blocks = [
+                Notice("Still to come." + " These figures are an earlier run's." * has_earlier),
+                *(blocks if has_earlier else ()),
+            ]
         found.append(Card(f"morning/{anchor}", title, blocks or [_absent(warehouse, table)], detail))
     return found
 

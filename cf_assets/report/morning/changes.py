@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
 from cf_assets.report import pulls, words
 from cf_assets.report.blocks import Block, Table, Text, Tiles
+from cf_assets.report.built import has_tables, is_built
 from cf_assets.report.morning.last_run import Entry, Window, new_days
 from cf_resources.storage.database import Connection
 
@@ -34,11 +34,11 @@ def since_last_run(warehouse: Connection) -> Iterator[Block]:
     days = {"since": window.since, "until": window.until}
     yield Text(window.description)
     yield Tiles(list(_moves(warehouse, window)))
-    if has_rows(warehouse, "firm_contributions"):
+    if has_tables(warehouse, "firm_contributions"):
         yield _announcers(warehouse, days)
     said = []
-    if warehouse.sql("FROM lineage WHERE asset = 'suspensions'").fetchall():
-        events = warehouse.execute(_SUSPENSIONS, days).fetchall() if has_rows(warehouse, "suspensions") else []
+    if is_built(warehouse, "suspensions"):
+        events = warehouse.execute(_SUSPENSIONS, days).fetchall() if has_tables(warehouse, "suspensions") else []
         said.append(_by_kind(events) or "No suspension began or ended on these days.")
     if window.last_run:
         said += _revisions(warehouse, window.last_run)
@@ -52,9 +52,9 @@ def _moves(warehouse: Connection, window: Window) -> Iterator[tuple[str, str, st
     before, now = rows.iloc[0], rows.iloc[-1]
     yield "Headline", _points(now.mu - before.mu), f"Points, from {before.mu:.2%} to {now.mu:.2%}"
     if pd.notna(payers := now.payers_mu - before.payers_mu):
-        yield "From payers", _points(payers), "Their announcements, and the trend's drift"
+        yield "From payers", _points(payers), "Announcements and drift"
         yield "From suspensions", _points(now.mu - before.mu - payers), "New, ended, fading and expected ones"
-    if has_rows(warehouse, "dividend_outlook"):
+    if has_tables(warehouse, "dividend_outlook"):
         query = "FROM dividend_outlook WHERE scope = 'market' AND horizon = 'year' AND date IN ? ORDER BY date"
         if len(rows := warehouse.execute(query, [ends]).df()) == 2:
             (old, new), is_alike = rows.growth, rows.definition.nunique() == 1
@@ -74,8 +74,8 @@ def _announcers(warehouse: Connection, days: dict[str, object]) -> Block:
             SELECT date, 100 * (payers_mu - lag(payers_mu) OVER (ORDER BY date)) AS move
             FROM headline WHERE scope = 'market'
         )
-        SELECT coalesce(ticker, firm_id) AS "Firm", name AS "Name", date AS "Date", exp(log_growth) - 1 AS "On the year",
-            pull AS "Pull", move AS "Day's move", count(*) OVER () AS announced
+        SELECT coalesce(ticker, firm_id) AS "Firm", name AS "Name", date AS "Date",
+            exp(log_growth) - 1 AS "On the year", pull AS "Pull", move AS "Day's move", count(*) OVER () AS announced
         FROM ({pulls.pulls(warehouse)}) JOIN moves USING (date) WHERE {_IS_NEW.format("date")}
         ORDER BY abs(move * pull) / nullif(sum(abs(pull)) OVER (PARTITION BY date), 0) DESC NULLS LAST, date, firm_id
         LIMIT 5""",
@@ -85,7 +85,7 @@ def _announcers(warehouse: Connection, days: dict[str, object]) -> Block:
         return Text("No dividend of these days has a match a year earlier, so none entered the index.")
     note = (
         f"The weightiest of {words.counted(rows.pop('announced').iloc[0], 'announcement')}. {pulls.MEANING} The "
-        "payers' reading takes in only a part of it: the last column is its whole move on that day."
+        "headline takes in only a part of it: the last column is its whole move from payers on that day."
     )
     formats = {"On the year": "{:+z.1%}", "Pull": "{:+z.1f}", "Day's move": "{:+z.2f}", "Date": "{:%b %d}"}
     return Table("", rows, note, formats, firms="Firm")
@@ -93,14 +93,14 @@ def _announcers(warehouse: Connection, days: dict[str, object]) -> Block:
 
 def _revisions(warehouse: Connection, last_run: Entry) -> list[str]:
     run, said = {"recorded_at": last_run.recorded_at, "run_id": last_run.run_id}, []
-    if has_rows(warehouse, "announcement_changes"):
+    if has_tables(warehouse, "announcement_changes"):
         query = f"""
             SELECT change, coalesce(ticker, security_id) FROM announcement_changes WHERE {_AFTER_LAST_RUN}
             GROUP BY ALL ORDER BY change, max(declaration_date) DESC, 2"""
         if changes := warehouse.execute(query, run).fetchall():
             named = _by_kind([(_CHANGES[change], firm) for change, firm in changes])
             said.append(f"Earlier announcements changed after the run of {last_run.time}. {named}")
-    if has_rows(warehouse, "source_file_history"):
+    if has_tables(warehouse, "source_file_history"):
         query = f"""
             SELECT DISTINCT file FROM source_file_history
             WHERE {_AFTER_LAST_RUN} AND file IN ('corrections.csv', 'suspension_review.csv') ORDER BY file"""

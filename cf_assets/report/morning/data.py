@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from cf_assets.readings import has_rows
 from cf_assets.report import words
 from cf_assets.report.blocks import Block, Table, Text
+from cf_assets.report.built import has_tables, is_built
 from cf_resources.storage.database import Connection
 
 _DAYS = 30
@@ -13,7 +13,7 @@ _IS_RECENT = f"date > (SELECT max(date) FROM dividend_growth_daily WHERE variant
 
 
 def staleness(warehouse: Connection) -> list[str]:
-    if not has_rows(warehouse, "source_freshness"):
+    if not has_tables(warehouse, "source_freshness"):
         return []
     stale = warehouse.sql("""
         SELECT last_date, age_days FROM source_freshness
@@ -25,8 +25,8 @@ def staleness(warehouse: Connection) -> list[str]:
 
 
 def doubts(warehouse: Connection) -> Iterator[Block]:
-    if not (has_rows(warehouse, "review_queue") and has_rows(warehouse, "dividend_growth_daily")):
-        if warehouse.sql("FROM lineage WHERE asset = 'review_queue' AND rows = 0 AND skipped IS NULL").fetchall():
+    if not has_tables(warehouse, "review_queue", "dividend_growth_daily"):
+        if is_built(warehouse, "review_queue") and not has_tables(warehouse, "review_queue"):
             yield Text("No dividend looks doubtful.")
         return
     ((recent, queued),) = warehouse.sql(f"SELECT count(*) FILTER ({_IS_RECENT}), count(*) FROM review_queue").fetchall()
@@ -36,12 +36,19 @@ def doubts(warehouse: Connection) -> Iterator[Block]:
         FROM review_queue ORDER BY if({_IS_RECENT}, rank, NULL) NULLS LAST, date DESC, rank LIMIT 3
     """).df()
     yield Text(f"{recent or 'None'} in the last {_DAYS} days, and {queued:,} in all.")
-    note = "The weightiest of those days, or else the newest. Points are what the row adds to a quarter's growth."
+    order = (
+        "The weightiest first"
+        if recent >= len(newest)
+        else "The weightiest of those, then the newest"
+        if recent
+        else "The newest"
+    )
+    note = f"{order}. Points are what the row adds to a quarter's growth."
     yield Table("", newest.assign(Doubt=newest.Doubt.map(words.doubts)), note, {"Points": "{:+z.2f}"}, firms="Firm")
 
 
 def freshness(warehouse: Connection) -> Iterator[Block]:
-    if not has_rows(warehouse, "source_freshness"):
+    if not has_tables(warehouse, "source_freshness"):
         return
     rows = warehouse.sql("""
         SELECT table_name, source, checked_on, last_date AS "Latest", age_days AS "Days old",
@@ -57,5 +64,5 @@ def freshness(warehouse: Connection) -> Iterator[Block]:
     day = rows.pop("checked_on").max()
     rows.insert(0, "Data", names)
     ((failed, checks),) = warehouse.sql("SELECT count(*) FILTER (NOT passed), count(*) FROM checks").fetchall()
-    note = f"As checked on {day:%Y-%m-%d}. Of {checks:,} checks of the data and the models, {failed or 'none'} gave a warning."
-    yield Table("", rows, note)
+    warnings = f"Of {checks:,} checks of the data and the models, {failed or 'none'} gave a warning."
+    yield Table("", rows, f"As checked on {day:%Y-%m-%d}. {warnings}")

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, has_rows, latest_headline, latest_outlook, latest_reading
+from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, latest_headline, latest_outlook, latest_reading
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Tiles
+from cf_assets.report.built import has_tables
 from cf_resources.storage.database import Connection
 
 _RECENT = "QUALIFY date > max(date) OVER () - INTERVAL 3 YEARS ORDER BY date"
@@ -34,14 +35,14 @@ _LARGEST = f"""
 def headline(warehouse: Connection) -> Iterator[Block]:
     if found := latest_headline(warehouse):
         now, payers = found
-        tiles = [("Dividend growth, a year", f"{now.mu:.1%}", f"90% band {now.low:.1%} to {now.high:.1%}, {now.date}")]
+        tiles = [("Dividend growth, a year", f"{now.mu:.1%}", f"90% band {now.low:.1%} to {now.high:.1%}")]
         if payers is not None:
-            effect = f"Suspensions and resumptions add {100 * (now.mu - payers):+z.1f} points"
+            effect = f"Suspensions, net, add {100 * (now.mu - payers):+z.1f} points"
             tiles.append(("Among payers only", f"{payers:.1%}", effect))
         yield Tiles(tiles)
         path = warehouse.sql(f"{KNOWN_HEADLINE} AND scope = 'market' {_RECENT}").df()
         traces = [*charts.band(path.date, path.mu_p05, path.mu_p95), charts.line(path.date, path.mu, "Headline")]
-        yield _small("The persistent part of growth in announced dividends, as read on each day.", traces)
+        yield _small(f"Persistent growth in announced dividends, as read on each day to {now.date}.", traces)
     elif smoothed := latest_reading(warehouse):
         band = f"90% band {smoothed.low:.1%} to {smoothed.high:.1%}, {smoothed.date}"
         yield Tiles([("Growth among payers, a year", f"{smoothed.mu:.1%}", band)])
@@ -51,9 +52,7 @@ def headline(warehouse: Connection) -> Iterator[Block]:
 def outlook(warehouse: Connection) -> Iterator[Block]:
     if not (ahead := latest_outlook(warehouse)):
         return
-    yield Tiles(
-        [(f"Next {a.horizon}", f"{a.growth:+.1%}", f"90% band {a.low:+.1%} to {a.high:+.1%}, {a.date}") for a in ahead]
-    )
+    yield Tiles([(f"Next {a.horizon}", f"{a.growth:+.1%}", f"90% band {a.low:+.1%} to {a.high:+.1%}") for a in ahead])
     path = warehouse.sql(
         f"FROM dividend_outlook WHERE scope = 'market' AND horizon = 'year' AND {IS_KNOWN} {_RECENT}"
     ).df()
@@ -61,9 +60,8 @@ def outlook(warehouse: Connection) -> Iterator[Block]:
         *charts.band(path.date, path.p05, path.p95, colour=charts.GREEN),
         charts.line(path.date, path.growth, "Next year", charts.GREEN),
     ]
-    yield _small(
-        "Expected growth of twelve months' dividends per share; not annualized. The line is the year's.", traces
-    )
+    meaning = f"Growth of twelve months' dividends per share from {ahead[0].date}, not annualized."
+    yield _small(f"{meaning} The line is the year's outlook on each day.", traces)
 
 
 def _small(note: str, traces: Sequence[charts.Trace]) -> Chart:
@@ -73,20 +71,20 @@ def _small(note: str, traces: Sequence[charts.Trace]) -> Chart:
 
 
 def industries(warehouse: Connection) -> Iterator[Table]:
-    if not has_rows(warehouse, "headline") or (rows := warehouse.sql(_INDUSTRIES).df()).empty:
+    if not has_tables(warehouse, "headline") or (rows := warehouse.sql(_INDUSTRIES).df()).empty:
         return
     shown = {
         "Industry": [charts.SCOPES[scope][0] for scope in rows.scope],
         "Growth": rows.mu,
         "90% band": [f"{low:.1%} to {high:.1%}" for low, high in zip(rows.mu_p05, rows.mu_p95, strict=True)],
-        "In a quarter": rows.change,
+        "Change": rows.change,
     }
     note = "Each industry's headline, a year, and its change over the last quarter in points."
-    yield Table("", pd.DataFrame(shown), note, {"Growth": "{:.1%}", "In a quarter": "{:+z.1f}"})
+    yield Table("", pd.DataFrame(shown), note, {"Growth": "{:.1%}", "Change": "{:+z.1f}"})
 
 
 def actions(warehouse: Connection) -> Iterator[Block]:
-    if not has_rows(warehouse, "indicated_dividends_daily"):
+    if not has_tables(warehouse, "indicated_dividends_daily"):
         return
     ((day, raises, starts, increases, cuts, stops, decreases),) = warehouse.sql(_TOTALS).fetchall()
     yield Tiles(
@@ -100,7 +98,7 @@ def actions(warehouse: Connection) -> Iterator[Block]:
             ),
         ]
     )
-    largest = warehouse.sql(_LARGEST).df() if has_rows(warehouse, "dividend_actions") else pd.DataFrame()
+    largest = warehouse.sql(_LARGEST).df() if has_tables(warehouse, "dividend_actions") else pd.DataFrame()
     formats = {"Per share": "{:+z.1%}", "$m a year": "{:+,.0f}", "Date": "{:%b %d}"}
     yield Table("", largest, f"In the {_DAYS} days to {day}.", formats, firms="Largest")
 

@@ -6,30 +6,42 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from cf_assets.readings import cautions
-from cf_assets.report import words
+from cf_assets.report import pulls, words
+from cf_assets.report.built import remembering
+from cf_assets.report.charts import SCOPES
 from cf_assets.report.firms import firm_data
 from cf_assets.report.morning import cards
 from cf_assets.report.morning.data import staleness
+from cf_assets.report.pending import pending
 from cf_assets.report.views import views
 from cf_resources.storage.database import Connection
 
 _HERE = Path(__file__).parent
 
 
+@remembering()
 def render(warehouse: Connection) -> str:
+    # Or a Python variable would stand in for a missing table of its name.
+    warehouse.execute("SET python_enable_replacements = false")
     templates = Environment(loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     templates.filters |= {"prose": words.prose, "slug": words.slug}
     shown = views(warehouse)
     about = warehouse.sql("FROM about").df().iloc[0]
+    label = " (simulated)" if about.simulated else ""
     return templates.get_template("page.html").render(
         about=about,
-        label=" (simulated)" if about.simulated else "",
-        cautions=[*staleness(warehouse), *cautions(warehouse)],
+        label=label,
+        cautions=[*pending(warehouse).cautions, *staleness(warehouse), *cautions(warehouse)],
         cards=cards(warehouse),
         views=shown,
         anchors={anchor for view in shown for anchor in view.anchors},
         firms=firm_data(warehouse),
+        firm_words={
+            "label": label,
+            "pull": pulls.MEANING,
+            "industries": {code: name for code, (name, _) in SCOPES.items()},
+        },
         inline=lambda name: (_HERE / name).read_text(encoding="utf-8"),
         plotly=_plotly_js(),
     )

@@ -12,7 +12,7 @@ const ACTIONS = {
 };
 const BASIS_POINTS = 1e4;
 
-const titled = (title, about) => [element("h3", "", title + firmView.dataset.label), note(about)];
+const titled = (title, about) => [element("h3", "", title + WORDS.label), note(about)];
 const share = (basisPoints) => (basisPoints == null ? null : basisPoints / BASIS_POINTS);
 const daysAfter = (date, days) => (days == null ? "" : isoDate(Date.parse(date) / 864e5 + days));
 
@@ -20,6 +20,9 @@ function dollars(amount) {
   const digits = { minimumFractionDigits: 2, maximumFractionDigits: 6 };
   return amount == null ? "" : "$" + Number(amount.toPrecision(6)).toLocaleString("en", digits);
 }
+
+// A forecast has no use for six digits.
+const nextAmount = (row) => dollars(row.amount == null || row.status == "declared" ? row.amount : +row.amount.toPrecision(4));
 
 // A part of the page, or why it has no rows: the table is not built, or the firm is not in it.
 function part(title, about, rows, ifNone, columns) {
@@ -40,13 +43,13 @@ function firmTiles(own) {
   if (next) {
     const exDate = next.ex_date ? `, ex on ${next.ex_date}` : "";
     const isSuspended = next.status == "suspended";
-    list.push(["Next payment", ...(isSuspended ? ["None", "Suspended"] : [dollars(next.amount), `${of(next)}, ${next.status}${exDate}`])]);
+    list.push(["Next payment", ...(isSuspended ? ["None", "Suspended"] : [nextAmount(next), `${of(next)}, ${next.status}${exDate}`])]);
   }
   for (const { growth } of own.firm_growth_outlook ?? []) {
     list.push(["Outlook, next year", percent(growth, 1, signed), "Expected growth of twelve months' dividends per share"]);
   }
   for (const year of own.last_year ?? []) {
-    const context = `Points of the index's ${percent(year.market, 2, signed)} in the year to ${year.date}, on ${percent(year.share, 2)} of its dollars`;
+    const context = `Points of the ${percent(year.market, 2, signed)} by which all dividends grew in the year to ${year.date}. It paid ${percent(year.share, 2)} of them`;
     list.push(["Added to the index", signed(year.points, 3), context]);
   }
   return tiles(list);
@@ -85,8 +88,8 @@ function showFirm(place, tables, firm) {
   const older = firm.dividends - own.dividends.length;
   const history = older ? ` Its ${older.toLocaleString("en")} older dividends are in the warehouse only.` : "";
   place.replaceChildren(
-    element("h2", "", firmTitle(firm) + firmView.dataset.label),
-    note([firm.industry, firm.tickers.includes(" ") && `Tickers: ${firm.tickers}`, `Identifier: ${firm.firm_id}`].filter(Boolean).join(" · ")),
+    element("h2", "", firmTitle(firm) + WORDS.label),
+    note([WORDS.industries[firm.industry], firm.tickers.includes(" ") && `Tickers: ${firm.tickers}`, `Identifier: ${firm.firm_id}`].filter(Boolean).join(" · ")),
     firmTiles(own),
     ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
     chart,
@@ -95,7 +98,7 @@ function showFirm(place, tables, firm) {
       Declared: (row) => row.declaration_date,
       "Ex-date": (row) => row.ex_date,
       Paid: (row) => row.pay_date,
-      "Amount#": (row) => dollars(row.amount),
+      "Amount#": nextAmount,
       "Chance of a raise#": (row) => percent(share(row.raise), 0),
       "Of a cut or a stop#": (row) => percent(share(row.cut), 1),
     }),
@@ -105,7 +108,7 @@ function showFirm(place, tables, firm) {
       "Per share#": (row) => percent(share(row.change), 1, signed),
       "$m a year#": (row) => signed(row.dollars == null ? null : row.dollars / 1e6, 1),
     }),
-    ...part("Pull on the index", firmView.dataset.pull, newestFirst(own.firm_contributions), "No dividend of it has a match a year earlier, so it is not in the index.", {
+    ...part("Pull on the index", WORDS.pull, newestFirst(own.firm_contributions), "No dividend of it has a match a year earlier, so it is not in the index.", {
       Date: (row) => row.date,
       "Dollars on the year#": (row) => percent(share(row.growth), 1, signed),
       "Weight in the day#": (row) => percent(share(row.weight), 1),

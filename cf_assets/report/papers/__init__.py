@@ -12,14 +12,14 @@ from cf_assets.report.blocks import Block, Text, Verdict, Verdicts
 from cf_assets.report.papers import campbell, covid, gmr, mom, pst
 from cf_assets.report.papers.judging import MIXED, OUTCOMES, TO_COME, UNTESTED, Claim, Lacking
 from cf_assets.report.papers.results import Results
-from cf_assets.report.pending import Pending
+from cf_assets.report.pending import NotReady, if_ready, pending
 from cf_resources.storage.database import Connection
 
 PAPERS = {"pst": pst, "covid": covid, "campbell": campbell, "gmr": gmr, "mom": mom}
 
 
-def verdicts(warehouse: Connection, paper: ModuleType, to_come: Pending) -> list[Block]:
-    found = [_verdict(claim, to_come) for claim in paper.claims(Results(warehouse))]
+def verdicts(warehouse: Connection, paper: ModuleType) -> list[Block]:
+    found = [_verdict(warehouse, claim) for claim in paper.claims(Results(warehouse))]
     counts = Counter(verdict.outcome for verdict in found)
     summary = " · ".join(f"{outcome}: {counts[outcome]}" for outcome in OUTCOMES if counts[outcome])
     note = (
@@ -33,12 +33,13 @@ def verdicts(warehouse: Connection, paper: ModuleType, to_come: Pending) -> list
     return [Text(paper.ABOUT), Verdicts(found, summary, note)]
 
 
-def _verdict(claim: Claim, to_come: Pending) -> Verdict:
+def _verdict(warehouse: Connection, claim: Claim) -> Verdict:
     untested = Verdict(claim.text, UNTESTED, claim.paper.replace("-", "−"))
     try:
-        outcome, here, remarks = claim.judge()
-    except Lacking as lack:
-        if claim.subject in to_come.subjects and not lack.is_on_demand:
+        with if_ready(warehouse):
+            outcome, here, remarks = claim.judge()
+    except NotReady as lack:
+        if claim.subject in pending(warehouse).subjects and not (isinstance(lack, Lacking) and lack.is_on_demand):
             return replace(untested, outcome=TO_COME)
         return replace(untested, remark=str(lack))
     return replace(untested, outcome=outcome, here=here, remark=" ".join(dict.fromkeys(remarks)))

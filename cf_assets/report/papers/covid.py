@@ -58,7 +58,7 @@ def claims(results: Results) -> Iterator[Claim]:
             remarks = list(known.finding("").remarks)
             with suppress(Lacking):
                 smoothed = results.slope("covid_2", "A", column, term).block_p_value
-                remarks.append(f"With hindsight, in the smoothed volatility, p = {smoothed:.3f}.")
+                remarks.append(f"With hindsight, in the smoothed volatility, p = {figure(smoothed)}.")
             here = f"p = {known.block_p_value:.3f}" + "†" * known.is_doubtful
             return Finding(if_it_does if known.block_p_value < LEVEL else if_not, here, remarks)
 

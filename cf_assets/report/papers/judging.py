@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
+
+from cf_assets.report.pending import NotReady
 
 OUTCOMES = HOLDS, REVERSES, MIXED, NOT_FOUND, UNTESTED, TO_COME = (
     "Holds",
@@ -17,7 +20,7 @@ CRITICAL_Z = 1.645  # two-sided, at that level
 UNCONVERGED = "The chains have not converged, so this may change."
 
 
-class Lacking(Exception):
+class Lacking(NotReady):
     """The warehouse lacks what a claim needs. The message says what."""
 
     def __init__(self, why: str, is_on_demand: bool = False) -> None:
@@ -54,8 +57,9 @@ def together(*findings: Finding) -> Finding:
 
 def figure(value: float) -> str:
     """To three digits, with no exponent."""
-    return f"{float(f'{value:.3g}'):z.6f}".rstrip("0").rstrip(".").replace("-", "−")
+    return f"{Decimal(f'{value:#.3g}'):zf}".replace("-", "−")
 
 
 def figures(*values: float) -> str:
-    return "; ".join(map(figure, values))
+    """A paper's, with the digits that it prints."""
+    return "; ".join(f"{value:g}" for value in values).replace("-", "−")

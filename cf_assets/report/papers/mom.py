@@ -1,6 +1,7 @@
 """The claims of the appendix to Cross-Sectional Factor Dynamics and Momentum Returns."""
 
 from collections.abc import Iterator
+from functools import cache
 from math import atanh, hypot, sqrt
 
 import pandas as pd
@@ -34,6 +35,7 @@ _NO_DECILES = "The momentum deciles need CRSP's monthly stock returns (docs/mome
 
 
 def claims(results: Results) -> Iterator[Claim]:
+    @cache
     def shown(table: str) -> pd.DataFrame:
         """Each portfolio in the sample that ends first, as in the tables below the verdicts."""
         rows = results.rows(table, _MODEL)

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
+from cf_assets.report.built import has_tables
 from cf_assets.report.estimates import leading_source, rows_of
 from cf_assets.report.papers.judging import LEVEL, NOT_FOUND, UNCONVERGED, Finding, Lacking, by_sign, figure
 from cf_resources.storage.database import Connection
@@ -17,7 +17,6 @@ _MODELS = {
     "suspensions": "The market's model with suspensions",
     "industry_suspensions": "The industries' model with suspensions",
 }
-_OVERSTATED = "† Its significance is likely overstated: see the table's note."
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Slope:
 
     def finding(self, outcome: str) -> Finding:
         here = f"{figure(self.estimate)} [{self.t_stat:z.2f}]".replace("-", "−") + "†" * self.is_doubtful
-        return Finding(outcome, here, [_OVERSTATED] * self.is_doubtful)
+        return Finding(outcome, here, ["† Significance is likely overstated."] * self.is_doubtful)
 
     def has_sign(self, sign: int) -> Finding:
         return self.finding(by_sign(self.estimate, self.is_significant, sign))
@@ -122,5 +121,5 @@ class Results:
         return {key: why for key, (why,) in self._keyed("regression_specifications", query, 4).items()}
 
     def _keyed(self, table: str, query: str, key_length: int) -> dict[tuple[str, ...], tuple[Any, ...]]:
-        rows = self.warehouse.execute(query).fetchall() if has_rows(self.warehouse, table) else []
+        rows = self.warehouse.execute(query).fetchall() if has_tables(self.warehouse, table) else []
         return {row[:key_length]: row[key_length:] for row in rows}

@@ -3,9 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from cf_assets.readings import has_rows, latest_reading
+from cf_assets.readings import latest_reading
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Table, Text
+from cf_assets.report.built import has_tables
+from cf_assets.report.estimates import normal_cdf
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
@@ -22,12 +24,12 @@ _MEANINGS = {
     "sigma_h": "Size of shocks to log variance",
     "sigma_xi": "Size of jumps",
     "lambda_1": "Jump probit: intercept",
-    "lambda_2": "Jump probit: slope on the number of firms",
+    "lambda_2": "Jump probit: number of firms",
 }
 
 
 def build(warehouse: Connection) -> Section | None:
-    if latest_reading(warehouse) is None or not has_rows(warehouse, "parameter_draws"):
+    if latest_reading(warehouse) is None or not has_tables(warehouse, "parameter_draws"):
         return None
     days = (
         warehouse.sql(f"""
@@ -105,11 +107,9 @@ def _two_days(seen: pd.DataFrame) -> Chart:
 
 
 def _intensities(seen: pd.DataFrame, draws: pd.DataFrame) -> Chart:
-    from scipy.special import ndtr
-
     joint = draws.pivot(index="draw", columns="parameter", values="posterior")
     counts = seen.n_firms.quantile([0.25, 0.5, 0.75], interpolation="nearest").unique()
-    chances = {n: ndtr(joint.lambda_1 + joint.lambda_2 * n) for n in counts}
+    chances = {n: normal_cdf(joint.lambda_1 + joint.lambda_2 * n) for n in counts}
     edges = np.linspace(0, max(np.quantile(chance, 0.99) for chance in chances.values()), 50)
     traces = [
         charts.line(*_histogram(chance, edges), f"{n:.0f} {'firm' if n == 1 else 'firms'}", colour)
@@ -126,7 +126,7 @@ def _parameters(warehouse: Connection) -> Table:
             rhat AS "R-hat", ess AS "ESS"
         FROM parameters WHERE {_BASELINE}
     """).df()
-    frame.insert(1, "Meaning", frame.Parameter.map(_MEANINGS))
+    frame.insert(0, "Meaning", frame.Parameter.map(_MEANINGS))
     frame["Paper"] = frame.Parameter.map(published("components", "baseline"))
     note = "The last column is the paper's posterior mean, from another sample: all CRSP firms, 1973-2016."
     formats = dict.fromkeys(("Mean", "SD", "5%", "95%"), "{:.4f}") | {
@@ -134,17 +134,17 @@ def _parameters(warehouse: Connection) -> Table:
         "ESS": "{:,.0f}",
         "Paper": "{:.3f}",
     }
-    return Table("Table 1. Parameter estimates", frame, note, formats)
+    return Table("Table 1. Parameter estimates", frame, note, formats, code=["Parameter"])
 
 
 def _priors(draws: pd.DataFrame) -> Chart:
     panels = []
-    for name in _MEANINGS:
+    for name, meaning in _MEANINGS.items():
         values = draws[draws.parameter == name]
         low, high = values.posterior.quantile([0.005, 0.995])
         edges = np.linspace(low - (high - low) / 2, high + (high - low) / 2, 33)
         prior = charts.line(*_histogram(values.prior, edges), "Prior", charts.ORANGE)
-        panels.append((name, [prior, charts.line(*_histogram(values.posterior, edges), "Posterior")]))
+        panels.append((meaning, [prior, charts.line(*_histogram(values.posterior, edges), "Posterior")]))
     note = "Densities around each estimate. Where the two curves look alike, the prior decided it, not the data."
     return Chart("Prior against posterior", charts.figure(*panels, columns=3), note)
 

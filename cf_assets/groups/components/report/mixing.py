@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
 from cf_assets.report.blocks import Section, Table, Text
+from cf_assets.report.built import has_tables
 from cf_assets.report.published import published
 from cf_models.inefficiency import inefficiency
 from cf_resources.storage.database import Connection
@@ -25,7 +25,7 @@ _SQUARED = {"baseline": ("sigma_mu", "sigma_h", "sigma_xi")}  # as in the paper
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not (has_rows(warehouse, "parameter_draws") and has_rows(warehouse, "sampler_runs")):
+    if not has_tables(warehouse, "parameters", "parameter_draws", "sampler_runs"):
         return None
     tables = [table for model in _MODELS for table in _table(warehouse, model)]
     about = Text(
@@ -49,9 +49,12 @@ def _table(warehouse: Connection, model: str) -> Iterator[Table]:
     # A night's continued chains leave the draws and the diagnostics as the last full fit had them.
     sweeps = json.loads(settings)["model"]["chains"] * runs.sweeps.iloc[-1]
     ess, lines = rows_of("parameters", "parameter").set_index("parameter").ess, []
+    if ess.empty:
+        return
+    chains = dict(list(draws.groupby("parameter").posterior))
     for name, paper in published("components", "inefficiency", model).items():
         squared = name in _SQUARED.get(model, ())
-        values = draws.posterior[draws.parameter == name].to_numpy() ** (2 if squared else 1)
+        values = chains[name].to_numpy() ** (2 if squared else 1)
         per_sweep = sweeps / ess[name] if ess[name] else None
         lines.append([name + "²" * squared, per_sweep, *(inefficiency(values, share) for share in _BANDWIDTHS), *paper])
     headings = ["Unthinned", *(f"{whose}, {share:.0%}" for whose in ("Ours", "Paper") for share in _BANDWIDTHS)]
@@ -60,4 +63,11 @@ def _table(warehouse: Connection, model: str) -> Iterator[Table]:
         f"Ours are from {retained:,} draws, one in {sweeps / retained:.1f} sweeps, with the chains end to end. "
         f"The paper's are from {published('components', 'inefficiency', 'sample')}."
     )
-    yield Table(title, pd.DataFrame(lines, columns=["Parameter", *headings]), note, dict.fromkeys(headings, "{:.2f}"))
+    frame = pd.DataFrame(lines, columns=["Parameter", *headings])
+    yield Table(
+        title,
+        frame,
+        note + " Tables 1 and 5 say what each means.",
+        dict.fromkeys(headings, "{:.2f}"),
+        code=["Parameter"],
+    )

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
+from cf_assets.report.built import has_tables, remembered
 from cf_resources.storage.database import Connection
 from cf_resources.tables.industries import INDUSTRIES
 
@@ -13,11 +13,17 @@ LABELS = dict(
 
 def rows_of_model(warehouse: Connection, table: str, model: str) -> pd.DataFrame:
     """In key order, and empty if the model was not fitted."""
-    if not has_rows(warehouse, table):
+    if not has_tables(warehouse, table):
         return pd.DataFrame({"scope": []})
+    return _of_model(warehouse, table, model).copy(deep=False)
+
+
+@remembered
+def _of_model(warehouse: Connection, table: str, model: str) -> pd.DataFrame:
     return warehouse.execute(f"FROM {table} WHERE model = ? ORDER BY ALL", [model]).df()
 
 
 def by_scope(rows: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """In the paper's order."""
-    return {scope: own for scope in LABELS if len(own := rows[rows.scope == scope])}
+    found = dict(list(rows.groupby("scope"))) if len(rows) else {}
+    return {scope: found[scope] for scope in LABELS if scope in found}

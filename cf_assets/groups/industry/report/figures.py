@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
-from cf_assets.readings import has_rows
-from cf_assets.report import charts
+from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Notice, Section, Text
+from cf_assets.report.built import has_tables
 from cf_assets.report.record import market_record
 from cf_resources.storage.database import Connection
 
@@ -36,9 +36,12 @@ _NEW_SUSPENDERS = f"""
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "identification"):
+    if not has_tables(warehouse, "identification", "dividend_growth_daily"):
         return None
-    growth = warehouse.sql("FROM dividend_growth_daily WHERE variant = 'with_suspensions' ORDER BY date").df()
+    growth = warehouse.sql("""
+        SELECT date, scope, n_firms, n_suspenders, dividends, log_growth FROM dividend_growth_daily
+        WHERE variant = 'with_suspensions' ORDER BY date
+    """).df()
     years = growth.groupby(growth.date.dt.year).n_suspenders.sum()
     year = _PAPERS_YEAR if _PAPERS_YEAR in years.index else int(years.iloc[::-1].idxmax())
     source = Text(
@@ -59,7 +62,7 @@ def build(warehouse: Connection) -> Section | None:
 
 
 def _suspenders(warehouse: Connection, year: int) -> Iterator[Chart | Text]:
-    days = warehouse.execute(_SUSPENDERS, [year]).df() if has_rows(warehouse, "suspensions") else pd.DataFrame()
+    days = warehouse.execute(_SUSPENDERS, [year]).df() if has_tables(warehouse, "suspensions") else pd.DataFrame()
     if days.empty:
         yield Text(f"Figure 1 is left out: the index counts no suspension that began in {year}.")
         return
@@ -130,8 +133,8 @@ def _scenarios(warehouse: Connection) -> Iterator[Chart]:
             percent=range(3),
             x_title="Trading days",
         )
-        note = "For the market. Set your own in industry.scenarios; suspension_scenarios has the industries. "
-        yield Chart(f"Scenario: {name}", figure, note + _limits(days))
+        note = "For the market. Set your own in `industry.scenarios`; `suspension_scenarios` has the industries. "
+        yield Chart(f"Scenario: {words.plain(name)}", figure, note + _limits(days))
 
 
 def _with_band(x: pd.Series, rows: pd.DataFrame, column: str) -> list[charts.Trace]:
@@ -150,7 +153,7 @@ def _limits(rows: pd.DataFrame) -> str:
 
 
 def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
-    if not has_rows(warehouse, "components_realtime"):
+    if not has_tables(warehouse, "components_realtime"):
         return
     means, volatilities = [], []
     for model, name, colour in (("no_suspensions", _WITHOUT, charts.BLUE), ("suspensions", _WITH, charts.RED)):
@@ -166,9 +169,9 @@ def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
 
 def futures_figure(warehouse: Connection) -> Chart | Notice:
     title = f"Figure B.2. Dividend futures and suspenders, January to June {_PAPERS_YEAR}"
-    returns = warehouse.sql(_FUTURES).df() if has_rows(warehouse, "series") else pd.DataFrame()
+    returns = warehouse.sql(_FUTURES).df() if has_tables(warehouse, "series") else pd.DataFrame()
     if returns.empty:
-        needed = f"a CSV of date, name and value with those months' prices, named {' and '.join(_CONTRACTS)}"
+        needed = f"a CSV of date, name and value with those months' prices, named `{'` and `'.join(_CONTRACTS)}`"
         return Notice(f"{title}: not drawn. It needs {needed}.")
     lines = [
         charts.line(own.date, own.log_return, _CONTRACTS[name], colour, 1.2) | {"showlegend": True}
@@ -176,7 +179,7 @@ def futures_figure(warehouse: Connection) -> Chart | Notice:
     ]
     panels: list[charts.Panel] = [("Future's log return", lines)]
     note = "Returns run from each price to the next. "
-    days = warehouse.sql(_NEW_SUSPENDERS).df() if has_rows(warehouse, "suspensions") else pd.DataFrame()
+    days = warehouse.sql(_NEW_SUSPENDERS).df() if has_tables(warehouse, "suspensions") else pd.DataFrame()
     if days.empty:
         note += "The index counts no suspension that began in these months."
     else:

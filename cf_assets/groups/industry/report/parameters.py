@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope
-from cf_assets.readings import has_rows
 from cf_assets.report.blocks import Section, Table
+from cf_assets.report.built import has_tables
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
@@ -42,7 +42,7 @@ _PAPER = " The paper's posterior means, from CRSP firms in 2005-2020, follow the
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "identification"):
+    if not has_tables(warehouse, "identification", "parameters"):
         return None
     rows = warehouse.sql("FROM parameters JOIN identification USING (scope, model, parameter)").df()
     tables = [*_industries(rows[rows.model == "industry_suspensions"]), *_market(rows)]
@@ -81,8 +81,8 @@ def _market(rows: pd.DataFrame) -> Iterator[Table]:
 
 def _table(title: str, columns: Mapping[str, Mapping[str, str]]) -> Table:
     listed = {name: [cells.get(parameter) for parameter in _MEANINGS] for name, cells in columns.items()}
-    frame = pd.DataFrame({"Parameter": [f"{name}. {meaning}" for name, meaning in _MEANINGS.items()], **listed})
-    return Table(title, frame.dropna(thresh=2), _HOW_TO_READ + _PAPER)
+    frame = pd.DataFrame({"Meaning": list(_MEANINGS.values()), "Parameter": list(_MEANINGS), **listed})
+    return Table(title, frame.dropna(thresh=3), _HOW_TO_READ + _PAPER, code=["Parameter"])
 
 
 def _cells(rows: pd.DataFrame, paper: Mapping[str, float]) -> dict[str, str]:

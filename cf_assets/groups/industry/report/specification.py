@@ -21,18 +21,18 @@ def build(warehouse: Connection) -> Section | None:
     paths = {model: by_scope(rows_of_model(warehouse, "components", model)) for model in (_FULL, *_RIVALS)}
     if not paths[_FULL]:
         return None
-    blocks: list[Chart | Text] = [_quantiles(warehouse)]
+    blocks: list[Chart | Text] = [*_quantiles(warehouse)]
     common = [scope for scope in paths[_FULL] if all(scope in own for own in paths.values())]
     if common:
         shown = list(dict.fromkeys([common[0], common[-1]]))
         blocks += [_means(paths, shown), _volatilities_and_jumps(paths, shown)]
     else:
-        how = "`cashflow run --select specification_components`, or the job specification_analysis"
+        how = "`cashflow run --select specification_components`, or the job `specification_analysis`"
         blocks.append(Text(f"Figures 7 and 8 compare it with simpler models, which are fitted on demand: {how}."))
     return Section("The industry model's specification", blocks)
 
 
-def _quantiles(warehouse: Connection) -> Chart:
+def _quantiles(warehouse: Connection) -> list[Chart]:
     full, plain = (by_scope(rows_of_model(warehouse, "residual_quantiles", model)) for model in (_FULL, _NEITHER))
     panels = []
     for scope, own in full.items():
@@ -44,7 +44,8 @@ def _quantiles(warehouse: Connection) -> Chart:
         "Points off the line show a misfit. Points on it are weak evidence of a fit, since jumps and volatility are "
         "drawn to suit the same days."
     )
-    return Chart("Figure 6. Quantiles of the standardized shocks", charts.figure(*panels, columns=3), note)
+    title = "Figure 6. Quantiles of the standardized shocks"
+    return [Chart(title, charts.figure(*panels, columns=3), note)] if panels else []
 
 
 def _means(paths: Paths, scopes: list[str]) -> Chart:

@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.groups.outlook.report import scores
-from cf_assets.readings import IS_KNOWN, has_rows
+from cf_assets.readings import IS_KNOWN
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
+from cf_assets.report.built import has_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 15
 VIEW = "outlook"
 IS_NUMBERED = False
 
-_RECORD = (
-    f"FROM dividend_outlook LEFT JOIN outlook_outcomes USING (date, scope, horizon) WHERE {IS_KNOWN} ORDER BY date"
-)
+_RECORD = f"FROM dividend_outlook LEFT JOIN {{}} USING (date, scope, horizon) WHERE {IS_KNOWN} ORDER BY date"
+_NO_OUTCOMES = "(SELECT date, scope, horizon, NULL::DOUBLE AS outcome FROM dividend_outlook)"
 _MONTHS = """
     SELECT date_trunc('month', date) AS month, arg_max(annual_dollars, date) / 1e9 AS rate,
         sum(increases) / 1e9 AS increases, -sum(decreases) / 1e9 AS decreases
@@ -30,7 +30,8 @@ _ACTIONS = """
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not (has_rows(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD).df())):
+    outcomes = "outlook_outcomes" if has_tables(warehouse, "outlook_outcomes") else _NO_OUTCOMES
+    if not (has_tables(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD.format(outcomes)).df())):
         return None
     method = Text(
         "Every payer's latest rate is carried forward, with the raises, cuts and stops that its own past and the "
@@ -80,7 +81,7 @@ def _path(market: pd.DataFrame) -> Chart:
 
 
 def _actions(warehouse: Connection) -> Iterator[Block]:
-    if has_rows(warehouse, "indicated_dividends_daily"):
+    if has_tables(warehouse, "indicated_dividends_daily"):
         months = warehouse.sql(_MONTHS).df()
         changes = [
             charts.bars(months.month, months.increases, "Raises and starts", charts.GREEN),
@@ -91,9 +92,9 @@ def _actions(warehouse: Connection) -> Iterator[Block]:
         figure["layout"]["barmode"] = "relative"
         note = "A suspension that proves to be a hole in the feed is taken back in the month in which that shows."
         yield Chart("Raises against cuts", figure, note)
-        if has_rows(warehouse, "dividend_actions") and len(latest := warehouse.sql(_ACTIONS).df()):
+        if has_tables(warehouse, "dividend_actions") and len(latest := warehouse.sql(_ACTIONS).df()):
             formats = {"Per share": "{:+z.1%}", "A year, $m": "{:+,.1f}"}
-            yield Table("The largest actions of the last 30 days", latest, formats=formats)
+            yield Table("The largest actions of the last 30 days", latest, formats=formats, firms="Ticker")
 
 
 def _track_record(record: pd.DataFrame) -> Iterator[Table]:
@@ -108,7 +109,7 @@ def _track_record(record: pd.DataFrame) -> Iterator[Table]:
 
 
 def _firm_scores(warehouse: Connection) -> Iterator[Block]:
-    if not has_rows(warehouse, "firm_forecasts"):
+    if not has_tables(warehouse, "firm_forecasts"):
         return
     made = warehouse.sql("FROM firm_forecasts").df()
     yield Heading(

@@ -1,17 +1,24 @@
 """A regression table as blocks of the report, with its real-time twin and the paper's figures under each estimate."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from cf_assets.report import words
 from cf_assets.report.blocks import Block, Comparison, Heading, Notice, Table
+from cf_assets.report.built import remembered
 from cf_assets.report.published import published
-from cf_resources.regressions.layout import LEGEND, TIMING_NAMES, Panel, PrintedTable
+from cf_resources.regressions.layout import LEGEND, TIMING_NAMES, Panel, PrintedTable, printed_tables
+
+tables_of = remembered(printed_tables)
 
 HOW_TO_READ = (
     "Smoothed components have seen the future, and real-time ones have not: a result that holds only in the "
     f"smoothed line could not have been used at the time. {LEGEND}"
 )
+_COLUMN = ("specification", "timing")
+_TWINS = ("smoothed_estimate", "smoothed_t_stat", "estimate", "t_stat", "doubt", "n_obs")
 
 
 def table_blocks(table: PrintedTable | None) -> Iterator[Block]:
@@ -28,9 +35,14 @@ def table_blocks(table: PrintedTable | None) -> Iterator[Block]:
     for panel in table.panels:
         title = panel.title if len(table.panels) > 1 else ""
         if len(panel.estimates):
-            yield Comparison(title, list(panel.headings.values()), _groups(table.table_id, panel), panel.note)
+            yield Comparison(title, list(panel.headings.values()), _groups(table.table_id, panel), _note(panel))
         if panel.missing:
             yield Notice("\n".join([f"{title}. Not estimated."] * panel.estimates.empty + panel.missing))
+
+
+def _note(panel: Panel) -> str:
+    said, opening, markets = panel.note.partition("Market data: ")
+    return said + opening + re.sub(r"\w+", lambda code: words.term(code[0]), markets)
 
 
 def _groups(table_id: str, panel: Panel) -> list[tuple[str, list[tuple[str, list[str]]]]]:
@@ -53,8 +65,11 @@ def look_ahead(tables: Sequence[PrintedTable]) -> Iterator[Table]:
     rows = []
     for table in tables:
         for panel in table.panels:
-            predictive = panel.specifications.query("is_predictive")[["specification", "timing", "dependent"]]
-            terms = panel.estimates.merge(predictive).dropna(subset="smoothed_t_stat")
+            is_twin = (panel.estimates.term == "mu") & panel.estimates.smoothed_t_stat.notna()
+            if not (is_twin.any() and panel.specifications.is_predictive.any()):
+                continue
+            predictive = panel.specifications.loc[panel.specifications.is_predictive, [*_COLUMN, "dependent"]]
+            terms = panel.estimates.loc[is_twin, [*_COLUMN, *_TWINS]].merge(predictive)
             rows += [
                 (
                     f"{table.title.partition('.')[0]} {panel.name}",
@@ -65,7 +80,6 @@ def look_ahead(tables: Sequence[PrintedTable]) -> Iterator[Table]:
                     term.n_obs,
                 )
                 for term in terms.itertuples()
-                if term.term == "mu"
             ]
     note = (
         "The coefficient on μ in each predictive regression, with its t-statistic. Both timings use "

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Comparison, Notice, Section, Text
+from cf_assets.report.built import has_tables
 from cf_assets.report.estimates import SOURCES
 from cf_resources.regressions.contest import BENCHMARKS, HORIZONS, PUBLISHED_DIVIDENDS
 from cf_resources.regressions.estimator import causes_of
@@ -27,7 +27,7 @@ _MODELS = {
     "recent_mean": "Mean since μ began",
     "dividend_price": "Dividend-price ratio",
     "van_binsbergen_koijen": "Van Binsbergen-Koijen",
-    "gmr": "GMR",
+    "gmr": "Long memory (GMR)",
     "kelly_pruitt": "Kelly-Pruitt",
 }
 _ENTRANTS = {
@@ -53,7 +53,7 @@ _HOW_TO_READ = (
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "forecast_contest"):
+    if not has_tables(warehouse, "forecast_contest"):
         return None
     rows = warehouse.sql("FROM forecast_contest").df().reindex(columns=FORECAST_CONTEST.column_names)
     scores = rows.dropna(subset="r2")
@@ -107,16 +107,19 @@ def _tables(scores: pd.DataFrame) -> Iterator[Comparison]:
 
 def _scores(title: str, scores: pd.DataFrame, note: str) -> Comparison:
     columns = [(target, horizon) for target in _TARGETS for horizon in HORIZONS]
+    found = {(row.Index, row.target, row.horizon): row for row in scores.itertuples()}
     groups = []
     for model in filter(scores.index.__contains__, _ENTRANTS):
-        cells = scores.loc[[model]].set_index(["target", "horizon"]).reindex(columns)
-        r2 = ["" if pd.isna(value) else f"{value:+.1%}".replace("-", "−") for value in cells.r2]
-        p_values = [f"{c.p_value:.3f}, {c.margin_p_value:.2f}" if c.r2 > 0 else "" for c in cells.itertuples()]
+        cells = [found.get((model, *column)) for column in columns]
+        r2 = [f"{cell.r2:+.1%}".replace("-", "−") if cell else "" for cell in cells]
+        p_values = [f"{c.p_value:.3f}, {c.margin_p_value:.2f}" if c and c.r2 > 0 else "" for c in cells]
         groups.append((_ENTRANTS[model], [("R²", r2), *([("p: noise, margin", p_values)] if any(p_values) else [])]))
     return Comparison(title, [(_TARGETS[target], f"next {horizon}") for target, horizon in columns], groups, note)
 
 
 def _running_scores(warehouse: Connection) -> list[Chart]:
+    if not has_tables(warehouse, "contest_forecasts"):
+        return []
     gains = warehouse.sql("""
         SELECT target, horizon, own.model, date,
             1e4 * sum((mean.outcome - mean.forecast) ^ 2 - (own.outcome - own.forecast) ^ 2)

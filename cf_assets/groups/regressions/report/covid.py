@@ -5,13 +5,12 @@ from itertools import cycle
 
 import pandas as pd
 
-from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, table_blocks
+from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, table_blocks, tables_of
 from cf_assets.groups.regressions.report.cautions import late_suspensions
-from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Section, Text
+from cf_assets.report.built import has_tables
 from cf_resources.regressions.declarations import paper_tables
-from cf_resources.regressions.layout import printed_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 55
@@ -42,7 +41,7 @@ _PANELS = (
 
 
 def build(warehouse: Connection) -> Section | None:
-    tables = printed_tables(warehouse)
+    tables = tables_of(warehouse)
     if not {"covid_2", "covid_3"} & set(tables):
         return None
     about = Text(
@@ -66,7 +65,7 @@ def _figure(warehouse: Connection) -> Iterator[Block]:
         axis: warehouse.execute(
             f"FROM ({query}) WHERE date BETWEEN ? AND ? ORDER BY date", [sample.start, sample.end]
         ).df()
-        if has_rows(warehouse, table)
+        if has_tables(warehouse, table)
         else pd.DataFrame()
         for table, query, axis in _PANELS
     }

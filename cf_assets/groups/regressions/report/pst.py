@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 
 import pandas as pd
 
-from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, look_ahead, table_blocks
+from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, look_ahead, table_blocks, tables_of
 from cf_assets.groups.regressions.report.cautions import per_share_sample
-from cf_assets.readings import has_rows
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Text
-from cf_resources.regressions.layout import printed_tables
+from cf_assets.report.built import has_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 22
@@ -36,10 +35,10 @@ _FIGURE_7 = (
 
 
 def build(warehouse: Connection) -> Section | None:
-    tables = {name: table for name, table in printed_tables(warehouse).items() if name.startswith("pst_")}
+    tables = {name: table for name, table in tables_of(warehouse).items() if name.startswith("pst_")}
     if not tables:
         return None
-    drawn = has_rows(warehouse, "growth_comparisons")
+    drawn = has_tables(warehouse, "growth_comparisons")
     series = warehouse.sql("FROM growth_comparisons ORDER BY date").df() if drawn else None
     blocks = [
         Text(f"The regressions of Pettenuzzo, Sabbatucci and Timmermann (2018), or PST. {HOW_TO_READ}"),

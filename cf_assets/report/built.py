@@ -1,0 +1,51 @@
+"""Which tables the warehouse has, asked once for a page that has many parts."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any, TypeVar
+
+from cf_resources.storage.database import Connection
+
+Found = TypeVar("Found")
+
+_MEMORY: ContextVar[dict[Any, Any]] = ContextVar("memory")
+
+
+@contextmanager
+def remembering() -> Iterator[None]:
+    """While one page is written, its warehouse does not change."""
+    token = _MEMORY.set({})
+    try:
+        yield
+    finally:
+        _MEMORY.reset(token)
+
+
+def remembered(read: Callable[..., Found]) -> Callable[..., Found]:
+    """Reads once for each page. Callers share what it returns, and must not change it."""
+
+    @wraps(read)
+    def recall(warehouse: Connection, *arguments: Any) -> Found:
+        memory, key = _MEMORY.get({}), (read, *arguments)
+        if key not in memory:
+            memory[key] = read(warehouse, *arguments)
+        return memory[key]
+
+    return recall
+
+
+def has_tables(warehouse: Connection, *tables: str) -> bool:
+    """Whether each has rows."""
+    return _filled(warehouse).issuperset(tables)
+
+
+def is_built(warehouse: Connection, asset: str) -> bool:
+    """Even with no rows, which is then a finding."""
+    return bool(warehouse.execute("FROM lineage WHERE asset = ? AND skipped IS NULL", [asset]).fetchall())
+
+
+@remembered
+def _filled(warehouse: Connection) -> set[str]:
+    return {name for (name,) in warehouse.execute("SELECT table_name FROM lineage WHERE rows > 0").fetchall()}
