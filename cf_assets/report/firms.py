@@ -26,7 +26,7 @@ _PAYMENTS = """
 # `first_day` is that of the oldest dividend shown.
 _FIRMS = f"""
     SELECT firm_id, (row_number() OVER (ORDER BY firm_id) - 1)::INTEGER AS firm,
-        arg_max(ticker, known_on) AS ticker, arg_max(name, known_on) AS name, arg_max(industry, known_on) AS industry,
+        unnest(arg_max({{'ticker': ticker, 'name': name, 'industry': industry}}, (known_on, security_id))),
         coalesce(string_agg(DISTINCT ticker, ' ' ORDER BY ticker), '') AS tickers,
         string_agg(DISTINCT security_id, ' ' ORDER BY security_id) AS securities, max(known_on) AS last_day,
         count(*) AS dividends, list_min(max(known_on, $each)) AS first_day
@@ -42,7 +42,7 @@ _DIVIDENDS = """
     FROM (SELECT *, payment_id IN ({specials}) AS is_special FROM payments)
     JOIN (SELECT firm_id, firm, first_day FROM firms) USING (firm_id)
     JOIN (SELECT security_id, security FROM owners) USING (security_id)
-    WHERE known_on >= first_day ORDER BY firm, known_on, ex_date, payment_id"""
+    WHERE known_on >= first_day ORDER BY firm, known_on, security, ex_date, payment_id"""
 _ACTIONS = """
     SELECT firm, date, actions.ticker, if(is_inferred AND action = 'suspension', 'inferred', action) AS action,
         if(action IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change,

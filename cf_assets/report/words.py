@@ -43,6 +43,7 @@ _TERMS = MARKETS | {
     "reit": "REIT",
     "spin_off": "Spin-off",
 }
+_INITIALS = {"cboe", "ciz", "crsp", "edgar", "fred", "ibes", "sec", "siz", "wrds"}
 _DOUBTS = {
     "change_undone": "a change that was undone",
     "new_frequency": "a new rhythm",
@@ -76,6 +77,11 @@ def sentence(code: str) -> str:
 
 def term(code: str) -> str:
     return _TERMS.get(code) or sentence(code)
+
+
+def source(code: str) -> str:
+    """A vendor's or a layout's name."""
+    return " ".join(word.upper() if word in _INITIALS else word.capitalize() for word in code.split("_"))
 
 
 def slug(title: str) -> str:

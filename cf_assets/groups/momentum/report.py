@@ -5,7 +5,7 @@ from html import escape
 
 import pandas as pd
 
-from cf_assets.report import charts
+from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
 from cf_assets.report.built import has_tables
 from cf_assets.report.published import published
@@ -89,7 +89,9 @@ def _set_label(name: str) -> str:
 
 def _labelled(frame: pd.DataFrame) -> pd.DataFrame:
     """With readable headings, and without the paper's columns where it has no figure."""
-    frame = frame.assign(portfolio_set=frame.portfolio_set.map(_set_label))
+    frame = frame.assign(
+        portfolio_set=frame.portfolio_set.map(_set_label), portfolio=frame.portfolio.map(words.sentence)
+    )
     empty = [name for name in frame if name.startswith("Paper") and frame[name].isna().all()]
     return frame.drop(columns=empty).rename(columns=_HEADINGS)
 
@@ -127,7 +129,7 @@ def _figure(parameters: pd.DataFrame, premia: pd.DataFrame) -> Chart:
             colour = charts.PALETTE[number % len(charts.PALETTE)]
             trace = charts.dots(rows[column], rows.excess_return, _set_label(str(name)), colour, size=9)
             trace["marker"]["symbol"] = ["circle" if rate > 0 else "circle-open" for rate in rows.long_run_discount]
-            traces.append(trace | {"text": [escape(label) for label in rows.portfolio]})
+            traces.append(trace | {"text": [escape(words.sentence(label)) for label in rows.portfolio]})
         panels.append((title, traces))
     figure = charts.figure(*panels, percent=[0, 1], columns=2)
     figure["layout"]["yaxis"]["title"]["text"] = "Average excess return a quarter"

@@ -91,7 +91,7 @@ _FORMATS = {
     "Growth": "{:.1%}",
     "On a later share count": "{:.0%}",
 }
-_WORDS = {"Layout": words.plain, "Data": words.kind_of_data, "Record": words.term, "Reason": words.term}
+_WORDS = {"Layout": words.source, "Data": words.kind_of_data, "Record": words.term, "Reason": words.term}
 
 
 def _worded(rows: pd.DataFrame) -> pd.DataFrame:

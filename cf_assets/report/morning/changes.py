@@ -35,7 +35,7 @@ def since_last_run(warehouse: Connection) -> Iterator[Block]:
     yield Text(window.description)
     yield Tiles(list(_moves(warehouse, window)))
     if has_tables(warehouse, "firm_contributions"):
-        yield _announcers(warehouse, days)
+        yield _announcers(warehouse, days, window.n_days == 1)
     said = []
     if is_built(warehouse, "suspensions"):
         events = warehouse.execute(_SUSPENSIONS, days).fetchall() if has_tables(warehouse, "suspensions") else []
@@ -66,7 +66,7 @@ def _points(change: float) -> str:
     return f"{100 * change:+z.2f}"
 
 
-def _announcers(warehouse: Connection, days: dict[str, object]) -> Block:
+def _announcers(warehouse: Connection, days: dict[str, object], is_one_day: bool) -> Block:
     """Ranked by the payers' move on the day, times the firm's share of the day's pulls."""
     rows = warehouse.execute(
         f"""
@@ -74,8 +74,8 @@ def _announcers(warehouse: Connection, days: dict[str, object]) -> Block:
             SELECT date, 100 * (payers_mu - lag(payers_mu) OVER (ORDER BY date)) AS move
             FROM headline WHERE scope = 'market'
         )
-        SELECT coalesce(ticker, firm_id) AS "Firm", name AS "Name", date AS "Date",
-            exp(log_growth) - 1 AS "On the year", pull AS "Pull", move AS "Day's move", count(*) OVER () AS announced
+        SELECT coalesce(ticker, firm_id) AS "Firm", name AS "Name", exp(log_growth) - 1 AS "On the year",
+            pull AS "Pull", date AS "Date", move AS "Day's move", count(*) OVER () AS announced
         FROM ({pulls.pulls(warehouse)}) JOIN moves USING (date) WHERE {_IS_NEW.format("date")}
         ORDER BY abs(move * pull) / nullif(sum(abs(pull)) OVER (PARTITION BY date), 0) DESC NULLS LAST, date, firm_id
         LIMIT 5""",
@@ -83,10 +83,13 @@ def _announcers(warehouse: Connection, days: dict[str, object]) -> Block:
     ).df()
     if rows.empty:
         return Text("No dividend of these days has a match a year earlier, so none entered the index.")
-    note = (
-        f"The weightiest of {words.counted(rows.pop('announced').iloc[0], 'announcement')}. {pulls.MEANING} The "
-        "headline takes in only a part of it: the last column is its whole move from payers on that day."
-    )
+    announced = rows.pop("announced").iloc[0]
+    note = f"The weightiest of {announced:,} announcements. " if announced > len(rows) else ""
+    note += f"{pulls.MEANING} The headline takes in only a part of it."
+    if is_one_day:
+        rows = rows.drop(columns=["Date", "Day's move"])
+    else:
+        note += " The last column is the whole move from payers on that day."
     formats = {"On the year": "{:+z.1%}", "Pull": "{:+z.1f}", "Day's move": "{:+z.2f}", "Date": "{:%b %d}"}
     return Table("", rows, note, formats, firms="Firm")
 

@@ -58,7 +58,7 @@ def freshness(warehouse: Connection) -> Iterator[Block]:
         ORDER BY source <> 'all', table_name, source
     """).df()
     names = [
-        words.kind_of_data(table) + ("" if source == "all" else f" from {words.plain(source)}")
+        words.kind_of_data(table) + ("" if source == "all" else f" from {words.source(source)}")
         for table, source in zip(rows.pop("table_name"), rows.pop("source"), strict=True)
     ]
     day = rows.pop("checked_on").max()

@@ -33,6 +33,7 @@ class Window:
 
     since: date
     until: date
+    n_days: int
     last_run: Entry | None
     description: str
 
@@ -50,7 +51,7 @@ def new_days(warehouse: Connection) -> Window | None:
     def instead(why: str) -> Window:
         shown = min(_WEEK, len(days) - 1)
         said = f"{why} Shown instead: the last {counted(shown, 'trading day')}, to {days[0]}."
-        return Window(days[shown], days[0], entries[-1] if entries else None, said)
+        return Window(days[shown], days[0], shown, entries[-1] if entries else None, said)
 
     if len(entries) < 2:
         return instead("One run has built the whole headline, so there is no earlier one to compare with.")
@@ -69,4 +70,4 @@ def new_days(warehouse: Connection) -> Window | None:
     )
     if warehouse.sql("SELECT run_id FROM about").fetchall() != [(latest.run_id,)]:
         said = f"The newest run added no day. {said}"
-    return Window(days[added], days[0], last, said)
+    return Window(days[added], days[0], added, last, said)

@@ -35,14 +35,16 @@ _LARGEST = f"""
 def headline(warehouse: Connection) -> Iterator[Block]:
     if found := latest_headline(warehouse):
         now, payers = found
-        tiles = [("Dividend growth, a year", f"{now.mu:.1%}", f"90% band {now.low:.1%} to {now.high:.1%}")]
+        tiles = [("Dividend growth", f"{now.mu:.1%}", f"90% band {now.low:.1%} to {now.high:.1%}")]
         if payers is not None:
             effect = f"Suspensions, net, add {100 * (now.mu - payers):+z.1f} points"
             tiles.append(("Among payers only", f"{payers:.1%}", effect))
         yield Tiles(tiles)
         path = warehouse.sql(f"{KNOWN_HEADLINE} AND scope = 'market' {_RECENT}").df()
         traces = [*charts.band(path.date, path.mu_p05, path.mu_p95), charts.line(path.date, path.mu, "Headline")]
-        yield _small(f"Persistent growth in announced dividends, as read on each day to {now.date}.", traces)
+        yield _small(
+            f"Persistent year-on-year growth in announced dividends, as read on each day to {now.date}.", traces
+        )
     elif smoothed := latest_reading(warehouse):
         band = f"90% band {smoothed.low:.1%} to {smoothed.high:.1%}, {smoothed.date}"
         yield Tiles([("Growth among payers, a year", f"{smoothed.mu:.1%}", band)])
@@ -79,7 +81,7 @@ def industries(warehouse: Connection) -> Iterator[Table]:
         "90% band": [f"{low:.1%} to {high:.1%}" for low, high in zip(rows.mu_p05, rows.mu_p95, strict=True)],
         "Change": rows.change,
     }
-    note = "Each industry's headline, a year, and its change over the last quarter in points."
+    note = "Each industry's headline, and its change over the last quarter in points."
     yield Table("", pd.DataFrame(shown), note, {"Growth": "{:.1%}", "Change": "{:+z.1f}"})
 
 

@@ -12,7 +12,12 @@ function plot(chart, { data, layout }) {
   const touch = matchMedia("(pointer: coarse)").matches ? { dragmode: false } : {};
   const modeBarButtons = [["zoom2d", "pan2d", "resetScale2d", "toImage"]];
   const config = { responsive: true, displaylogo: false, modeBarButtons };
-  return Plotly.newPlot(chart, data.map(unpackedTrace), { ...layout, ...touch }, config);
+  // The style sheet says how tall a chart is at this width, and it then stays so.
+  const height = chart.clientHeight;
+  chart.style.height = `${height}px`;
+  const rows = new Set(data.map((trace) => trace.yaxis)).size;
+  const stacked = layout.grid?.columns > 1 && matchMedia("(max-width: 760px)").matches ? { grid: { ...layout.grid, rows, columns: 1 } } : {};
+  return Plotly.newPlot(chart, data.map(unpackedTrace), { ...layout, height, ...stacked, ...touch }, config);
 }
 
 // One at a time and the nearest first, so that the page answers while the rest are drawn.

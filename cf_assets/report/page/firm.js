@@ -50,7 +50,7 @@ function firmTiles(own) {
   }
   for (const year of own.last_year ?? []) {
     const context = `Points of the ${percent(year.market, 2, signed)} by which all dividends grew in the year to ${year.date}. It paid ${percent(year.share, 2)} of them`;
-    list.push(["Added to the index", signed(year.points, 3), context]);
+    list.push(["Part in a year's growth", signed(year.points, 3), context]);
   }
   return tiles(list);
 }
@@ -71,7 +71,6 @@ function dividendFigure(dividends) {
   }
   const axis = { gridcolor: "#e9ecf0", automargin: true };
   const layout = {
-    height: 280,
     margin: { l: 45, r: 12, t: 30, b: 30 },
     font: { family: "system-ui, sans-serif", size: 12 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
@@ -94,11 +93,11 @@ function showFirm(place, tables, firm) {
     ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
     chart,
     ...part("Outlook", `The next twelve months, as seen on ${own.firm_outlook?.[0]?.date}. The amount is the likeliest one.`, own.firm_outlook, "No payment is expected.", {
+      "Ex-date": (row) => row.ex_date,
+      "Amount#": nextAmount,
       Status: (row) => row.status,
       Declared: (row) => row.declaration_date,
-      "Ex-date": (row) => row.ex_date,
       Paid: (row) => row.pay_date,
-      "Amount#": nextAmount,
       "Chance of a raise#": (row) => percent(share(row.raise), 0),
       "Of a cut or a stop#": (row) => percent(share(row.cut), 1),
     }),
@@ -114,12 +113,12 @@ function showFirm(place, tables, firm) {
       "Weight in the day#": (row) => percent(share(row.weight), 1),
       "Pull#": (row) => signed(row.pull == null ? null : row.pull / 100, 2),
     }),
-    ...part("Dividends", "As paid on a share of the time.", newestFirst(own.dividends), "", {
-      Declared: (row) => daysAfter(row.date, row.declared),
+    ...part("Dividends", "Dollars a share, not adjusted for later splits.", newestFirst(own.dividends), "", {
       "Ex-date": (row) => daysAfter(row.date, row.ex),
-      Paid: (row) => daysAfter(row.date, row.paid),
       "Amount#": (row) => dollars(row.amount),
       Kind: (row) => row.kind,
+      Declared: (row) => daysAfter(row.date, row.declared),
+      Paid: (row) => daysAfter(row.date, row.paid),
     }),
   );
   return plot(chart, dividendFigure(own.dividends));

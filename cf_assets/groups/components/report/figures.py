@@ -43,6 +43,8 @@ def build(warehouse: Connection) -> Section | None:
         .astype({"n_firms": float})
     )
     draws = warehouse.sql(f"FROM parameter_draws WHERE {_BASELINE} ORDER BY draw").df()
+    if draws.empty:
+        return None
     seen = days.dropna(subset=["log_growth", "jump_prob"])
     source = Text(
         "The model, figures and table follow Pettenuzzo, Sabbatucci and Timmermann (2018), High-frequency Cash Flow "

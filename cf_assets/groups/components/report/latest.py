@@ -82,6 +82,6 @@ def _freshness(warehouse: Connection) -> Iterator[Block]:
             age_days AS "Days old", allowed_days AS "Allowed", if(is_stale, 'STALE', 'fresh') AS "State"
         FROM source_freshness ORDER BY table_name, source <> 'all', source
     """).df()
-    frame = frame.assign(Data=frame.Data.map(words.kind_of_data), Source=frame.Source.map(words.plain))
+    frame = frame.assign(Data=frame.Data.map(words.kind_of_data), Source=frame.Source.map(words.source))
     day = warehouse.sql("SELECT max(checked_on) FROM source_freshness").fetchall()[0][0]
     yield Table("Data freshness", frame, f"As checked on {day}. The Data view has every file's dates.")

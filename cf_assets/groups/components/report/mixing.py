@@ -43,14 +43,13 @@ def _table(warehouse: Connection, model: str) -> Iterator[Table]:
 
     title, asset = _MODELS[model]
     draws, runs = rows_of("parameter_draws", "draw"), rows_of("sampler_runs", "entry").query("kind == 'full'")
-    if draws.empty or runs.empty:
+    built_with = warehouse.execute("SELECT settings FROM lineage WHERE asset = ?", [asset]).fetchall()
+    if draws.empty or runs.empty or not built_with:
         return
-    ((settings,),) = warehouse.execute("SELECT settings FROM lineage WHERE asset = ?", [asset]).fetchall()
+    ((settings,),) = built_with
     # A night's continued chains leave the draws and the diagnostics as the last full fit had them.
     sweeps = json.loads(settings)["model"]["chains"] * runs.sweeps.iloc[-1]
     ess, lines = rows_of("parameters", "parameter").set_index("parameter").ess, []
-    if ess.empty:
-        return
     chains = dict(list(draws.groupby("parameter").posterior))
     for name, paper in published("components", "inefficiency", model).items():
         squared = name in _SQUARED.get(model, ())

@@ -114,13 +114,13 @@ def _responses(warehouse: Connection) -> Iterator[Chart]:
     if rows.empty:
         return
     panels = [
-        (f"{LABELS[scope]}: {title}, by suspension rate in %", _with_band(100 * own.rate, own, column))
+        (f"{LABELS[scope]}: {title}", _with_band(100 * own.rate, own, column))
         for scope, own in by_scope(rows).items()
         for column, title in (("mu", "persistent growth"), ("jump_prob", "jump probability"))
     ]
-    note = "After 252 trading days at one rate, with other covariates at their means. " + _limits(rows)
+    note = "By the suspension rate in percent, after 252 trading days at it, with other covariates at their means. "
     figure = charts.figure(*panels, percent=range(len(panels)), columns=2)
-    yield Chart("Figure 5. Responses to a lasting suspension rate", figure, note)
+    yield Chart("Figure 5. Responses to a lasting suspension rate", figure, note + _limits(rows))
 
 
 def _scenarios(warehouse: Connection) -> Iterator[Chart]:
