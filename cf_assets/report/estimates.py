@@ -37,6 +37,7 @@ def _whole(warehouse: Connection, table: str) -> pd.DataFrame:
     return warehouse.sql(f"FROM {identifier(table)}").df()
 
 
+@remembered
 def leading_source(warehouse: Connection, table: str, setting: str) -> str:
     """The first of the setting's sources that the table has."""
     settings = warehouse.execute("SELECT settings FROM lineage WHERE asset = ?", [table]).fetchall()[0][0]

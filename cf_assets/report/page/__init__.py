@@ -23,6 +23,8 @@ _HERE = Path(__file__).parent
 def render(warehouse: Connection) -> str:
     # Or a Python variable would stand in for a missing table of its name.
     warehouse.execute("SET python_enable_replacements = false")
+    # Its queries are many and small, so that further threads cost more than they save.
+    warehouse.execute("SET threads = 1")
     templates = Environment(loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     templates.filters |= {"prose": words.prose, "slug": words.slug}

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cf_assets.report.built import has_tables, remembered
+from cf_assets.report.built import has_tables
 from cf_resources.storage.database import Connection
 from cf_resources.tables.industries import INDUSTRIES
 
@@ -15,11 +15,6 @@ def rows_of_model(warehouse: Connection, table: str, model: str) -> pd.DataFrame
     """In key order, and empty if the model was not fitted."""
     if not has_tables(warehouse, table):
         return pd.DataFrame({"scope": []})
-    return _of_model(warehouse, table, model).copy(deep=False)
-
-
-@remembered
-def _of_model(warehouse: Connection, table: str, model: str) -> pd.DataFrame:
     return warehouse.execute(f"FROM {table} WHERE model = ? ORDER BY ALL", [model]).df()
 
 

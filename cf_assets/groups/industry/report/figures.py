@@ -24,6 +24,7 @@ _SUSPENDERS = """
     SELECT suspensions.date, count(*) AS firms, sum(cap) / 1e9 AS cap, sum(dividends) / 1e9 AS dividends
     FROM suspensions ASOF LEFT JOIN paid ON paid.firm_id = suspensions.firm_id AND paid.date <= suspensions.date
     WHERE in_index AND year(suspensions.date) = ? GROUP BY ALL ORDER BY 1"""
+_MEANS = "SELECT scope, date, mu, mu_p05, mu_p95 FROM components WHERE model = ? AND year(date) = ? ORDER BY date"
 _HALF_YEAR = f"date BETWEEN '{_PAPERS_YEAR}-01-01' AND '{_PAPERS_YEAR}-06-30'"
 _CONTRACTS = {f"dividend_futures_{year}": f"December {year}" for year in (_PAPERS_YEAR, _PAPERS_YEAR + 1)}
 _FUTURES = f"""
@@ -94,10 +95,11 @@ def _announcements(growth: pd.DataFrame, year: int) -> Iterator[Chart]:
 
 
 def _means(warehouse: Connection, year: int) -> Iterator[Chart]:
+    if not has_tables(warehouse, "components"):
+        return
     lines: dict[str, list[charts.Trace]] = {}
     for model, name, colour in (("industry", _WITHOUT, charts.BLUE), ("industry_suspensions", _WITH, charts.RED)):
-        for scope, own in by_scope(rows_of_model(warehouse, "components", model)).items():
-            days = own[own.date.dt.year == year]
+        for scope, days in by_scope(warehouse.execute(_MEANS, [model, year]).df()).items():
             band = charts.band(days.date, days.mu_p05, days.mu_p95, f"{name}: 90% band", colour)
             lines.setdefault(LABELS[scope], []).extend([*band, charts.line(days.date, days.mu, name, colour)])
     if lines:

@@ -5,6 +5,7 @@ import pandas as pd
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Text
+from cf_assets.report.built import has_tables
 from cf_resources.storage.database import Connection
 
 ORDER = 44
@@ -18,12 +19,15 @@ Paths = dict[str, dict[str, pd.DataFrame]]  # by model and scope
 
 
 def build(warehouse: Connection) -> Section | None:
-    paths = {model: by_scope(rows_of_model(warehouse, "components", model)) for model in (_FULL, *_RIVALS)}
-    if not paths[_FULL]:
+    if not has_tables(warehouse, "components"):
+        return None
+    fits = warehouse.sql("SELECT DISTINCT model, scope FROM components").fetchall()
+    if _FULL not in dict(fits):
         return None
     blocks: list[Chart | Text] = [*_quantiles(warehouse)]
-    common = [scope for scope in paths[_FULL] if all(scope in own for own in paths.values())]
+    common = [scope for scope in LABELS if all((model, scope) in fits for model in (_FULL, *_RIVALS))]
     if common:
+        paths = {model: by_scope(rows_of_model(warehouse, "components", model)) for model in (_FULL, *_RIVALS)}
         shown = list(dict.fromkeys([common[0], common[-1]]))
         blocks += [_means(paths, shown), _volatilities_and_jumps(paths, shown)]
     else:

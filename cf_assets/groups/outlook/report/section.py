@@ -15,8 +15,16 @@ ORDER = 15
 VIEW = "outlook"
 IS_NUMBERED = False
 
-_RECORD = f"FROM dividend_outlook LEFT JOIN {{}} USING (date, scope, horizon) WHERE {IS_KNOWN} ORDER BY date"
+# Of the industries' days, only those with an outcome and the last are shown.
+_RECORD = f"""
+    SELECT date, scope, horizon, growth, p05, p95, dollar_growth, raises, losses, outcome
+    FROM dividend_outlook LEFT JOIN {{}} USING (date, scope, horizon) WHERE {IS_KNOWN}
+    QUALIFY scope = 'market' OR outcome NOT NULL OR date = max(date) OVER () ORDER BY date"""
 _NO_OUTCOMES = "(SELECT date, scope, horizon, NULL::DOUBLE AS outcome FROM dividend_outlook)"
+_FORECASTS = """
+    SELECT change, expected_change, actual_change, ex_date, same_gap_date, actual_ex_date,
+        p_raise, p_cut, p_stop, outcome
+    FROM firm_forecasts"""
 _MONTHS = """
     SELECT date_trunc('month', date) AS month, arg_max(annual_dollars, date) / 1e9 AS rate,
         sum(increases) / 1e9 AS increases, -sum(decreases) / 1e9 AS decreases
@@ -111,7 +119,7 @@ def _track_record(record: pd.DataFrame) -> Iterator[Table]:
 def _firm_scores(warehouse: Connection) -> Iterator[Block]:
     if not has_tables(warehouse, "firm_forecasts"):
         return
-    made = warehouse.sql("FROM firm_forecasts").df()
+    made = warehouse.sql(_FORECASTS).df()
     yield Heading(
         "A firm's next payment",
         f"{len(made):,} forecasts, each made on the day that the firm declared the payment before.",

@@ -120,12 +120,12 @@ def _scores(title: str, scores: pd.DataFrame, note: str) -> Comparison:
 def _running_scores(warehouse: Connection) -> list[Chart]:
     if not has_tables(warehouse, "contest_forecasts"):
         return []
-    gains = warehouse.sql("""
+    gains = warehouse.sql(f"""
         SELECT target, horizon, own.model, date,
             1e4 * sum((mean.outcome - mean.forecast) ^ 2 - (own.outcome - own.forecast) ^ 2)
                 OVER (PARTITION BY target, horizon, own.model ORDER BY date) AS gain
         FROM contest_forecasts AS own JOIN contest_forecasts AS mean USING (target, horizon, date)
-        WHERE mean.model = 'historical_mean' AND own.outcome NOT NULL ORDER BY date
+        WHERE mean.model = 'historical_mean' AND own.outcome NOT NULL AND own.model IN {tuple(_DRAWN)} ORDER BY date
     """).df()
     lines = dict(list(gains.groupby(["target", "horizon", "model"])))
     panels = []
