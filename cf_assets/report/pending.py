@@ -35,6 +35,12 @@ def pending(warehouse: Connection) -> Pending:
     return Pending(*map(frozenset, zip(*rows, strict=True)))
 
 
+def is_current(warehouse: Connection, table: str) -> bool:
+    """Whether it is built from today's inputs, so that a row which it lacks is news that did not come."""
+    built = warehouse.execute("FROM lineage WHERE asset = ? AND skipped IS NULL AND NOT stale", [table]).fetchall()
+    return bool(built) and table not in pending(warehouse).tables
+
+
 def still_to_come(what: str, has_earlier: bool) -> str:
     return f"Still to come: {what}." + " Until then, what is shown of that is an earlier run's." * has_earlier
 

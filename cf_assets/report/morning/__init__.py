@@ -19,6 +19,7 @@ _CARDS: Sequence[tuple[str, str, str, Callable[[Connection], Iterable[Block]], s
     ("doubts", "Doubtful rows", "review_queue", data.doubts, "to-review"),
     ("freshness", "Freshness", "source_freshness", data.freshness, "data/checks"),
 )
+_BESIDE = {"dividend_actions": ["indicated_dividends_daily"]}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def cards(warehouse: Connection) -> list[Card]:
         except NotReady as lack:
             blocks = [Notice(str(lack))]
         # By table, not by subject: the headline is published while the rest of its subject is being fitted.
-        if table in to_come.tables:
+        if to_come.tables & {table, *_BESIDE.get(table, ())}:
             has_earlier = has_tables(warehouse, table)
             blocks = [
                 Notice("Still to come." + " These figures are an earlier run's." * has_earlier),

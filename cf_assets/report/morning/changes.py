@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.report import pulls, words
-from cf_assets.report.blocks import Block, Table, Text, Tiles
-from cf_assets.report.built import has_tables, is_built
+from cf_assets.report.blocks import Block, Notice, Table, Text, Tiles
+from cf_assets.report.built import has_tables
 from cf_assets.report.morning.last_run import Entry, Window, new_days
+from cf_assets.report.pending import is_current
 from cf_resources.storage.database import Connection
 
 _NAMED = 4
@@ -34,10 +35,12 @@ def since_last_run(warehouse: Connection) -> Iterator[Block]:
     days = {"since": window.since, "until": window.until}
     yield Text(window.description)
     yield Tiles(list(_moves(warehouse, window)))
-    if has_tables(warehouse, "firm_contributions"):
+    if is_current(warehouse, "firm_contributions"):
         yield _announcers(warehouse, days, window.n_days == 1)
+    else:
+        yield Notice("Which firms moved it has not been worked out yet.")
     said = []
-    if is_built(warehouse, "suspensions"):
+    if is_current(warehouse, "suspensions"):
         events = warehouse.execute(_SUSPENSIONS, days).fetchall() if has_tables(warehouse, "suspensions") else []
         said.append(_by_kind(events) or "No suspension began or ended on these days.")
     if window.last_run:
