@@ -5,6 +5,7 @@ of either is owed to one firm or one correction, so those are listed and never g
 """
 
 from collections.abc import Iterator
+from datetime import date
 
 import pandas as pd
 
@@ -69,7 +70,7 @@ def _points(change: float) -> str:
     return f"{100 * change:+z.2f}"
 
 
-def _announcers(warehouse: Connection, days: dict[str, object], is_one_day: bool) -> Block:
+def _announcers(warehouse: Connection, days: dict[str, date], is_one_day: bool) -> Block:
     """Ranked by the payers' move on the day, times the firm's share of the day's pulls."""
     rows = warehouse.execute(
         f"""
