@@ -3,8 +3,9 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import pyarrow as pa
 
 from cf_resources.bundled import package_version
 from cf_resources.errors import CheckFailed, HomeError
+from cf_resources.storage.catalog import CATALOG, Filing, catalog_rows
 from cf_resources.storage.database import Connection, identifier, in_memory, literal, open_warehouse
 from cf_resources.storage.files import SCRATCH_PATTERN, replacing
 from cf_resources.storage.home import Home
@@ -67,10 +69,39 @@ CHECKS = TableSpec(
     """),
     key=("asset", "name"),
 )
+PENDING = TableSpec(
+    "pending",
+    "What the run had yet to build when it published its first results. Until then, a table is absent or an earlier "
+    "run's. Empty once the run has published the rest.",
+    columns("""
+        asset VARCHAR The Dagster asset
+        table_name VARCHAR The warehouse table that will hold its rows
+        subject VARCHAR What it is about
+    """),
+    key=("asset",),
+)
+OWN_TABLES = (ABOUT, CATALOG, CHECKS, LINEAGE, PENDING, WITHHELD)
+_TABLES_AT_ONCE = 2  # DuckDB gives a table of under 122,880 rows only one thread
 
 
-def publish(home: Home, store: Store, run_id: str, withheld: Sequence[Withheld] = ()) -> int:
-    """Replace the warehouse with the store's current tables, and return how many it holds."""
+@dataclass(frozen=True)
+class Pending:
+    spec: TableSpec
+    subject: str
+
+
+def publish(
+    home: Home,
+    store: Store,
+    run_id: str,
+    withheld: Sequence[Withheld] = (),
+    filings: Mapping[str, Filing] | None = None,
+    pending: Sequence[Pending] = (),
+) -> int:
+    """Replace the warehouse with the store's current tables, and return how many it holds.
+
+    `filings` places each asset in the catalog. While anything is `pending`, others may be writing to the store.
+    """
     if store.refused:
         raise CheckFailed(
             f"Nothing was published: the last build of {', '.join(store.refused)} failed a blocking check. "
@@ -81,23 +112,27 @@ def publish(home: Home, store: Store, run_id: str, withheld: Sequence[Withheld] 
         if entry.spec.published:
             parts[entry.spec.published_in or entry.spec.name].append(entry)
     label = "SIMULATED demo data. " if store.simulated else ""
-    records = _records(store, run_id, withheld)
+    records = _records(store, run_id, withheld, pending)
+    records.append((CATALOG, _catalog(parts, filings or {}, records)))
     _require_records_kept(home, store, parts)
 
     for leftover in home.root.glob(SCRATCH_PATTERN):
         leftover.unlink()
     with replacing(home.warehouse) as scratch:
-        with _new_database(scratch) as connection:
-            for name, entries in parts.items():
+        with _new_database(scratch) as connection, ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
+
+            def load(name: str, entries: list[Entry]) -> None:
                 shown = [blanked(entry.spec.name, _verified(store, entry), withheld) for entry in entries]
-                rows = pa.concat_tables(shown, promote_options="default")
-                _load(connection, name, entries[0].spec, rows, label)
+                _load(connection, name, entries[0].spec, pa.concat_tables(shown, promote_options="default"), label)
+
+            list(pool.map(load, parts, parts.values()))
             for spec, frame in records:
                 _load(connection, spec.name, spec, spec.conform(frame), label)
         scratch.chmod(0o444)
         # A killed read-write client's log would be replayed into the new file.
         home.warehouse.with_name(home.warehouse.name + ".wal").unlink(missing_ok=True)
-    store.prune()
+    if not pending:
+        store.prune()
     return len(parts) + len(records)
 
 
@@ -105,8 +140,11 @@ def publish(home: Home, store: Store, run_id: str, withheld: Sequence[Withheld] 
 def _new_database(path: Path) -> Iterator[Connection]:
     try:
         with in_memory() as connection:
-            # Later storage versions cannot be opened by DuckDB 1.x clients.
-            connection.execute(f"ATTACH {literal(str(path))} AS fresh (STORAGE_VERSION 'v1.0.0')")
+            # Trying this on text takes a fifth of the time, and saves no space.
+            connection.execute("SET disabled_compression_methods = 'fsst'")
+            # Later storage versions cannot be opened by DuckDB 1.x clients. A file that is cut short is never used.
+            options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
+            connection.execute(f"ATTACH {literal(str(path))} AS fresh ({options})")
             yield connection
             connection.execute("CHECKPOINT fresh")
             connection.execute("DETACH fresh")
@@ -140,19 +178,36 @@ def _require_records_kept(home: Home, store: Store, parts: Mapping[str, list[Ent
             )
 
 
-def _load(connection: Connection, name: str, spec: TableSpec, rows: pa.Table, label: str) -> None:
-    table = f"fresh.{identifier(name)}"
-    connection.register("incoming", rows)
-    connection.execute("BEGIN")  # one for all tables would hold them all in memory
-    connection.execute(f"CREATE TABLE {table} AS FROM incoming")
-    comment = f"{label}{spec.description} Key: {', '.join(spec.key)}."
-    connection.execute(f"COMMENT ON TABLE {table} IS {literal(comment)}")
-    for column in spec.columns:
-        connection.execute(f"COMMENT ON COLUMN {table}.{identifier(column.name)} IS {literal(column.description)}")
-    connection.execute("COMMIT")
+def _load(database: Connection, name: str, spec: TableSpec, rows: pa.Table, label: str) -> None:
+    table, comment = f"fresh.{identifier(name)}", f"{label}{spec.description} Key: {', '.join(spec.key)}."
+    statements = [
+        "BEGIN",  # one for all tables would hold them all in memory
+        f"CREATE TABLE {table} AS FROM incoming",
+        f"COMMENT ON TABLE {table} IS {literal(comment)}",
+        *(f"COMMENT ON COLUMN {table}.{identifier(c.name)} IS {literal(c.description)}" for c in spec.columns),
+        "COMMIT",
+    ]
+    with database.cursor() as connection:
+        connection.execute("SET enable_progress_bar = false")
+        connection.register("incoming", rows)
+        connection.execute("; ".join(statements))
 
 
-def _records(store: Store, run_id: str, withheld: Sequence[Withheld]) -> list[tuple[TableSpec, pd.DataFrame]]:
+def _catalog(
+    parts: Mapping[str, list[Entry]], filings: Mapping[str, Filing], records: Sequence[tuple[TableSpec, pd.DataFrame]]
+) -> pd.DataFrame:
+    tables = {
+        name: (entries[0].spec, filings.get(entries[0].spec.name, Filing("other")), sum(e.rows for e in entries))
+        for name, entries in parts.items()
+    }
+    tables |= {spec.name: (spec, Filing("publish"), len(frame)) for spec, frame in records}
+    tables[CATALOG.name] = (CATALOG, Filing("publish"), len(tables) + 1)
+    return pd.DataFrame(catalog_rows(tables)).astype({"start_here": "Int32"})
+
+
+def _records(
+    store: Store, run_id: str, withheld: Sequence[Withheld], pending: Sequence[Pending]
+) -> list[tuple[TableSpec, pd.DataFrame]]:
     """The tables in which the warehouse describes itself."""
     about = {
         "simulated": bool(store.simulated),
@@ -178,7 +233,18 @@ def _records(store: Store, run_id: str, withheld: Sequence[Withheld]) -> list[tu
     ]
     checks = [{"asset": name, **asdict(c)} for name, entry in store.entries.items() for c in entry.checks]
     blanks = [each.describe() for each in withheld if each.spec.name in store.entries]
+    to_come = [
+        {"asset": each.spec.name, "table_name": each.spec.published_in or each.spec.name, "subject": each.subject}
+        for each in pending
+        if each.spec.published
+    ]
     return [
         (spec, pd.DataFrame(rows, columns=spec.column_names))
-        for spec, rows in ((ABOUT, [about]), (LINEAGE, lineage), (CHECKS, checks), (WITHHELD, blanks))
+        for spec, rows in (
+            (ABOUT, [about]),
+            (LINEAGE, lineage),
+            (CHECKS, checks),
+            (WITHHELD, blanks),
+            (PENDING, to_come),
+        )
     ]
