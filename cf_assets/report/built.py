@@ -36,7 +36,7 @@ def remembered(read: Callable[..., Found]) -> Callable[..., Found]:
     return recall
 
 
-def has_tables(warehouse: Connection, *tables: str) -> bool:
+def have_rows(warehouse: Connection, *tables: str) -> bool:
     """Whether each has rows."""
     return _filled(warehouse).issuperset(tables)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Table
-from cf_assets.report.built import has_tables, remembered
+from cf_assets.report.built import have_rows, remembered
 from cf_resources.storage.database import Connection, identifier
 
 SOURCES = {
@@ -26,7 +26,7 @@ TARGETS = {"dividend_growth": "Dividend growth", "return": "Return"}
 
 def rows_of(warehouse: Connection, table: str, source: str | None = None) -> pd.DataFrame:
     """Empty, and with no columns, if the table has no rows."""
-    if not has_tables(warehouse, table):
+    if not have_rows(warehouse, table):
         return pd.DataFrame()
     rows = _whole(warehouse, table)
     return rows[rows.source == source] if source else rows.copy(deep=False)

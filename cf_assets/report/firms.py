@@ -6,7 +6,7 @@ from functools import partial
 
 from cf_assets.report import pulls
 from cf_assets.report.blocks import Notice
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.columns import packed_tables
 from cf_assets.report.pending import NotReady, if_ready, pending, still_to_come
 from cf_resources.storage.database import Connection
@@ -92,9 +92,9 @@ class FirmData:
 def firm_data(warehouse: Connection) -> FirmData:
     to_come = pending(warehouse).tables
     awaited = [
-        Notice(still_to_come(what, has_tables(warehouse, table))) for table, what in _PARTS.items() if table in to_come
+        Notice(still_to_come(what, have_rows(warehouse, table))) for table, what in _PARTS.items() if table in to_come
     ]
-    if not has_tables(warehouse, "screened_payments", "payment_bases"):
+    if not have_rows(warehouse, "screened_payments", "payment_bases"):
         return FirmData(packed_tables({}), "The warehouse has no firm's dividends yet.", awaited)
     try:
         with if_ready(warehouse):
@@ -133,7 +133,7 @@ def _limit(warehouse: Connection) -> tuple[int, int, int]:
 
 
 def _queries(warehouse: Connection) -> dict[str, str]:
-    has = partial(has_tables, warehouse)
+    has = partial(have_rows, warehouse)
 
     specials = "SELECT payment_id FROM inferred_specials" if has("inferred_specials") else "-1"
     queries = {"dividends": _DIVIDENDS.format(specials=specials)}

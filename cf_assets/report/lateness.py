@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 _DELAYS = """
@@ -24,7 +24,7 @@ def inference_delays(warehouse: Connection) -> pd.DataFrame | None:
     Where the index counts that inference (`is_counted`), it was due when the missed dividend would have been
     declared. Otherwise it was due on the firm's own word.
     """
-    if not has_tables(warehouse, "suspensions", "missed_dividends"):
+    if not have_rows(warehouse, "suspensions", "missed_dividends"):
         return None
     return warehouse.sql(_DELAYS).df()
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import duckdb
 
-from cf_assets.report import words
+from cf_assets.readings import has_table
 from cf_assets.report.built import remembered
 from cf_resources.storage.database import Connection
 
@@ -21,15 +21,10 @@ class Pending:
     tables: frozenset[str] = frozenset()
     subjects: frozenset[str] = frozenset()
 
-    @property
-    def cautions(self) -> list[str]:
-        said = f"The run has not ended. Still to come: {words.subjects(self.subjects)}. Load the page again later."
-        return [said] if self.subjects else []
-
 
 @remembered
 def pending(warehouse: Connection) -> Pending:
-    if ("pending",) not in warehouse.execute("SHOW TABLES").fetchall():  # an earlier release published it
+    if not has_table(warehouse, "pending"):
         return Pending()
     rows = warehouse.execute("SELECT table_name, subject FROM pending").fetchall()
     return Pending(*map(frozenset, zip(*rows, strict=True)))

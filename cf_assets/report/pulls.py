@@ -1,6 +1,6 @@
 """Each firm's pull on a day of the index: what it adds to the day's growth beyond the trend."""
 
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 MEANING = "Pull is what the firm adds to its day's raw growth beyond the payers' trend, in percentage points."
@@ -11,9 +11,9 @@ def pulls(warehouse: Connection) -> str:
 
     The trend is the payers' reading of the day before, or in a home with no headline the smoothed one.
     """
-    if has_tables(warehouse, "headline"):
+    if have_rows(warehouse, "headline"):
         trend = "SELECT date, payers_mu AS mu FROM headline WHERE scope = 'market'"
-    elif has_tables(warehouse, "components"):
+    elif have_rows(warehouse, "components"):
         trend = "SELECT date, mu FROM components WHERE scope = 'market' AND model = 'baseline'"
     else:
         return "SELECT *, NULL::DOUBLE AS pull FROM firm_contributions"

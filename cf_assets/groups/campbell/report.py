@@ -8,7 +8,7 @@ import pandas as pd
 
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import SHILLER_CAUTION, beside_paper, leading_source, rows_of, source_note, unfitted
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
@@ -35,7 +35,7 @@ _MONTE_CARLO = {"joint_p_value": "Joint p", "cash_flow_share": "Cash-flow share"
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "variance_decomposition"):
+    if not have_rows(warehouse, "variance_decomposition"):
         return None
     source = leading_source(warehouse, "variance_decomposition", "campbell")
     introduction = Text(
@@ -54,7 +54,7 @@ def build(warehouse: Connection) -> Section | None:
         *shown("campbell_var", _coefficients),
         *shown("variance_decomposition", _decompositions),
         *shown("campbell_monte_carlo", _monte_carlo),
-        *([] if has_tables(warehouse, "campbell_monte_carlo") else [on_demand]),
+        *([] if have_rows(warehouse, "campbell_monte_carlo") else [on_demand]),
         *shown("variance_decomposition", _excess),
         *shown("campbell_horizons", _horizons),
         *shown("campbell_news", _news),

@@ -2,7 +2,7 @@
 
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import forecast_panels, leading_source, rows_of, source_note, unfitted
 from cf_resources.storage.database import Connection
 
@@ -22,7 +22,7 @@ _TIMINGS = {"in_sample": "In sample", "out_of_sample": "Out of sample"}
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "kelly_pruitt_fits"):
+    if not have_rows(warehouse, "kelly_pruitt_fits"):
         return None
     source = leading_source(warehouse, "kelly_pruitt_fits", "kelly_pruitt")
     introduction = Text(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
@@ -41,7 +41,7 @@ _SHOWN = """
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "momentum_premia", "momentum_parameters", "momentum_moments", "portfolio_quarters"):
+    if not have_rows(warehouse, "momentum_premia", "momentum_parameters", "momentum_moments", "portfolio_quarters"):
         return None
     parameters, moments, premia = (
         warehouse.sql(f"""

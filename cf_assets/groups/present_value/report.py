@@ -7,7 +7,7 @@ import pandas as pd
 
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Block, Chart, Notice, Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import (
     SHILLER_CAUTION,
     TARGETS,
@@ -51,7 +51,7 @@ _RERUN = "`cashflow run --select long_memory_bootstrap`"
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "present_value_parameters"):
+    if not have_rows(warehouse, "present_value_parameters"):
         return None
     source = leading_source(warehouse, "present_value_parameters", "present_value")
     tests = rows_of(warehouse, "long_memory_bootstrap", source)

@@ -6,7 +6,7 @@ import pandas as pd
 from cf_assets.groups.returns.withheld import NEWS_SLOPES, RESTS_ON_NEWS, WHY_WITHHELD
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import normal_cdf
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
@@ -51,7 +51,7 @@ _SOUND_HYPOTHESES = f"FROM return_hypotheses WHERE NOT (model = 'returns_drawn' 
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "return_days", "return_hypotheses", "components", "parameters", "parameter_draws"):
+    if not have_rows(warehouse, "return_days", "return_hypotheses", "components", "parameters", "parameter_draws"):
         return None
     days = warehouse.sql("""
         SELECT return_days.*, market.mu_sd, market.volatility AS return_volatility, market.jump_prob, market.jump_size,

@@ -2,7 +2,7 @@
 
 from cf_assets.report import words
 from cf_assets.report.blocks import Section, Table
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 ORDER = 30
@@ -18,7 +18,7 @@ _NEWEST = f"""
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "review_queue"):
+    if not have_rows(warehouse, "review_queue"):
         return None
     ((queued,),) = warehouse.sql("SELECT count(*) FROM review_queue").fetchall()
     note = (

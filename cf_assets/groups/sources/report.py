@@ -6,7 +6,7 @@ import pandas as pd
 
 from cf_assets.report import words
 from cf_assets.report.blocks import Section, Table
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 ORDER = 900
@@ -104,6 +104,6 @@ def build(warehouse: Connection) -> Section:
     tables = [
         Table(title, _worded(warehouse.sql(query).df()), note, _FORMATS, code=("Tables", "Check"), prose=("Why",))
         for title, needed, query, note in _TABLES
-        if has_tables(warehouse, *needed)
+        if have_rows(warehouse, *needed)
     ]
     return Section("Data", [table for table in tables if len(table.frame)])

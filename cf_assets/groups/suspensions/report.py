@@ -3,7 +3,7 @@
 from cf_assets.readings import is_simulated
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Table, Text, Tiles
-from cf_assets.report.built import has_tables, is_built
+from cf_assets.report.built import have_rows, is_built
 from cf_resources.storage.database import Connection
 
 ORDER = 35
@@ -30,7 +30,7 @@ _LATEST = f"""
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not (has_tables(warehouse, "dividend_growth_daily") and is_built(warehouse, "suspensions")):
+    if not (have_rows(warehouse, "dividend_growth_daily") and is_built(warehouse, "suspensions")):
         return None
     ((use_inferred,),) = warehouse.sql("SELECT use_inferred FROM suspension_rules").fetchall()
     rule = Text(
@@ -39,7 +39,7 @@ def build(warehouse: Connection) -> Section | None:
         "inferred when a regular payer misses its dividend while still listed, and is then dated when that could be "
         "known, which is often months after the firm said so."
     )
-    if not has_tables(warehouse, "suspensions"):
+    if not have_rows(warehouse, "suspensions"):
         return Section("Suspensions", [rule, Text("None was found, so that index equals the announced one.")])
     counts = warehouse.sql("""
         SELECT kinds.status, count(firm_id), count(*) FILTER (in_index)

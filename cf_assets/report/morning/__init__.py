@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from cf_assets.report.blocks import Block, Notice, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.morning import changes, data, reading
 from cf_assets.report.pending import NotReady, if_ready, pending
 from cf_resources.storage.database import Connection
@@ -40,7 +40,7 @@ def cards(warehouse: Connection) -> list[Card]:
             blocks = [Notice(str(lack))]
         # By table, not by subject: the headline is published while the rest of its subject is being fitted.
         if to_come.tables & {table, *_BESIDE.get(table, ())}:
-            has_earlier = has_tables(warehouse, table)
+            has_earlier = have_rows(warehouse, table)
             blocks = [
                 Notice("Still to come." + " These figures are an earlier run's." * has_earlier),
                 *(blocks if has_earlier else ()),

@@ -11,7 +11,7 @@ import pandas as pd
 
 from cf_assets.report import pulls, words
 from cf_assets.report.blocks import Block, Notice, Table, Text, Tiles
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.morning.last_run import Entry, Window, new_days
 from cf_assets.report.pending import is_current
 from cf_resources.storage.database import Connection
@@ -42,7 +42,7 @@ def since_last_run(warehouse: Connection) -> Iterator[Block]:
         yield Notice("Which firms moved it has not been worked out yet.")
     said = []
     if is_current(warehouse, "suspensions"):
-        events = warehouse.execute(_SUSPENSIONS, days).fetchall() if has_tables(warehouse, "suspensions") else []
+        events = warehouse.execute(_SUSPENSIONS, days).fetchall() if have_rows(warehouse, "suspensions") else []
         said.append(_by_kind(events) or "No suspension began or ended on these days.")
     if window.last_run:
         said += _revisions(warehouse, window.last_run)
@@ -58,7 +58,7 @@ def _moves(warehouse: Connection, window: Window) -> Iterator[tuple[str, str, st
     if pd.notna(payers := now.payers_mu - before.payers_mu):
         yield "From payers", _points(payers), "Announcements and drift"
         yield "From suspensions", _points(now.mu - before.mu - payers), "New, ended, fading and expected ones"
-    if has_tables(warehouse, "dividend_outlook"):
+    if have_rows(warehouse, "dividend_outlook"):
         query = "FROM dividend_outlook WHERE scope = 'market' AND horizon = 'year' AND date IN ? ORDER BY date"
         if len(rows := warehouse.execute(query, [ends]).df()) == 2:
             (old, new), is_alike = rows.growth, rows.definition.nunique() == 1
@@ -100,14 +100,14 @@ def _announcers(warehouse: Connection, days: dict[str, date], is_one_day: bool) 
 
 def _revisions(warehouse: Connection, last_run: Entry) -> list[str]:
     run, said = {"recorded_at": last_run.recorded_at, "run_id": last_run.run_id}, []
-    if has_tables(warehouse, "announcement_changes"):
+    if have_rows(warehouse, "announcement_changes"):
         query = f"""
             SELECT change, coalesce(ticker, security_id) FROM announcement_changes WHERE {_AFTER_LAST_RUN}
             GROUP BY ALL ORDER BY change, max(declaration_date) DESC, 2"""
         if changes := warehouse.execute(query, run).fetchall():
             named = _by_kind([(_CHANGES[change], firm) for change, firm in changes])
             said.append(f"Earlier announcements changed after the run of {last_run.time}. {named}")
-    if has_tables(warehouse, "source_file_history"):
+    if have_rows(warehouse, "source_file_history"):
         query = f"""
             SELECT DISTINCT file FROM source_file_history
             WHERE {_AFTER_LAST_RUN} AND file IN ('corrections.csv', 'suspension_review.csv') ORDER BY file"""

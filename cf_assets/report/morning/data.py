@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cf_assets.report import words
 from cf_assets.report.blocks import Block, Table, Text
-from cf_assets.report.built import has_tables, is_built
+from cf_assets.report.built import have_rows, is_built
 from cf_resources.storage.database import Connection
 
 _DAYS = 30
@@ -13,7 +13,7 @@ _IS_RECENT = f"date > (SELECT max(date) FROM dividend_growth_daily WHERE variant
 
 
 def staleness(warehouse: Connection) -> list[str]:
-    if not has_tables(warehouse, "source_freshness"):
+    if not have_rows(warehouse, "source_freshness"):
         return []
     stale = warehouse.sql("""
         SELECT last_date, age_days FROM source_freshness
@@ -25,8 +25,8 @@ def staleness(warehouse: Connection) -> list[str]:
 
 
 def doubts(warehouse: Connection) -> Iterator[Block]:
-    if not has_tables(warehouse, "review_queue", "dividend_growth_daily"):
-        if is_built(warehouse, "review_queue") and not has_tables(warehouse, "review_queue"):
+    if not have_rows(warehouse, "review_queue", "dividend_growth_daily"):
+        if is_built(warehouse, "review_queue") and not have_rows(warehouse, "review_queue"):
             yield Text("No dividend looks doubtful.")
         return
     ((recent, queued),) = warehouse.sql(f"SELECT count(*) FILTER ({_IS_RECENT}), count(*) FROM review_queue").fetchall()
@@ -48,7 +48,7 @@ def doubts(warehouse: Connection) -> Iterator[Block]:
 
 
 def freshness(warehouse: Connection) -> Iterator[Block]:
-    if not has_tables(warehouse, "source_freshness"):
+    if not have_rows(warehouse, "source_freshness"):
         return
     rows = warehouse.sql("""
         SELECT table_name, source, checked_on, last_date AS "Latest", age_days AS "Days old",

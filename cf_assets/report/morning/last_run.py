@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import NamedTuple
 
 from cf_assets.readings import KNOWN_HEADLINE
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.words import counted
 from cf_resources.storage.database import Connection
 
@@ -40,12 +40,12 @@ class Window:
 
 def new_days(warehouse: Connection) -> Window | None:
     """The last run is the one that extended the headline before the latest that did."""
-    if not has_tables(warehouse, "headline"):
+    if not have_rows(warehouse, "headline"):
         return None
     known = warehouse.sql(f"SELECT date {KNOWN_HEADLINE} AND scope = 'market' ORDER BY date DESC").fetchall()
     if not (days := [day for (day,) in known]):
         return None
-    logged = warehouse.sql(_ENTRIES).fetchall() if has_tables(warehouse, "realtime_log") else []
+    logged = warehouse.sql(_ENTRIES).fetchall() if have_rows(warehouse, "realtime_log") else []
     entries = [Entry(*row) for row in logged]
 
     def instead(why: str) -> Window:

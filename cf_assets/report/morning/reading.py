@@ -7,7 +7,7 @@ import pandas as pd
 from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, latest_headline, latest_outlook, latest_reading
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Tiles
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 _RECENT = "QUALIFY date > max(date) OVER () - INTERVAL 3 YEARS ORDER BY date"
@@ -73,7 +73,7 @@ def _small(note: str, traces: Sequence[charts.Trace]) -> Chart:
 
 
 def industries(warehouse: Connection) -> Iterator[Table]:
-    if not has_tables(warehouse, "headline") or (rows := warehouse.sql(_INDUSTRIES).df()).empty:
+    if not have_rows(warehouse, "headline") or (rows := warehouse.sql(_INDUSTRIES).df()).empty:
         return
     shown = {
         "Industry": [charts.SCOPES[scope][0] for scope in rows.scope],
@@ -86,7 +86,7 @@ def industries(warehouse: Connection) -> Iterator[Table]:
 
 
 def actions(warehouse: Connection) -> Iterator[Block]:
-    if not has_tables(warehouse, "indicated_dividends_daily"):
+    if not have_rows(warehouse, "indicated_dividends_daily"):
         return
     ((day, raises, starts, increases, cuts, stops, decreases),) = warehouse.sql(_TOTALS).fetchall()
     yield Tiles(
@@ -100,7 +100,7 @@ def actions(warehouse: Connection) -> Iterator[Block]:
             ),
         ]
     )
-    largest = warehouse.sql(_LARGEST).df() if has_tables(warehouse, "dividend_actions") else pd.DataFrame()
+    largest = warehouse.sql(_LARGEST).df() if have_rows(warehouse, "dividend_actions") else pd.DataFrame()
     formats = {"Per share": "{:+z.1%}", "$m a year": "{:+,.0f}", "Date": "{:%b %d}"}
     yield Table("", largest, f"In the {_DAYS} days to {day}.", formats, firms="Largest")
 

@@ -12,7 +12,6 @@ from cf_assets.report.charts import SCOPES
 from cf_assets.report.firms import firm_data
 from cf_assets.report.morning import cards
 from cf_assets.report.morning.data import staleness
-from cf_assets.report.pending import pending
 from cf_assets.report.views import views
 from cf_resources.storage.database import Connection
 
@@ -34,7 +33,7 @@ def render(warehouse: Connection) -> str:
     return templates.get_template("page.html").render(
         about=about,
         label=label,
-        cautions=[*pending(warehouse).cautions, *staleness(warehouse), *cautions(warehouse)],
+        cautions=[*staleness(warehouse), *cautions(warehouse)],
         cards=cards(warehouse),
         views=shown,
         anchors={anchor for view in shown for anchor in view.anchors},

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import leading_source, rows_of
 from cf_assets.report.papers.judging import LEVEL, NOT_FOUND, UNCONVERGED, Finding, Lacking, by_sign, figure
 from cf_resources.storage.database import Connection
@@ -121,5 +121,5 @@ class Results:
         return {key: why for key, (why,) in self._keyed("regression_specifications", query, 4).items()}
 
     def _keyed(self, table: str, query: str, key_length: int) -> dict[tuple[str, ...], tuple[Any, ...]]:
-        rows = self.warehouse.execute(query).fetchall() if has_tables(self.warehouse, table) else []
+        rows = self.warehouse.execute(query).fetchall() if have_rows(self.warehouse, table) else []
         return {row[:key_length]: row[key_length:] for row in rows}

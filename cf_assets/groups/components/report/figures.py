@@ -6,7 +6,7 @@ import pandas as pd
 from cf_assets.readings import latest_reading
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import normal_cdf
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
@@ -29,7 +29,7 @@ _MEANINGS = {
 
 
 def build(warehouse: Connection) -> Section | None:
-    if latest_reading(warehouse) is None or not has_tables(warehouse, "parameter_draws"):
+    if latest_reading(warehouse) is None or not have_rows(warehouse, "parameter_draws"):
         return None
     days = (
         warehouse.sql(f"""

@@ -7,7 +7,7 @@ from cf_assets.groups.components.report import reading
 from cf_assets.readings import is_simulated, latest_reading
 from cf_assets.report import pulls, words
 from cf_assets.report.blocks import Block, Section, Table, Text
-from cf_assets.report.built import has_tables, is_built
+from cf_assets.report.built import have_rows, is_built
 from cf_resources.storage.database import Connection
 
 ORDER = 10
@@ -18,7 +18,7 @@ _BASELINE = "scope = 'market' AND model = 'baseline'"
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "dividend_growth_daily"):
+    if not have_rows(warehouse, "dividend_growth_daily"):
         return None
     is_fitted = latest_reading(warehouse) is not None
     headlines = reading.headline_paths(warehouse)
@@ -31,7 +31,7 @@ def build(warehouse: Connection) -> Section | None:
 
 
 def _movers(warehouse: Connection, is_fitted: bool) -> Iterator[Table]:
-    if not (is_fitted and has_tables(warehouse, "firm_contributions")):
+    if not (is_fitted and have_rows(warehouse, "firm_contributions")):
         return
     frame = warehouse.sql(f"""
         SELECT date AS "Date", coalesce(ticker, firm_id) AS "Ticker", name AS "Firm", dividends / 1e6 AS "Dividend, $m",
@@ -51,7 +51,7 @@ def _movers(warehouse: Connection, is_fitted: bool) -> Iterator[Table]:
 
 
 def _suspensions(warehouse: Connection) -> Iterator[Block]:
-    if not has_tables(warehouse, "suspensions"):
+    if not have_rows(warehouse, "suspensions"):
         if is_built(warehouse, "suspensions"):
             yield Text("No dividend suspension is on record.")
         return
@@ -75,7 +75,7 @@ def _suspensions(warehouse: Connection) -> Iterator[Block]:
 
 
 def _freshness(warehouse: Connection) -> Iterator[Block]:
-    if not has_tables(warehouse, "source_freshness"):
+    if not have_rows(warehouse, "source_freshness"):
         return
     frame = warehouse.sql("""
         SELECT table_name AS "Data", source AS "Source", last_date AS "Latest",

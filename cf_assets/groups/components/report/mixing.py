@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.report.blocks import Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.published import published
 from cf_models.inefficiency import inefficiency
 from cf_resources.storage.database import Connection
@@ -25,7 +25,7 @@ _SQUARED = {"baseline": ("sigma_mu", "sigma_h", "sigma_xi")}  # as in the paper
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "parameters", "parameter_draws", "sampler_runs"):
+    if not have_rows(warehouse, "parameters", "parameter_draws", "sampler_runs"):
         return None
     tables = [table for model in _MODELS for table in _table(warehouse, model)]
     about = Text(

@@ -7,7 +7,7 @@ import pandas as pd
 from cf_assets.readings import KNOWN_HEADLINE, latest_outlook
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.lateness import inference_delays, span_of
 from cf_models.realtime import FIRST_WINDOW
 from cf_resources.storage.database import Connection
@@ -19,7 +19,7 @@ _SUPERSEDED = """
 
 
 def headline_paths(warehouse: Connection) -> dict[str, pd.DataFrame]:
-    rows = warehouse.sql(f"{KNOWN_HEADLINE} ORDER BY date").df() if has_tables(warehouse, "headline") else None
+    rows = warehouse.sql(f"{KNOWN_HEADLINE} ORDER BY date").df() if have_rows(warehouse, "headline") else None
     return {} if rows is None else {str(scope): path for scope, path in rows.groupby("scope")}
 
 
@@ -39,7 +39,7 @@ def market(warehouse: Connection, headline: pd.DataFrame | None, is_fitted: bool
         yield Tiles(ahead)
     yield _chart(warehouse, path, smoothed if headline is not None else None)
     yield from _lateness(warehouse)
-    if has_tables(warehouse, "realtime_log") and (old := warehouse.sql(_SUPERSEDED).fetchall()):
+    if have_rows(warehouse, "realtime_log") and (old := warehouse.sql(_SUPERSEDED).fetchall()):
         yield Text(
             "The method, the settings or the sources have changed, so this page shows new real-time series, "
             f"backfilled from the start. components_realtime keeps the earlier ones: {', '.join(n for (n,) in old)}."
@@ -86,7 +86,7 @@ def _chart(warehouse: Connection, path: pd.DataFrame, smoothed: pd.DataFrame | N
     traces.append(charts.line(path.date, path.mu, "Headline" if is_headline else "Smoothed", width=1.6))
     if smoothed is not None:
         traces.append(charts.line(smoothed.date, smoothed.mu, "Payers only, smoothed", charts.INK, 1, "dot"))
-    if has_tables(warehouse, "demo_truth"):
+    if have_rows(warehouse, "demo_truth"):
         truth = warehouse.sql("FROM demo_truth WHERE scope = 'market' ORDER BY date").df()
         truth = truth[truth.date.between(path.date.min(), path.date.max())]
         values = truth.get("true_headline" if is_headline else "true_mu", truth.true_mu)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 from cf_resources.tables.industries import INDUSTRIES
 
@@ -13,7 +13,7 @@ LABELS = dict(
 
 def rows_of_model(warehouse: Connection, table: str, model: str) -> pd.DataFrame:
     """In key order, and empty if the model was not fitted."""
-    if not has_tables(warehouse, table):
+    if not have_rows(warehouse, table):
         return pd.DataFrame({"scope": []})
     return warehouse.execute(f"FROM {table} WHERE model = ? ORDER BY ALL", [model]).df()
 

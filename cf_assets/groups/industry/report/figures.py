@@ -7,7 +7,7 @@ import pandas as pd
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Notice, Section, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.record import market_record
 from cf_resources.storage.database import Connection
 
@@ -37,7 +37,7 @@ _NEW_SUSPENDERS = f"""
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "identification", "dividend_growth_daily"):
+    if not have_rows(warehouse, "identification", "dividend_growth_daily"):
         return None
     growth = warehouse.sql("""
         SELECT date, scope, n_firms, n_suspenders, dividends, log_growth FROM dividend_growth_daily
@@ -63,7 +63,7 @@ def build(warehouse: Connection) -> Section | None:
 
 
 def _suspenders(warehouse: Connection, year: int) -> Iterator[Chart | Text]:
-    days = warehouse.execute(_SUSPENDERS, [year]).df() if has_tables(warehouse, "suspensions") else pd.DataFrame()
+    days = warehouse.execute(_SUSPENDERS, [year]).df() if have_rows(warehouse, "suspensions") else pd.DataFrame()
     if days.empty:
         yield Text(f"Figure 1 is left out: the index counts no suspension that began in {year}.")
         return
@@ -95,7 +95,7 @@ def _announcements(growth: pd.DataFrame, year: int) -> Iterator[Chart]:
 
 
 def _means(warehouse: Connection, year: int) -> Iterator[Chart]:
-    if not has_tables(warehouse, "components"):
+    if not have_rows(warehouse, "components"):
         return
     lines: dict[str, list[charts.Trace]] = {}
     for model, name, colour in (("industry", _WITHOUT, charts.BLUE), ("industry_suspensions", _WITH, charts.RED)):
@@ -155,7 +155,7 @@ def _limits(rows: pd.DataFrame) -> str:
 
 
 def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
-    if not has_tables(warehouse, "components_realtime"):
+    if not have_rows(warehouse, "components_realtime"):
         return
     means, volatilities = [], []
     for model, name, colour in (("no_suspensions", _WITHOUT, charts.BLUE), ("suspensions", _WITH, charts.RED)):
@@ -171,7 +171,7 @@ def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
 
 def futures_figure(warehouse: Connection) -> Chart | Notice:
     title = f"Figure B.2. Dividend futures and suspenders, January to June {_PAPERS_YEAR}"
-    returns = warehouse.sql(_FUTURES).df() if has_tables(warehouse, "series") else pd.DataFrame()
+    returns = warehouse.sql(_FUTURES).df() if have_rows(warehouse, "series") else pd.DataFrame()
     if returns.empty:
         needed = f"a CSV of date, name and value with those months' prices, named `{'` and `'.join(_CONTRACTS)}`"
         return Notice(f"{title}: not drawn. It needs {needed}.")
@@ -181,7 +181,7 @@ def futures_figure(warehouse: Connection) -> Chart | Notice:
     ]
     panels: list[charts.Panel] = [("Future's log return", lines)]
     note = "Returns run from each price to the next. "
-    days = warehouse.sql(_NEW_SUSPENDERS).df() if has_tables(warehouse, "suspensions") else pd.DataFrame()
+    days = warehouse.sql(_NEW_SUSPENDERS).df() if have_rows(warehouse, "suspensions") else pd.DataFrame()
     if days.empty:
         note += "The index counts no suspension that began in these months."
     else:

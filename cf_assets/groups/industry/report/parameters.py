@@ -7,7 +7,7 @@ import pandas as pd
 
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope
 from cf_assets.report.blocks import Section, Table
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.published import published
 from cf_resources.storage.database import Connection
 
@@ -42,7 +42,7 @@ _PAPER = " The paper's posterior means, from CRSP firms in 2005-2020, follow the
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "identification", "parameters"):
+    if not have_rows(warehouse, "identification", "parameters"):
         return None
     rows = warehouse.sql("FROM parameters JOIN identification USING (scope, model, parameter)").df()
     tables = [*_industries(rows[rows.model == "industry_suspensions"]), *_market(rows)]

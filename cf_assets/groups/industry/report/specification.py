@@ -5,7 +5,7 @@ import pandas as pd
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 ORDER = 44
@@ -19,7 +19,7 @@ Paths = dict[str, dict[str, pd.DataFrame]]  # by model and scope
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "components"):
+    if not have_rows(warehouse, "components"):
         return None
     fits = warehouse.sql("SELECT DISTINCT model, scope FROM components").fetchall()
     if _FULL not in dict(fits):

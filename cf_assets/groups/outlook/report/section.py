@@ -8,7 +8,7 @@ from cf_assets.groups.outlook.report import scores
 from cf_assets.readings import IS_KNOWN
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 ORDER = 15
@@ -38,8 +38,8 @@ _ACTIONS = """
 
 
 def build(warehouse: Connection) -> Section | None:
-    outcomes = "outlook_outcomes" if has_tables(warehouse, "outlook_outcomes") else _NO_OUTCOMES
-    if not (has_tables(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD.format(outcomes)).df())):
+    outcomes = "outlook_outcomes" if have_rows(warehouse, "outlook_outcomes") else _NO_OUTCOMES
+    if not (have_rows(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD.format(outcomes)).df())):
         return None
     method = Text(
         "Every payer's latest rate is carried forward, with the raises, cuts and stops that its own past and the "
@@ -89,7 +89,7 @@ def _path(market: pd.DataFrame) -> Chart:
 
 
 def _actions(warehouse: Connection) -> Iterator[Block]:
-    if has_tables(warehouse, "indicated_dividends_daily"):
+    if have_rows(warehouse, "indicated_dividends_daily"):
         months = warehouse.sql(_MONTHS).df()
         changes = [
             charts.bars(months.month, months.increases, "Raises and starts", charts.GREEN),
@@ -100,7 +100,7 @@ def _actions(warehouse: Connection) -> Iterator[Block]:
         figure["layout"]["barmode"] = "relative"
         note = "A suspension that proves to be a hole in the feed is taken back in the month in which that shows."
         yield Chart("Raises against cuts", figure, note)
-        if has_tables(warehouse, "dividend_actions") and len(latest := warehouse.sql(_ACTIONS).df()):
+        if have_rows(warehouse, "dividend_actions") and len(latest := warehouse.sql(_ACTIONS).df()):
             formats = {"Per share": "{:+z.1%}", "A year, $m": "{:+,.1f}"}
             yield Table("The largest actions of the last 30 days", latest, formats=formats, firms="Ticker")
 
@@ -117,7 +117,7 @@ def _track_record(record: pd.DataFrame) -> Iterator[Table]:
 
 
 def _firm_scores(warehouse: Connection) -> Iterator[Block]:
-    if not has_tables(warehouse, "firm_forecasts"):
+    if not have_rows(warehouse, "firm_forecasts"):
         return
     made = warehouse.sql(_FORECASTS).df()
     yield Heading(

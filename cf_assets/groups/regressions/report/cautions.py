@@ -6,7 +6,7 @@ from datetime import date
 import pandas as pd
 
 from cf_assets.report.blocks import Notice
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.lateness import inference_delays, span_of
 from cf_resources.storage.database import Connection
 
@@ -19,7 +19,7 @@ _PER_SHARE_UNTIL = """
 
 
 def per_share_sample(warehouse: Connection) -> Iterator[Notice]:
-    if not has_tables(warehouse, "dividend_growth_daily"):
+    if not have_rows(warehouse, "dividend_growth_daily"):
         return
     for until, _, share in warehouse.sql(_PER_SHARE_UNTIL).fetchall():
         yield Notice(

@@ -6,7 +6,7 @@ import pandas as pd
 
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Comparison, Notice, Section, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import SOURCES
 from cf_resources.regressions.contest import BENCHMARKS, HORIZONS, PUBLISHED_DIVIDENDS
 from cf_resources.regressions.estimator import causes_of
@@ -53,7 +53,7 @@ _HOW_TO_READ = (
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_tables(warehouse, "forecast_contest"):
+    if not have_rows(warehouse, "forecast_contest"):
         return None
     rows = warehouse.sql("FROM forecast_contest").df().reindex(columns=FORECAST_CONTEST.column_names)
     scores = rows.dropna(subset="r2")
@@ -118,7 +118,7 @@ def _scores(title: str, scores: pd.DataFrame, note: str) -> Comparison:
 
 
 def _running_scores(warehouse: Connection) -> list[Chart]:
-    if not has_tables(warehouse, "contest_forecasts"):
+    if not have_rows(warehouse, "contest_forecasts"):
         return []
     gains = warehouse.sql(f"""
         SELECT target, horizon, own.model, date,

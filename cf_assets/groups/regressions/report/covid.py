@@ -9,7 +9,7 @@ from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, table_blocks
 from cf_assets.groups.regressions.report.cautions import late_suspensions
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Section, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.regressions.declarations import paper_tables
 from cf_resources.storage.database import Connection
 
@@ -65,7 +65,7 @@ def _figure(warehouse: Connection) -> Iterator[Block]:
         axis: warehouse.execute(
             f"FROM ({query}) WHERE date BETWEEN ? AND ? ORDER BY date", [sample.start, sample.end]
         ).df()
-        if has_tables(warehouse, table)
+        if have_rows(warehouse, table)
         else pd.DataFrame()
         for table, query, axis in _PANELS
     }

@@ -8,7 +8,7 @@ from cf_assets.groups.regressions.report.blocks import HOW_TO_READ, look_ahead, 
 from cf_assets.groups.regressions.report.cautions import per_share_sample
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Text
-from cf_assets.report.built import has_tables
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 ORDER = 22
@@ -38,7 +38,7 @@ def build(warehouse: Connection) -> Section | None:
     tables = {name: table for name, table in tables_of(warehouse).items() if name.startswith("pst_")}
     if not tables:
         return None
-    drawn = has_tables(warehouse, "growth_comparisons")
+    drawn = have_rows(warehouse, "growth_comparisons")
     series = warehouse.sql("FROM growth_comparisons ORDER BY date").df() if drawn else None
     blocks = [
         Text(f"The regressions of Pettenuzzo, Sabbatucci and Timmermann (2018), or PST. {HOW_TO_READ}"),
