@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
-from cf_assets.readings import has_rows
-from cf_assets.report import charts
+from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Notice, Section, Text
+from cf_assets.report.built import have_rows
 from cf_assets.report.record import market_record
 from cf_resources.storage.database import Connection
 
 ORDER = 40
+VIEW = "covid"
 
 _PAPERS_YEAR = 2020
 _WITHOUT, _WITH = "Without suspenders", "With suspenders"
@@ -23,6 +24,7 @@ _SUSPENDERS = """
     SELECT suspensions.date, count(*) AS firms, sum(cap) / 1e9 AS cap, sum(dividends) / 1e9 AS dividends
     FROM suspensions ASOF LEFT JOIN paid ON paid.firm_id = suspensions.firm_id AND paid.date <= suspensions.date
     WHERE in_index AND year(suspensions.date) = ? GROUP BY ALL ORDER BY 1"""
+_MEANS = "SELECT scope, date, mu, mu_p05, mu_p95 FROM components WHERE model = ? AND year(date) = ? ORDER BY date"
 _HALF_YEAR = f"date BETWEEN '{_PAPERS_YEAR}-01-01' AND '{_PAPERS_YEAR}-06-30'"
 _CONTRACTS = {f"dividend_futures_{year}": f"December {year}" for year in (_PAPERS_YEAR, _PAPERS_YEAR + 1)}
 _FUTURES = f"""
@@ -35,9 +37,12 @@ _NEW_SUSPENDERS = f"""
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not has_rows(warehouse, "identification"):
+    if not have_rows(warehouse, "identification", "dividend_growth_daily"):
         return None
-    growth = warehouse.sql("FROM dividend_growth_daily WHERE variant = 'with_suspensions' ORDER BY date").df()
+    growth = warehouse.sql("""
+        SELECT date, scope, n_firms, n_suspenders, dividends, log_growth FROM dividend_growth_daily
+        WHERE variant = 'with_suspensions' ORDER BY date
+    """).df()
     years = growth.groupby(growth.date.dt.year).n_suspenders.sum()
     year = _PAPERS_YEAR if _PAPERS_YEAR in years.index else int(years.iloc[::-1].idxmax())
     source = Text(
@@ -58,7 +63,7 @@ def build(warehouse: Connection) -> Section | None:
 
 
 def _suspenders(warehouse: Connection, year: int) -> Iterator[Chart | Text]:
-    days = warehouse.execute(_SUSPENDERS, [year]).df() if has_rows(warehouse, "suspensions") else pd.DataFrame()
+    days = warehouse.execute(_SUSPENDERS, [year]).df() if have_rows(warehouse, "suspensions") else pd.DataFrame()
     if days.empty:
         yield Text(f"Figure 1 is left out: the index counts no suspension that began in {year}.")
         return
@@ -90,10 +95,11 @@ def _announcements(growth: pd.DataFrame, year: int) -> Iterator[Chart]:
 
 
 def _means(warehouse: Connection, year: int) -> Iterator[Chart]:
+    if not have_rows(warehouse, "components"):
+        return
     lines: dict[str, list[charts.Trace]] = {}
     for model, name, colour in (("industry", _WITHOUT, charts.BLUE), ("industry_suspensions", _WITH, charts.RED)):
-        for scope, own in by_scope(rows_of_model(warehouse, "components", model)).items():
-            days = own[own.date.dt.year == year]
+        for scope, days in by_scope(warehouse.execute(_MEANS, [model, year]).df()).items():
             band = charts.band(days.date, days.mu_p05, days.mu_p95, f"{name}: 90% band", colour)
             lines.setdefault(LABELS[scope], []).extend([*band, charts.line(days.date, days.mu, name, colour)])
     if lines:
@@ -110,13 +116,13 @@ def _responses(warehouse: Connection) -> Iterator[Chart]:
     if rows.empty:
         return
     panels = [
-        (f"{LABELS[scope]}: {title}, by suspension rate in %", _with_band(100 * own.rate, own, column))
+        (f"{LABELS[scope]}: {title}", _with_band(100 * own.rate, own, column))
         for scope, own in by_scope(rows).items()
         for column, title in (("mu", "persistent growth"), ("jump_prob", "jump probability"))
     ]
-    note = "After 252 trading days at one rate, with other covariates at their means. " + _limits(rows)
+    note = "By the suspension rate in percent, after 252 trading days at it, with other covariates at their means. "
     figure = charts.figure(*panels, percent=range(len(panels)), columns=2)
-    yield Chart("Figure 5. Responses to a lasting suspension rate", figure, note)
+    yield Chart("Figure 5. Responses to a lasting suspension rate", figure, note + _limits(rows))
 
 
 def _scenarios(warehouse: Connection) -> Iterator[Chart]:
@@ -129,8 +135,8 @@ def _scenarios(warehouse: Connection) -> Iterator[Chart]:
             percent=range(3),
             x_title="Trading days",
         )
-        note = "For the market. Set your own in industry.scenarios; suspension_scenarios has the industries. "
-        yield Chart(f"Scenario: {name}", figure, note + _limits(days))
+        note = "For the market. Set your own in `industry.scenarios`; `suspension_scenarios` has the industries. "
+        yield Chart(f"Scenario: {words.plain(name)}", figure, note + _limits(days))
 
 
 def _with_band(x: pd.Series, rows: pd.DataFrame, column: str) -> list[charts.Trace]:
@@ -149,7 +155,7 @@ def _limits(rows: pd.DataFrame) -> str:
 
 
 def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
-    if not has_rows(warehouse, "components_realtime"):
+    if not have_rows(warehouse, "components_realtime"):
         return
     means, volatilities = [], []
     for model, name, colour in (("no_suspensions", _WITHOUT, charts.BLUE), ("suspensions", _WITH, charts.RED)):
@@ -165,9 +171,9 @@ def _realtime(warehouse: Connection, year: int) -> Iterator[Chart]:
 
 def futures_figure(warehouse: Connection) -> Chart | Notice:
     title = f"Figure B.2. Dividend futures and suspenders, January to June {_PAPERS_YEAR}"
-    returns = warehouse.sql(_FUTURES).df() if has_rows(warehouse, "series") else pd.DataFrame()
+    returns = warehouse.sql(_FUTURES).df() if have_rows(warehouse, "series") else pd.DataFrame()
     if returns.empty:
-        needed = f"a CSV of date, name and value with those months' prices, named {' and '.join(_CONTRACTS)}"
+        needed = f"a CSV of date, name and value with those months' prices, named `{'` and `'.join(_CONTRACTS)}`"
         return Notice(f"{title}: not drawn. It needs {needed}.")
     lines = [
         charts.line(own.date, own.log_return, _CONTRACTS[name], colour, 1.2) | {"showlegend": True}
@@ -175,7 +181,7 @@ def futures_figure(warehouse: Connection) -> Chart | Notice:
     ]
     panels: list[charts.Panel] = [("Future's log return", lines)]
     note = "Returns run from each price to the next. "
-    days = warehouse.sql(_NEW_SUSPENDERS).df() if has_rows(warehouse, "suspensions") else pd.DataFrame()
+    days = warehouse.sql(_NEW_SUSPENDERS).df() if have_rows(warehouse, "suspensions") else pd.DataFrame()
     if days.empty:
         note += "The index counts no suspension that began in these months."
     else:

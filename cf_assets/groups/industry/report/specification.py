@@ -5,9 +5,11 @@ import pandas as pd
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Text
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 ORDER = 44
+VIEW = "covid"
 
 _FULL, _NEITHER = "industry_suspensions", "specification_neither"
 _RIVALS = {"specification_no_jumps": "no jumps", "specification_no_sv": "constant volatility", _NEITHER: "neither"}
@@ -17,21 +19,24 @@ Paths = dict[str, dict[str, pd.DataFrame]]  # by model and scope
 
 
 def build(warehouse: Connection) -> Section | None:
-    paths = {model: by_scope(rows_of_model(warehouse, "components", model)) for model in (_FULL, *_RIVALS)}
-    if not paths[_FULL]:
+    if not have_rows(warehouse, "components"):
         return None
-    blocks: list[Chart | Text] = [_quantiles(warehouse)]
-    common = [scope for scope in paths[_FULL] if all(scope in own for own in paths.values())]
+    fits = warehouse.sql("SELECT DISTINCT model, scope FROM components").fetchall()
+    if _FULL not in dict(fits):
+        return None
+    blocks: list[Chart | Text] = [*_quantiles(warehouse)]
+    common = [scope for scope in LABELS if all((model, scope) in fits for model in (_FULL, *_RIVALS))]
     if common:
+        paths = {model: by_scope(rows_of_model(warehouse, "components", model)) for model in (_FULL, *_RIVALS)}
         shown = list(dict.fromkeys([common[0], common[-1]]))
         blocks += [_means(paths, shown), _volatilities_and_jumps(paths, shown)]
     else:
-        how = "`cashflow run --select specification_components`, or the job specification_analysis"
+        how = "`cashflow run --select specification_components`, or the job `specification_analysis`"
         blocks.append(Text(f"Figures 7 and 8 compare it with simpler models, which are fitted on demand: {how}."))
     return Section("The industry model's specification", blocks)
 
 
-def _quantiles(warehouse: Connection) -> Chart:
+def _quantiles(warehouse: Connection) -> list[Chart]:
     full, plain = (by_scope(rows_of_model(warehouse, "residual_quantiles", model)) for model in (_FULL, _NEITHER))
     panels = []
     for scope, own in full.items():
@@ -43,7 +48,8 @@ def _quantiles(warehouse: Connection) -> Chart:
         "Points off the line show a misfit. Points on it are weak evidence of a fit, since jumps and volatility are "
         "drawn to suit the same days."
     )
-    return Chart("Figure 6. Quantiles of the standardized shocks", charts.figure(*panels, columns=3), note)
+    title = "Figure 6. Quantiles of the standardized shocks"
+    return [Chart(title, charts.figure(*panels, columns=3), note)] if panels else []
 
 
 def _means(paths: Paths, scopes: list[str]) -> Chart:

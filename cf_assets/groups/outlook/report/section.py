@@ -5,16 +5,26 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.groups.outlook.report import scores
-from cf_assets.readings import IS_KNOWN, has_rows
+from cf_assets.readings import IS_KNOWN
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
+from cf_assets.report.built import have_rows
 from cf_resources.storage.database import Connection
 
 ORDER = 15
+VIEW = "outlook"
+IS_NUMBERED = False
 
-_RECORD = (
-    f"FROM dividend_outlook LEFT JOIN outlook_outcomes USING (date, scope, horizon) WHERE {IS_KNOWN} ORDER BY date"
-)
+# Of the industries' days, only those with an outcome and the last are shown.
+_RECORD = f"""
+    SELECT date, scope, horizon, growth, p05, p95, dollar_growth, raises, losses, outcome
+    FROM dividend_outlook LEFT JOIN {{}} USING (date, scope, horizon) WHERE {IS_KNOWN}
+    QUALIFY scope = 'market' OR outcome NOT NULL OR date = max(date) OVER () ORDER BY date"""
+_NO_OUTCOMES = "(SELECT date, scope, horizon, NULL::DOUBLE AS outcome FROM dividend_outlook)"
+_FORECASTS = """
+    SELECT change, expected_change, actual_change, ex_date, same_gap_date, actual_ex_date,
+        p_raise, p_cut, p_stop, outcome
+    FROM firm_forecasts"""
 _MONTHS = """
     SELECT date_trunc('month', date) AS month, arg_max(annual_dollars, date) / 1e9 AS rate,
         sum(increases) / 1e9 AS increases, -sum(decreases) / 1e9 AS decreases
@@ -28,7 +38,8 @@ _ACTIONS = """
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not (has_rows(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD).df())):
+    outcomes = "outlook_outcomes" if have_rows(warehouse, "outlook_outcomes") else _NO_OUTCOMES
+    if not (have_rows(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD.format(outcomes)).df())):
         return None
     method = Text(
         "Every payer's latest rate is carried forward, with the raises, cuts and stops that its own past and the "
@@ -78,7 +89,7 @@ def _path(market: pd.DataFrame) -> Chart:
 
 
 def _actions(warehouse: Connection) -> Iterator[Block]:
-    if has_rows(warehouse, "indicated_dividends_daily"):
+    if have_rows(warehouse, "indicated_dividends_daily"):
         months = warehouse.sql(_MONTHS).df()
         changes = [
             charts.bars(months.month, months.increases, "Raises and starts", charts.GREEN),
@@ -89,9 +100,9 @@ def _actions(warehouse: Connection) -> Iterator[Block]:
         figure["layout"]["barmode"] = "relative"
         note = "A suspension that proves to be a hole in the feed is taken back in the month in which that shows."
         yield Chart("Raises against cuts", figure, note)
-        if has_rows(warehouse, "dividend_actions") and len(latest := warehouse.sql(_ACTIONS).df()):
+        if have_rows(warehouse, "dividend_actions") and len(latest := warehouse.sql(_ACTIONS).df()):
             formats = {"Per share": "{:+z.1%}", "A year, $m": "{:+,.1f}"}
-            yield Table("The largest actions of the last 30 days", latest, formats=formats)
+            yield Table("The largest actions of the last 30 days", latest, formats=formats, firms="Ticker")
 
 
 def _track_record(record: pd.DataFrame) -> Iterator[Table]:
@@ -106,9 +117,9 @@ def _track_record(record: pd.DataFrame) -> Iterator[Table]:
 
 
 def _firm_scores(warehouse: Connection) -> Iterator[Block]:
-    if not has_rows(warehouse, "firm_forecasts"):
+    if not have_rows(warehouse, "firm_forecasts"):
         return
-    made = warehouse.sql("FROM firm_forecasts").df()
+    made = warehouse.sql(_FORECASTS).df()
     yield Heading(
         "A firm's next payment",
         f"{len(made):,} forecasts, each made on the day that the firm declared the payment before.",
