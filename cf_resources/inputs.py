@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cf_resources.corrections import RECORDS, apply_corrections
 from cf_resources.edgar.linking import link_filers
@@ -42,17 +44,17 @@ _PARTIAL = {".tmp", ".part", ".partial", ".crdownload"}
 # A year, less some of the slack that matching allows around an anniversary.
 _SHORTEST_HISTORY_DAYS = 350
 
-# What `as_of` leaves visible, for tables in which that is not simply `date <= as_of`. Securities and splits are
-# reference data: an amount declared today can be stated on the basis of a split that is still to come.
-_VISIBLE = {
-    ANNOUNCEMENTS.name: "WHERE coalesce(declaration_date, ex_date, pay_date, {as_of}) <= {as_of}",
-    SECURITIES.name: "",
-    SPLITS.name: "",
-    CORRECTION_LINES.name: "",
-    # A security's first count is the last resort for all that precedes it.
-    SHARES.name: "QUALIFY date <= {as_of} "
-    "OR date = min(date) FILTER (shares > 0) OVER (PARTITION BY source, security_id, ticker)",
-}
+# Reference data, which `as_of` does not hide: an amount declared today can be stated on the basis of a split that is
+# still to come.
+_ALWAYS_VISIBLE = (SECURITIES.name, SPLITS.name, CORRECTION_LINES.name)
+# A security's first count is the last resort for all that precedes it.
+_FIRST_COUNTS_AFTER = """
+    SELECT position FROM numbered
+    SEMI JOIN (
+        SELECT source, security_id, ticker, min(date) AS date FROM numbered WHERE shares > 0
+        GROUP BY ALL HAVING min(date) > DATE '{as_of}'
+    ) AS first ON (numbered.source, numbered.security_id, numbered.ticker, numbered.date)
+        IS NOT DISTINCT FROM (first.source, first.security_id, first.ticker, first.date)"""
 _LATER = """
     SELECT 'share_count' AS record, source, file, row, security_id, ticker, date, shares AS value
     FROM raw_shares WHERE date > '{as_of}' AND shares > 0 AND NOT is_snapshot
@@ -106,9 +108,23 @@ def read_inputs(
     log: Callable[[str], None] = lambda _: None,
 ) -> dict[str, pa.Table]:
     """Every raw table after the home's corrections, `corrections` and `source_files`. Readings are cached."""
+    tables, inventory = _read_files(home, files, settings, log)
+    tables = apply_corrections(tables)
+    hits = tables.pop(CORRECTIONS.name)
+    later = LATER_VALUES.conform(select(_LATER.format(as_of=as_of or date.max), tables))
+    for name in tables if as_of else ():  # in place, since CRSP's fill a gigabyte
+        tables[name] = _visible(name, tables[name], as_of or date.max)
+    tables = link_filers(tables)
+    corrections, inventoried = _visible_corrections(hits, tables, as_of), _with_coverage(inventory, tables)
+    return tables | {SOURCE_FILES.name: inventoried, CORRECTIONS.name: corrections, LATER_VALUES.name: later}
+
+
+def _read_files(
+    home: Home, files: Sequence[Path], settings: ReadingSettings, log: Callable[[str], None]
+) -> tuple[dict[str, pa.Table], pd.DataFrame]:
+    """The raw tables as the files give them, and a row for each table that a file feeds."""
     cache = ParsedFiles(home.cache / "parsed", settings)
-    specs = raw_table_specs()
-    pieces: dict[str, list[pa.Table]] = {name: [spec.arrow_schema.empty_table()] for name, spec in specs.items()}
+    pieces = {name: [spec.arrow_schema.empty_table()] for name, spec in raw_table_specs().items()}
     listed = []
     readings = {file: cache.read(file, log) for file in files}
     readings |= _read_corrections(home, [file for file in correction_files(home) if file not in readings], settings)
@@ -120,13 +136,8 @@ def read_inputs(
             notes = "; ".join(reading.notes) or None
             listed.append((label, name, reading.source, sha256, notes))
     cache.prune()
-    corrected = apply_corrections({name: pa.concat_tables(parts) for name, parts in pieces.items()})
-    tables = link_filers({name: _visible(spec, corrected[name], as_of) for name, spec in specs.items()})
     inventory = pd.DataFrame(listed, columns=["file", "table_name", "source", "sha256", "notes"])
-    corrections = _visible_corrections(corrected[CORRECTIONS.name], tables, as_of)
-    later = LATER_VALUES.conform(select(_LATER.format(as_of=as_of or date.max), corrected))
-    inventoried = _with_coverage(inventory, tables)
-    return tables | {SOURCE_FILES.name: inventoried, CORRECTIONS.name: corrections, LATER_VALUES.name: later}
+    return {name: pa.concat_tables(parts) for name, parts in pieces.items()}, inventory
 
 
 def _read_corrections(home: Home, files: list[Path], settings: ReadingSettings) -> dict[Path, tuple[str, Reading]]:
@@ -167,12 +178,18 @@ def require_index_inputs(tables: dict[str, pa.Table], as_of: date | None) -> Non
         )
 
 
-def _visible(spec: TableSpec, table: pa.Table, as_of: date | None) -> pa.Table:
-    rule = _VISIBLE.get(spec.name, "WHERE date <= {as_of}" if "date" in spec.column_names else "")
-    if as_of is None or not rule:
+def _visible(name: str, table: pa.Table, as_of: date) -> pa.Table:
+    if name == ANNOUNCEMENTS.name:
+        day = pc.coalesce(table["declaration_date"], table["ex_date"], table["pay_date"], as_of)
+    elif "date" in table.column_names and name not in _ALWAYS_VISIBLE:
+        day = table["date"]
+    else:
         return table
-    condition = rule.format(as_of=f"DATE '{as_of}'")
-    return spec.conform(select(f"FROM rows_read {condition} ORDER BY {', '.join(spec.key)}", {"rows_read": table}))
+    shown = pc.less_equal(day, as_of).fill_null(False).to_numpy().copy()
+    if name == SHARES.name:
+        numbered = table.append_column("position", pa.array(np.arange(len(table))))
+        shown[select(_FIRST_COUNTS_AFTER.format(as_of=as_of), {"numbered": numbered})["position"].to_numpy()] = True
+    return table if shown.all() else table.filter(shown)
 
 
 def _visible_corrections(hits: pa.Table, tables: dict[str, pa.Table], as_of: date | None) -> pa.Table:

@@ -62,12 +62,10 @@ def run_checks(
 
 
 def _judged(check: Check, rows: pa.Table, earlier: Sequence[CheckOutcome]) -> CheckOutcome:
-    """Great Expectations has the say, unless the screen finds no fault or the very rows that were found before."""
+    """Great Expectations has the say, unless the screen finds no fault or the check was warning already."""
     found = screen(check, rows)
-    known = {(outcome.name, outcome.offending_rows) for outcome in earlier if not outcome.passed}
-    if found and (found.passed or (found.name, found.offending_rows) in known):
-        return found
-    return evaluate(check, to_frame(rows))
+    was_warning = not check.blocking and any(each.name == check.name and not each.passed for each in earlier)
+    return found if found and (found.passed or was_warning) else evaluate(check, to_frame(rows))
 
 
 def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:

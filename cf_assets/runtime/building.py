@@ -139,6 +139,8 @@ def build_tables(workspace: Workspace, recipe: Recipe) -> Built:
     produced = _produce(build, recipe)
     provenance = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
     entries = [_stored(workspace, spec, produced, build.skipped.get(spec.name), provenance) for spec in recipe.outputs]
+    del produced
+    pa.default_memory_pool().release_unused()  # DuckDB and pandas cannot use what Arrow keeps
     seconds = time.perf_counter() - started
     note(f"Built {recipe.name} in {seconds:.1f} s")
     return Built(entries, build.simulated, seconds, [(line.levelno, line.getMessage()) for line in kept.buffer])

@@ -1,6 +1,6 @@
 """Notes of what was written from what, so that it is not written again. Losing one costs only time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from pathlib import Path
 
@@ -16,16 +16,21 @@ from cf_resources.tables.suspensions import REVIEW_FILE
 MAIN_JOB, NIGHTLY_JOB = "main", "nightly"
 
 
-def renew(home: Home, target: Path, source: str, write: Callable[[], object]) -> None:
-    """Write `target`, unless it stands untouched since this code wrote it from this `source`."""
+def renew(home: Home, target: Path, sources: Mapping[str, str], write: Callable[[set[str]], object]) -> None:
+    """Write `target`, unless it stands untouched since this code wrote it from these `sources`.
 
-    def state() -> bytes:
-        return digest([whole_code_digest(), source, stamp(target)]).encode()
+    `write` is told which of them the target already holds as they are.
+    """
+
+    def lines() -> dict[str, str]:
+        return {name: digest([whole_code_digest(), stamp(target), name, source]) for name, source in sources.items()}
 
     receipt = home.cache / "receipts" / target.name
-    if not receipt.exists() or receipt.read_bytes() != state():
-        write()
-        write_atomically(receipt, state())
+    noted = receipt.read_bytes().split() if receipt.exists() else []
+    unchanged = {name for name, line in lines().items() if line.encode() in noted}
+    if unchanged != sources.keys():
+        write(unchanged)
+        write_atomically(receipt, "\n".join(lines().values()))
 
 
 def stamp(file: Path) -> str:

@@ -14,7 +14,6 @@ from cf_assets.runtime.display import Display
 from cf_assets.runtime.progress import listening, say
 from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB, record_whole_run, renew, run_inputs, stamp
 from cf_assets.subjects import subject_modules
-from cf_resources.bundled import digest
 from cf_resources.calendar import standing_day
 from cf_resources.live.inventory import unfinished_sources
 from cf_resources.regressions.exports import write_exports
@@ -23,7 +22,7 @@ from cf_resources.storage.catalog import Filing
 from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import Store
-from cf_resources.storage.warehouse import Pending, publish
+from cf_resources.storage.warehouse import Pending, publish, table_signatures
 
 if TYPE_CHECKING:
     from cf_assets.runtime.builder import Builder
@@ -72,8 +71,8 @@ class Workspace:
         renew(
             self.home,
             self.home.warehouse,
-            digest([self.store.contents(), repr(pending)]),
-            lambda: publish(self.home, self.store, self.run_id, withheld, SUBJECTS, pending),
+            table_signatures(self.store) | {"lineage": self.store.contents(), "pending": repr(pending)},
+            lambda unchanged: publish(self.home, self.store, self.run_id, withheld, SUBJECTS, pending, unchanged),
         )
         self.warehouse_is_behind, self.report_is_behind = False, True
 
@@ -83,7 +82,7 @@ class Workspace:
         self.report_is_behind, self.has_published = False, True
 
     def write_page(self) -> None:
-        renew(self.home, self.home.report, stamp(self.home.warehouse), lambda: write_report(self.home))
+        renew(self.home, self.home.report, {"warehouse": stamp(self.home.warehouse)}, lambda _: write_report(self.home))
 
     def catch_up(self) -> None:
         """Publish what a run stored without also selecting the warehouse or the report."""

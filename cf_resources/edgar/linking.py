@@ -97,7 +97,10 @@ def link_filers(tables: Mapping[str, pa.Table]) -> dict[str, pa.Table]:
     filed = {spec.name: tables[spec.name].filter(pc.field("source") == SOURCE) for spec in _SPECS}
     if not any(map(len, filed.values())):
         return dict(tables)
-    others = {spec.name: tables[spec.name].filter(pc.field("source") != SOURCE) for spec in _SPECS}
+    others = {
+        name: tables[name].filter(pc.field("source") != SOURCE) if len(rows) else tables[name]  # a filter copies
+        for name, rows in filed.items()
+    }
     filings = {FILINGS.name: tables[FILINGS.name]}
     filed[SECURITIES.name] = select(f"{_ONE_ROW_A_FILER} ORDER BY file, row", filed)
     ended = f"SELECT * EXCLUDE (filer) FROM ({_ENDED_BY_RESUMPTION}) ORDER BY file, row"

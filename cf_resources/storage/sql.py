@@ -47,14 +47,19 @@ class SqlTable:
 def select(query: str, tables: Mapping[str, Relation]) -> pa.Table:
     """Run a query over Parquet files and Arrow tables, each under its name."""
     with _database().cursor() as connection:
-        connection.execute("SET enable_progress_bar = false")
-        for name, table in tables.items():
-            if isinstance(table, Path):
-                source = f"read_parquet({literal(_unglobbed(table))}, hive_partitioning = false)"
-                connection.execute(f"CREATE TEMP VIEW {identifier(name)} AS FROM {source}")
-            else:
-                connection.register(name, table)
+        attach_relations(connection, tables)
         return connection.sql(query).to_arrow_table()
+
+
+def attach_relations(cursor: Connection, tables: Mapping[str, Relation]) -> None:
+    """Ready a new cursor to read each under its name."""
+    cursor.execute("SET enable_progress_bar = false")
+    for name, table in tables.items():
+        if isinstance(table, Path):
+            source = f"read_parquet({literal(_unglobbed(table))}, hive_partitioning = false)"
+            cursor.execute(f"CREATE TEMP VIEW {identifier(name)} AS FROM {source}")
+        else:
+            cursor.register(name, table)
 
 
 def sql_tables(known: Mapping[str, TableSpec], wanted: Iterable[str] | None = None) -> dict[str, SqlTable]:

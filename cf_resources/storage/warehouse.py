@@ -1,8 +1,9 @@
 """Publishing: build a self-contained DuckDB file from the store, then swap it in."""
 
 import json
+import shutil
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
@@ -11,14 +12,14 @@ from pathlib import Path
 
 import duckdb
 import pandas as pd
-import pyarrow as pa
 
-from cf_resources.bundled import package_version
+from cf_resources.bundled import digest, package_version
 from cf_resources.errors import CheckFailed, HomeError
 from cf_resources.storage.catalog import CATALOG, Filing, catalog_rows
 from cf_resources.storage.database import Connection, identifier, in_memory, literal, open_warehouse
 from cf_resources.storage.files import SCRATCH_PATTERN, replacing
 from cf_resources.storage.home import Home
+from cf_resources.storage.sql import Relation, attach_relations
 from cf_resources.storage.store import FORMAT_VERSION, Entry, Store
 from cf_resources.storage.withholding import WITHHELD, Withheld, blanked
 from cf_resources.tables.schema import TableSpec, columns
@@ -97,21 +98,19 @@ def publish(
     withheld: Sequence[Withheld] = (),
     filings: Mapping[str, Filing] | None = None,
     pending: Sequence[Pending] = (),
+    unchanged: Collection[str] = (),
 ) -> int:
     """Replace the warehouse with the store's current tables, and return how many it holds.
 
     `filings` places each asset in the catalog. While anything is `pending`, others may be writing to the store.
+    The tables that are `unchanged` since the present warehouse was written are taken over from it.
     """
     if store.refused:
         raise CheckFailed(
             f"Nothing was published: the last build of {', '.join(store.refused)} failed a blocking check. "
             "`cashflow status` shows the rows. Correct the input and run again."
         )
-    parts: dict[str, list[Entry]] = defaultdict(list)
-    for entry in sorted(store.entries.values(), key=lambda e: (e.spec.published_in or "", e.spec.name)):
-        if entry.spec.published:
-            parts[entry.spec.published_in or entry.spec.name].append(entry)
-    label = "SIMULATED demo data. " if store.simulated else ""
+    parts, label = _parts(store), "SIMULATED demo data. " if store.simulated else ""
     records = _records(store, run_id, withheld, pending)
     records.append((CATALOG, _catalog(parts, filings or {}, records)))
     _require_records_kept(home, store, parts)
@@ -119,15 +118,16 @@ def publish(
     for leftover in home.root.glob(SCRATCH_PATTERN):
         leftover.unlink()
     with replacing(home.warehouse) as scratch:
-        with _new_database(scratch) as connection, ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
+        if kept := parts.keys() & unchanged:
+            shutil.copyfile(home.warehouse, scratch)
+        with _new_database(scratch, kept) as connection, ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
 
-            def load(name: str, entries: list[Entry]) -> None:
-                shown = [blanked(entry.spec.name, _verified(store, entry), withheld) for entry in entries]
-                _load(connection, name, entries[0].spec, pa.concat_tables(shown, promote_options="default"), label)
+            def load(name: str) -> None:
+                _load(connection, name, parts[name][0].spec, [_shown(store, e, withheld) for e in parts[name]], label)
 
-            list(pool.map(load, parts, parts.values()))
+            list(pool.map(load, sorted(parts.keys() - kept)))
             for spec, frame in records:
-                _load(connection, spec.name, spec, spec.conform(frame), label)
+                _load(connection, spec.name, spec, [spec.conform(frame)], label)
         scratch.chmod(0o444)
         # A killed read-write client's log would be replayed into the new file.
         home.warehouse.with_name(home.warehouse.name + ".wal").unlink(missing_ok=True)
@@ -136,8 +136,24 @@ def publish(
     return len(parts) + len(records)
 
 
+def table_signatures(store: Store) -> dict[str, str]:
+    """For each table of the warehouse, a checksum of its rows and its comments."""
+    return {
+        name: digest([str(store.simulated), *(f"{entry.version} {entry.spec}" for entry in entries)])
+        for name, entries in _parts(store).items()
+    }
+
+
+def _parts(store: Store) -> dict[str, list[Entry]]:
+    parts: dict[str, list[Entry]] = defaultdict(list)
+    for entry in sorted(store.entries.values(), key=lambda e: (e.spec.published_in or "", e.spec.name)):
+        if entry.spec.published:
+            parts[entry.spec.published_in or entry.spec.name].append(entry)
+    return parts
+
+
 @contextmanager
-def _new_database(path: Path) -> Iterator[Connection]:
+def _new_database(path: Path, kept: Collection[str]) -> Iterator[Connection]:
     try:
         with in_memory() as connection:
             # Trying this on text takes a fifth of the time, and saves no space.
@@ -145,6 +161,10 @@ def _new_database(path: Path) -> Iterator[Connection]:
             # Later storage versions cannot be opened by DuckDB 1.x clients. A file that is cut short is never used.
             options = "STORAGE_VERSION 'v1.0.0', RECOVERY_MODE no_wal_writes"
             connection.execute(f"ATTACH {literal(str(path))} AS fresh ({options})")
+            for (name,) in connection.execute("SHOW TABLES FROM fresh").fetchall():
+                if name not in kept:
+                    connection.execute(f"DROP TABLE fresh.{identifier(name)}")
+            connection.execute("CHECKPOINT fresh")  # frees their space for the new rows
             yield connection
             connection.execute("CHECKPOINT fresh")
             connection.execute("DETACH fresh")
@@ -152,13 +172,14 @@ def _new_database(path: Path) -> Iterator[Connection]:
         raise HomeError(f"The new warehouse could not be written: {error}. Free some disk space.") from None
 
 
-def _verified(store: Store, entry: Entry) -> pa.Table:
+def _shown(store: Store, entry: Entry, withheld: Sequence[Withheld]) -> Relation:
     name = entry.spec.name
     if entry.spec.append_only:
-        return store.read_record(name)
+        return blanked(name, store.read_record(name), withheld)
     if not store.is_intact(name):
         raise HomeError(f"The stored table {name} is damaged. `cashflow run --select {name}` builds it again.")
-    return store.read(name)
+    has_blanks = any(each.spec.name == name for each in withheld)
+    return blanked(name, store.read(name), withheld) if has_blanks else store.path(name)
 
 
 def _require_records_kept(home: Home, store: Store, parts: Mapping[str, list[Entry]]) -> None:
@@ -178,18 +199,18 @@ def _require_records_kept(home: Home, store: Store, parts: Mapping[str, list[Ent
             )
 
 
-def _load(database: Connection, name: str, spec: TableSpec, rows: pa.Table, label: str) -> None:
+def _load(database: Connection, name: str, spec: TableSpec, parts: Sequence[Relation], label: str) -> None:
     table, comment = f"fresh.{identifier(name)}", f"{label}{spec.description} Key: {', '.join(spec.key)}."
+    incoming = {f"part_{number}": rows for number, rows in enumerate(parts)}
     statements = [
         "BEGIN",  # one for all tables would hold them all in memory
-        f"CREATE TABLE {table} AS FROM incoming",
+        f"CREATE TABLE {table} AS {' UNION ALL BY NAME '.join(f'FROM {part}' for part in incoming)}",
         f"COMMENT ON TABLE {table} IS {literal(comment)}",
         *(f"COMMENT ON COLUMN {table}.{identifier(c.name)} IS {literal(c.description)}" for c in spec.columns),
         "COMMIT",
     ]
     with database.cursor() as connection:
-        connection.execute("SET enable_progress_bar = false")
-        connection.register("incoming", rows)
+        attach_relations(connection, incoming)
         connection.execute("; ".join(statements))
 
 

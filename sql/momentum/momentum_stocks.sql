@@ -3,7 +3,6 @@
 --
 -- layer: staging
 -- key: security_id, date
--- optional: raw_announcements
 -- carries: security_id
 -- date DATE The last calendar day of the month
 -- carries: firm_id, exchange
@@ -33,17 +32,11 @@ described AS (
         ORDER BY periods.source <> months.source, start_date DESC, periods.file DESC, periods.row DESC
     ) = 1
 ),
--- CRSP's returns already count a firm's offer for its own shares.
-tender_offers AS (
-    SELECT DISTINCT security_id, last_day(ex_date) AS date
-    FROM raw_announcements
-    WHERE source LIKE 'crsp%' AND regexp_matches(code, '^6[25]6\d$|\b(CP|SEC)BLST\b')
-),
 compared AS (
     SELECT
         now.*,
         CASE
-            WHEN NOT adjust_for_repurchases OR tender_offers.date NOT NULL OR least(now.shares, earlier.shares) <= 0
+            WHEN NOT adjust_for_repurchases OR offers.date NOT NULL OR least(now.shares, earlier.shares) <= 0
                 THEN 1
             WHEN now.file = earlier.file AND now.share_factor > 0 AND earlier.share_factor > 0
                 THEN now.shares * now.share_factor / (earlier.shares * earlier.share_factor)
@@ -54,7 +47,8 @@ compared AS (
     CROSS JOIN momentum_rules
     LEFT JOIN months AS earlier
         ON earlier.security_id = now.security_id AND earlier.date = last_day(now.date - INTERVAL 1 MONTH)
-    LEFT JOIN tender_offers ON tender_offers.security_id = now.security_id AND tender_offers.date = now.date
+    -- CRSP's returns already count a firm's offer for its own shares.
+    LEFT JOIN momentum_tender_offers AS offers ON offers.security_id = now.security_id AND offers.date = now.date
 )
 SELECT
     security_id, date, firm_id, exchange, coalesce(is_eligible, false) AS is_eligible, price,

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ from cf_resources.storage import store as store_module
 from cf_resources.storage.database import open_warehouse
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import Entry, Provenance, Store
-from cf_resources.storage.warehouse import publish
+from cf_resources.storage.warehouse import publish, table_signatures
 from cf_resources.storage.withholding import Withheld
 from cf_resources.tables.schema import TableSpec, columns
 from tests.support import query
@@ -54,6 +55,26 @@ def test_a_figure_that_is_withheld_after_it_was_stored_is_published_as_null_and_
     assert query(home.root, "FROM record").x.tolist() == [1, pd.NA]
     assert query(home.root, "SELECT asset, reason FROM withheld").to_numpy().tolist() == [["record", "It misleads."]]
     assert Store(home).read("record")["x"].to_pylist() == [1, 2]
+
+
+def test_only_the_tables_that_changed_are_written_anew(home):
+    store, other = Store(home), replace(RECORD, name="other", append_only=False)
+    store.commit([replace(store.entry("record"), spec=other, version=store.write(other, store.read("record")))])
+    publish(home, store, "run")
+    before = table_signatures(store)
+    store.commit(
+        [replace(store.entry("record"), version=store.write(RECORD, RECORD.conform(pd.DataFrame({"x": [1, 2, 3]}))))]
+    )
+    unchanged = dict(before.items() & table_signatures(store).items())
+    store.path("other").unlink()  # so that it can come only from the last warehouse
+
+    publish(home, store, "next", unchanged=unchanged)
+
+    assert list(unchanged) == ["other"]
+    assert [query(home.root, f"FROM {name}").x.tolist() for name in ("record", "other")] == [[1, 2, 3], [1, 2]]
+    assert query(home.root, "FROM about").run_id.item() == "next"
+    store.commit([replace(store.entry("other"), spec=replace(other, description="In other words."))])
+    assert table_signatures(store)["other"] != before["other"]
 
 
 def test_a_killed_writers_log_is_not_replayed_into_the_next_warehouse(home):
