@@ -20,14 +20,17 @@ class NotReady(Exception):
 class Pending:
     tables: frozenset[str] = frozenset()
     subjects: frozenset[str] = frozenset()
+    outdated_subjects: frozenset[str] = frozenset()  # those with an earlier run's rows meanwhile
 
 
 @remembered
 def pending(warehouse: Connection) -> Pending:
     if not has_table(warehouse, "pending"):
         return Pending()
-    rows = warehouse.execute("SELECT table_name, subject FROM pending").fetchall()
-    return Pending(*map(frozenset, zip(*rows, strict=True)))
+    rows = warehouse.execute("""
+        SELECT table_name, subject, if(asset IN (SELECT asset FROM lineage WHERE rows > 0), subject, NULL) FROM pending
+    """).fetchall()
+    return Pending(*(frozenset(filter(None, column)) for column in zip(*rows, strict=True)))
 
 
 def is_current(warehouse: Connection, table: str) -> bool:
@@ -37,7 +40,7 @@ def is_current(warehouse: Connection, table: str) -> bool:
 
 
 def still_to_come(what: str, has_earlier: bool) -> str:
-    return f"Still to come: {what}." + " Until then, what is shown of that is an earlier run's." * has_earlier
+    return f"Still to come: {what}." + " Until then, some figures here are an earlier run's." * has_earlier
 
 
 @contextmanager

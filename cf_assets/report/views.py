@@ -64,7 +64,7 @@ class View:
 def views(warehouse: Connection) -> list[View]:
     """All but the morning's and the firms'."""
     placed: dict[str, list[PlacedSection]] = {anchor: [] for anchor in _VIEWS}
-    awaited: dict[str, dict[str, bool]] = {anchor: {} for anchor in _VIEWS}  # whether each subject shows anything yet
+    awaited: dict[str, set[str]] = {anchor: set() for anchor in _VIEWS}
     lacks: dict[str, list[str]] = {anchor: [] for anchor in _VIEWS}
     to_come, numbers = pending(warehouse), count(1)
     for module in sorted((m for m in subject_modules("report") if hasattr(m, "build")), key=lambda m: m.ORDER):
@@ -77,17 +77,16 @@ def views(warehouse: Connection) -> list[View]:
             lacks[anchor].append(f"{words.sentence(words.subjects([subject]))}: a part is not shown. {lack}")
         if section:
             # Links count the sections by ORDER, so one that is added between them takes no number.
-            placed[anchor].append(
-                PlacedSection(next(numbers) if getattr(module, "IS_NUMBERED", True) else None, section)
-            )
+            number = next(numbers) if getattr(module, "IS_NUMBERED", True) else None
+            placed[anchor].append(PlacedSection(number, section))
         # Most homes have no tables of their own, so none are promised.
         if subject in to_come.subjects and (section or anchor != _OWN):
-            awaited[anchor][subject] = bool(section) or awaited[anchor].get(subject, False)
+            awaited[anchor].add(subject)
     found = []
     for anchor, (name, title) in _VIEWS.items():
         opening: list[Block] = []
         if subjects := awaited[anchor]:
-            opening.append(Notice(still_to_come(words.subjects(subjects), any(subjects.values()))))
+            opening.append(Notice(still_to_come(words.subjects(subjects), bool(subjects & to_come.outdated_subjects))))
         if anchor in PAPERS:
             opening += verdicts(warehouse, PAPERS[anchor])
         opening += map(Notice, dict.fromkeys(lacks[anchor]))

@@ -5,16 +5,7 @@ from functools import cache
 from math import hypot
 
 from cf_assets.report.estimates import SHILLER_CAUTION, figure_text
-from cf_assets.report.papers.judging import (
-    CRITICAL_Z,
-    HOLDS,
-    LEVEL,
-    NOT_FOUND,
-    Claim,
-    Finding,
-    Lacking,
-    by_sign,
-)
+from cf_assets.report.papers.judging import CRITICAL_Z, HOLDS, LEVEL, NOT_FOUND, Claim, Finding, Lacking, by_sign
 from cf_assets.report.papers.results import Results
 from cf_assets.report.published import published
 

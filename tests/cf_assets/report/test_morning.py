@@ -51,7 +51,7 @@ def test_it_splits_the_move_and_names_the_firms_of_the_new_days_only(warehouse):
 @pytest.mark.parametrize(
     "lag",
     [
-        "CREATE TABLE pending AS SELECT 'firm_contributions' AS table_name, 'index' AS subject",
+        "CREATE TABLE pending AS SELECT 'firm_contributions' AS asset, asset AS table_name, 'index' AS subject",
         "UPDATE lineage SET stale = asset = 'firm_contributions'",
     ],
 )

@@ -173,7 +173,7 @@ def futures_figure(warehouse: Connection) -> Chart | Notice:
     title = f"Figure B.2. Dividend futures and suspenders, January to June {_PAPERS_YEAR}"
     returns = warehouse.sql(_FUTURES).df() if have_rows(warehouse, "series") else pd.DataFrame()
     if returns.empty:
-        needed = f"a CSV of date, name and value with those months' prices, named `{'` and `'.join(_CONTRACTS)}`"
+        needed = f"a CSV of date, name and value with those months' prices, named {' and '.join(_CONTRACTS)}"
         return Notice(f"{title}: not drawn. It needs {needed}.")
     lines = [
         charts.line(own.date, own.log_return, _CONTRACTS[name], colour, 1.2) | {"showlegend": True}
