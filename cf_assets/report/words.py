@@ -59,7 +59,6 @@ _DOUBTS = {
     "large_change": "a large change",
 }
 _CODE = re.compile(r"`([^`\n]+)`")
-_FOLDERS = re.compile(r"(^|; )[^;]*[/\\](?=[^/\\;]+:\d+ \()")
 
 
 def prose(text: str) -> Markup:
@@ -113,8 +112,3 @@ def doubts(reasons: str) -> str:
         own = reason.removeprefix("base_")
         said.append(_DOUBTS.get(own, own) + " a year earlier" * (own != reason))
     return sentence("; ".join(said))
-
-
-def without_folders(source_rows: str) -> str:
-    """The `source_rows` of review_queue, with each file by its name alone."""
-    return _FOLDERS.sub(r"\1", source_rows).replace("(share_count of", "(share count of")

@@ -28,5 +28,4 @@ def build(warehouse: Connection) -> Section | None:
     formats = {"Points": "{:+.2f}", "Growth": "{:+.0%}"}
     rows = warehouse.sql(_NEWEST).df()
     rows["Doubt"] = rows["Doubt"].map(words.doubts)
-    rows["Source rows"] = rows["Source rows"].map(words.without_folders, na_action="ignore")
     return Section("To review", [Table("The newest doubtful dividends", rows, note, formats, firms="Firm")])
