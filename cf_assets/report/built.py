@@ -41,9 +41,10 @@ def have_rows(warehouse: Connection, *tables: str) -> bool:
     return _filled(warehouse).issuperset(tables)
 
 
-def is_built(warehouse: Connection, asset: str) -> bool:
+def is_built(warehouse: Connection, table: str) -> bool:
     """Even with no rows, which is then a finding."""
-    return bool(warehouse.execute("FROM lineage WHERE asset = ? AND skipped IS NULL", [asset]).fetchall())
+    built = "FROM lineage WHERE table_name = ? AND skipped IS NULL"
+    return have_rows(warehouse, table) or bool(warehouse.execute(built, [table]).fetchall())
 
 
 @remembered
