@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import cycle, islice
 
 import numpy as np
@@ -81,11 +82,16 @@ def maximize(observed: np.ndarray, starts: Sequence[np.ndarray], search: Search)
     bounds = np.column_stack([LOWER[:size], UPPER[:size]]) / scales[:, None]
     steps = _STEP * np.eye(size)
 
+    @lru_cache(maxsize=1)  # the search asks for a gradient where it has just asked for the cost
+    def cost_at(point: bytes) -> float:
+        return profile(np.frombuffer(point) * scales, observed, rho, search.truncation)[0]
+
     def cost(point: np.ndarray) -> float:
-        return profile(point * scales, observed, rho, search.truncation)[0]
+        return cost_at(point.tobytes())
 
     def gradient(point: np.ndarray) -> np.ndarray:
-        return (np.array([cost(moved) for moved in point + steps]) - cost(point)) / _STEP
+        moved = [profile(theta, observed, rho, search.truncation)[0] for theta in (point + steps) * scales]
+        return (np.array(moved) - cost(point)) / _STEP
 
     def descend(point: np.ndarray) -> OptimizeResult:
         # L-BFGS-B wakes the BLAS threads at every step, and on a busy machine then mostly waits for them.

@@ -67,15 +67,15 @@ def autocovariances(theta: np.ndarray, rho: float, truncation: int, years: int) 
     return found
 
 
-@_compiled
+# Reordering its arithmetic would put a division into each step of the recursion.
+@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
 def responses(slope: float, order: float, rho: float, truncation: int) -> tuple[np.ndarray, np.ndarray]:
     """The moving-average weights of an ARFIMA(1, order, 0) process, and those of its discounted future sum."""
     weights, present = np.zeros(truncation), np.zeros(truncation)
-    weights[0] = fractional = 1.0
+    weights[0] = weight = fractional = 1.0
     for j in range(1, truncation):
         fractional *= (j - 1 + order) / j
-        weight = slope * weights[j - 1] + fractional
-        weights[j] = weight if abs(weight) > 1e-100 else 0.0  # arithmetic on subnormal numbers is very slow
+        weights[j] = weight = slope * weight + (fractional + 1e-100)  # arithmetic on subnormal numbers is very slow
     total = 0.0
     for j in range(truncation - 1, -1, -1):
         total = weights[j] + rho * total
