@@ -1,4 +1,4 @@
-"""Fills numba's disk cache ahead of the fits, by running each model on a few made-up days."""
+"""Fills numba's disk cache ahead of the fits, by running each model briefly on simulated data."""
 
 import warnings
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ import pandas as pd
 
 from cf_models.errors import ConvergenceWarning
 
-_DAYS = 64
+_DAYS = 1000  # the industry model treats a shorter series more simply
 _INDUSTRIES = 5  # the industry model's Kalman filter is compiled for each number of series
 
 
@@ -64,10 +64,10 @@ def _filter_components() -> None:
 def _evaluate_present_value() -> None:
     from cf_models.present_value.fit import Search, fit_models
 
-    fit_models(_growth(2) + np.array([0, 3]), Search(starts=1, truncation=10))
+    fit_models(_growth(2)[:40] + np.array([0, 3]), Search(starts=1, truncation=10))
 
 
 def _fit_momentum() -> None:
     from cf_models.momentum.fit import Sampling, fit_consumption
 
-    fit_consumption(_growth(), Sampling(chains=2, draws=2), np.random.default_rng(0))
+    fit_consumption(_growth()[:40], Sampling(chains=2, draws=2), np.random.default_rng(0))

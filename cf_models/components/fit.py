@@ -21,6 +21,7 @@ from cf_models.errors import ConvergenceWarning, ModelError
 
 _BATCH = 256
 _COLD_WARMUP, _CONTINUED_WARMUP = 500, 10
+_LEAST_GROWTH, _MOST_GROWTH = 1.25, 3  # of the run, each time that it falls short
 _COLLAPSED = 1e4  # a day's variance, in multiples of the floor under squared shocks
 
 # Called with the sweeps done and now planned, for each chain.
@@ -73,7 +74,7 @@ def fit_components(
             lagging = parameters[~((parameters.rhat <= sampling.target_rhat) & (parameters.ess >= sampling.target_ess))]
             if lagging.empty or planned >= sampling.max_sweeps:
                 break
-            growth = np.clip(1.1 * sampling.target_ess / max(parameters.ess.min(), 1), 1.5, 3)
+            growth = np.clip(1.1 * sampling.target_ess / max(parameters.ess.min(), 1), _LEAST_GROWTH, _MOST_GROWTH)
             planned = min(int(planned * growth), sampling.max_sweeps)
 
     message = f"Converged after {planned:,} sweeps of {sampling.chains} chains."

@@ -35,8 +35,8 @@ class Windows(NamedTuple):
 
 @kernel
 def lay_out(seen: Observations, windows: Windows) -> None:
-    rows, k = len(windows.z), seen.z.shape[1]
-    for window in range(SINGLE_WIDTH):
+    rows, k, count = windows.z.shape
+    for window in range(count):
         for row in range(rows):
             day = window * (rows - windows.shared) + row
             is_day = day < len(seen.z)

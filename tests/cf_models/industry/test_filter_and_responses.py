@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cf_models.components import Covariates
+from cf_models.components import Covariates, Normal
 from cf_models.components.filter import filter_components
 from cf_models.errors import ModelError
-from cf_models.industry import Panel
+from cf_models.industry import Model, Panel, Priors
 from cf_models.industry.filter import filter_series
 from cf_models.industry.responses import respond, respond_to_lasting_rates
 from cf_models.industry.simulate import simulate_days
@@ -77,3 +77,14 @@ def test_a_lasting_rate_has_a_closed_form_and_is_flagged_beyond_the_data():
     assert (rows.is_extrapolated == (rows.rate > 0.1)).all()
     with pytest.raises(ModelError, match="between 0 and 1"):
         respond(parameters(), panel, np.array([0.06]), [20.0])
+
+
+def test_a_lasting_rate_ends_where_a_scenario_of_that_rate_does():
+    panel, first_mu = simulated(300, ("a", "b"))[0], np.array([0.06, 0.02])
+    slow = replace(Priors(), phi_h=Normal(0.995, 0.002), beta_h1=Normal(0, 0.05), beta_h2=Normal(0, 0.01))
+    draws = slow.sample(2, Model(), 50, np.random.default_rng(1))
+
+    lasting = respond_to_lasting_rates(draws, panel, first_mu).query("rate == 0.2").reset_index(drop=True)
+
+    scenario = respond(draws, panel, first_mu, [0.2] * 252, from_day=252)
+    pd.testing.assert_frame_equal(lasting, scenario.drop(columns="day"), rtol=1e-9, atol=1e-12)

@@ -6,6 +6,7 @@ import pytest
 from scipy import linalg, stats
 
 from cf_models.industry import Model, Panel, Priors
+from cf_models.industry.hamiltonian import Tuning, transition
 from cf_models.industry.histories import HiddenChain, History, memory_for
 from cf_models.industry.kernels.backward import link_error
 from cf_models.industry.mean import MeanBlock
@@ -156,6 +157,29 @@ def test_the_means_gradient_is_that_of_its_density_and_the_coarse_one_is_near(pr
 
     assert exact == pytest.approx(differences, rel=1e-4, abs=1e-4)
     assert np.linalg.norm(coarse - exact) < 0.1 * np.linalg.norm(exact)
+
+
+@pytest.mark.parametrize(("days", "doublings"), [(30, 0), (999, 0), (3001, 2)])
+def test_the_force_from_windows_starts_at_the_gradient_and_changes_like_the_coarse_one(days, doublings):
+    block, centre, *_ = _mean_block(days, Priors.default(2), doublings)
+    elsewhere = centre + 0.02 * block.prior_scale @ np.random.default_rng(1).standard_normal(len(centre))
+    force, exact = block.force_near(centre), block.gradient(centre) @ block.prior_scale
+
+    found, coarse = ((each(elsewhere) - each(centre)) @ block.prior_scale for each in (force, block.coarse_gradient))
+    assert np.linalg.norm(force(centre) @ block.prior_scale - exact) < 0.01 * np.linalg.norm(exact)
+    assert np.linalg.norm(found - coarse) < 0.02 * np.linalg.norm(coarse)
+
+
+def test_several_trajectories_keep_a_density_whose_force_is_wrong():
+    rng, tuning = np.random.default_rng(1), Tuning(np.eye(2), 0.5, trajectories=3)
+    before = rng.standard_normal((3000, 2))
+    after = before.copy()
+
+    for position in after:
+        transition(lambda x: -x @ x / 2, lambda x: 0.3 - 0.7 * x, position, tuning, rng)
+
+    assert (after != before).mean() > 0.6
+    assert stats.kstest(after.ravel(), "norm").pvalue > 0.01
 
 
 def test_an_explosive_mean_has_no_density_even_if_its_eigenvalues_have_real_parts_below_one():

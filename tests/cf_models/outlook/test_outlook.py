@@ -95,6 +95,14 @@ def test_buybacks_lower_dollars_and_not_the_amount_per_share(chances, today):
     assert then.dollars[0, own] / now.dollars[0, own] == pytest.approx(0.98**4, abs=0.03)
 
 
+def test_past_forecasts_do_not_depend_on_their_batches(chances, monkeypatch):
+    first_day = sessions_of("2018", "2019")[0]
+    at_once = firms.past_forecasts(chances, first_day)
+    monkeypatch.setattr(firms, "_FORECASTS_AT_ONCE", len(at_once) // 3)
+
+    pd.testing.assert_frame_equal(firms.past_forecasts(chances, first_day), at_once, rtol=1e-9, atol=1e-11)
+
+
 def test_the_chances_are_calibrated(chances):
     made = firms.past_forecasts(chances, sessions_of("2005", "2006")[0])
     is_raise, is_loss = made.outcome == "raise", made.outcome.isin(["cut", "stop"])
