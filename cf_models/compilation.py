@@ -1,7 +1,7 @@
 """Fills numba's disk cache ahead of the fits, by running each model briefly on simulated data."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -15,7 +15,7 @@ _INDUSTRIES = 5  # the industry model's Kalman filter is compiled for each numbe
 
 def compile_kernels() -> Iterator[str]:
     """Compile each model's kernels, or load them if they are cached, and yield its name. The most urgent come first."""
-    fits = {
+    fits: dict[str, Callable[[], None]] = {
         "real-time records": _learn,
         "components": _fit_components,
         "market with suspensions": partial(_fit_industries, 1),
