@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
 
 from cf_resources.storage.database import Connection
 
@@ -28,9 +27,16 @@ class Outlook:
 # The record keeps its later rows when a run stands on an earlier day.
 IS_KNOWN = "date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)"
 KNOWN_HEADLINE = f"FROM headline WHERE {IS_KNOWN}"
-_CAPS = dict.fromkeys(("aggregate", "industry", "specification"), "industry.max_sweeps") | {
-    "momentum": "momentum.draws",
-    "returns_drawn": "returns.sweeps_per_draw",
+# By table of parameters: its model in words, and the setting that limits its fit.
+_FITS = {
+    "parameters": ("the components model", "model.max_sweeps"),
+    "paid_parameters": ("the model by payment date", "model.max_sweeps"),
+    "returns_parameters": ("the return model", "model.max_sweeps"),
+    "returns_drawn_parameters": ("the return model on drawn components", "returns.sweeps_per_draw"),
+    "aggregate_parameters": ("the market's suspension model", "industry.max_sweeps"),
+    "industry_parameters": ("the industry model", "industry.max_sweeps"),
+    "specification_parameters": ("the industry model's variants", "industry.max_sweeps"),
+    "momentum_parameters": ("the momentum model", "momentum.draws"),
 }
 _NAMED = 8
 
@@ -109,8 +115,10 @@ def cautions(warehouse: Connection) -> list[str]:
 
         found += describe_outages(warehouse.sql("FROM live_sources ORDER BY source").df())
     unconverged = _names(warehouse, "SELECT asset FROM checks WHERE name = 'converged' AND NOT passed")
-    for cap, names in groupby(sorted(unconverged, key=_cap_on), _cap_on):
-        found.append(f"Sampling stopped at its cap before it converged, in {', '.join(names)}. Raise `{cap}`.")
+    fits = [_FITS.get(asset, (asset, "model.max_sweeps")) for asset in unconverged]
+    for cap in sorted({cap for _, cap in fits}):
+        models = " and ".join(model for model, limit in fits if limit == cap)
+        found.append(f"Sampling stopped at its cap before it converged, in {models}. Raise `{cap}`.")
     to_come = _names(warehouse, "SELECT asset FROM pending") if has_table(warehouse, "pending") else []
     if to_come:
         found.append(
@@ -130,8 +138,3 @@ def _names(warehouse: Connection, query: str) -> list[str]:
 
 def _counted(assets: list[str]) -> str:
     return "One table is" if len(assets) == 1 else f"{len(assets)} tables are"
-
-
-def _cap_on(asset: str) -> str:
-    """The setting that limits the fit behind a table of parameters."""
-    return _CAPS.get(asset.removesuffix("_parameters"), "model.max_sweeps")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from cf_resources.bundled import bundled, digest, package_version, source_files, whole_code_digest
@@ -14,6 +15,7 @@ from cf_resources.storage.home import Home
 from cf_resources.tables.suspensions import REVIEW_FILE
 
 MAIN_JOB, NIGHTLY_JOB = "main", "nightly"
+_NOT_PYTHON = (".sql", ".toml", ".html", ".css", ".js")
 
 
 def renew(home: Home, target: Path, sources: Mapping[str, str], write: Callable[[set[str]], object]) -> None:
@@ -23,7 +25,7 @@ def renew(home: Home, target: Path, sources: Mapping[str, str], write: Callable[
     """
 
     def lines() -> dict[str, str]:
-        return {name: digest([whole_code_digest(), stamp(target), name, source]) for name, source in sources.items()}
+        return {name: digest([_shipped_digest(), stamp(target), name, source]) for name, source in sources.items()}
 
     receipt = home.cache / "receipts" / target.name
     noted = receipt.read_bytes().split() if receipt.exists() else []
@@ -48,10 +50,8 @@ def run_inputs(home: Home, settings: Settings, as_of: date | None, today: date) 
         given = _listing(find_files(paths))
     except (CashflowError, OSError):  # the step that reads the files names the cause
         return None
-    packages = [source_files(f"{package}.__init__")[0].parent for package in ("cf_assets", "cf_resources")]
-    shipped = [file for file in _files_in([bundled("sql"), *packages]) if file.suffix not in (".py", ".pyc")]
     days = f"{as_of} {today} {date.today()}"
-    return digest([package_version(), whole_code_digest(), repr(settings), days, given, _listing(shipped)])
+    return digest([_shipped_digest(), repr(settings), days, given])
 
 
 def record_whole_run(home: Home, job: str, inputs: str) -> None:
@@ -67,6 +67,14 @@ def has_nothing_to_do(home: Home, job: str, inputs: str | None) -> bool:
     # A night leaves continued chains, which the main job fits again. The main job leaves a night nothing.
     with home.exclusive():
         return receipt.read_bytes() in {_run_state(home, earlier, inputs) for earlier in {job, MAIN_JOB}}
+
+
+@cache
+def _shipped_digest() -> str:
+    """Of the code, with its SQL, its declarations and the report's page."""
+    packages = [source_files(f"{package}.__init__")[0].parent for package in ("cf_assets", "cf_resources")]
+    others = [file for file in _files_in([bundled("sql"), *packages]) if file.suffix in _NOT_PYTHON]
+    return digest([package_version(), whole_code_digest(), *(file.read_bytes() for file in sorted(others))])
 
 
 def _run_receipt(home: Home) -> Path:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from cf_assets.groups.returns.withheld import NEWS_SLOPES, RESTS_ON_NEWS, WHY_WITHHELD
+from cf_assets.groups.returns.tables import NEWS_SLOPES, RESTS_ON_NEWS, WHY_WITHHELD
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Section, Table, Text
 from cf_assets.report.built import have_rows

@@ -2,7 +2,6 @@
 
 from cf_assets.fitting.component_fits import FIT_TABLES
 from cf_assets.fitting.model_tables import COMPONENTS, PARAMETER_DRAWS, PARAMETERS
-from cf_assets.groups.returns.withheld import NEWS_SLOPES, RESTS_ON_NEWS, WHY_WITHHELD
 from cf_resources.storage.withholding import Withheld
 from cf_resources.tables.schema import TableSpec, columns
 
@@ -41,8 +40,15 @@ RETURN_FITS = tuple(spec.part(f"returns_{spec.name}") for spec in FIT_TABLES)
 DRAWN_FIT = tuple(spec.part(f"returns_drawn_{spec.name}") for spec in (COMPONENTS, PARAMETERS, PARAMETER_DRAWS))
 DRAWN_HYPOTHESES = HYPOTHESES.part("returns_drawn_hypotheses")
 
+NEWS_SLOPES = ("beta_1", "gamma_1")
+WHY_WITHHELD = (
+    "With drawn components there is no figure for beta_1 and gamma_1, nor for the claims that rest on them. A drawn "
+    "day's change in mu is nearly all noise, and returns do not inform the draws, so both slopes shrink towards zero "
+    "with narrow intervals. In simulations those never held the truth (docs/returns.md)."
+)
 _, _DRAWN_PARAMETERS, _DRAWN_DRAWS = DRAWN_FIT
 _IS_NEWS_SLOPE = f"parameter IN {NEWS_SLOPES}"
+RESTS_ON_NEWS = f"split_part(claim, ' ', 1) IN {NEWS_SLOPES} OR (claim = 'all' AND hypothesis IN (1, 3))"
 WITHHELD = (
     Withheld(_DRAWN_PARAMETERS, _IS_NEWS_SLOPE, ("mean", "sd", "p05", "p95"), WHY_WITHHELD),
     Withheld(_DRAWN_DRAWS, _IS_NEWS_SLOPE, ("posterior",), WHY_WITHHELD),

@@ -98,9 +98,9 @@ def test_a_fit_that_stopped_short_names_the_setting_that_governs_it(alone):
         advice = [re.findall(r"in (.*)\. Raise `(.*)`", caution) for caution in cautions(warehouse)]
 
     assert advice == [
-        [("aggregate_parameters", "industry.max_sweeps")],
-        [("paid_parameters, parameters", "model.max_sweeps")],
-        [("momentum_parameters", "momentum.draws")],
+        [("the market's suspension model", "industry.max_sweeps")],
+        [("the model by payment date and the components model", "model.max_sweeps")],
+        [("the momentum model", "momentum.draws")],
     ]
 
 
