@@ -12,18 +12,18 @@ Force = Callable[[np.ndarray], np.ndarray | None]
 
 _TARGET_ACCEPTANCE, _LEAST_ACCEPTANCE = 0.82, 0.5
 _LENGTH = 2.1  # of a trajectory on average, in posterior standard deviations
-_MOST_STEPS = 9
 
 
 @dataclass
 class Tuning:
     scale: np.ndarray  # (parameter, free direction): times its transpose, it is near the posterior covariance
     step: float
+    most_steps: int = 14  # in a trajectory on average
     trajectories: int = 1  # in a transition
 
     def adapt_step(self, acceptance: float, gain: float) -> None:
         """The approximation costs some acceptance however short the step, so only need may shorten a trajectory."""
-        target = _TARGET_ACCEPTANCE if self.step > _LENGTH / _MOST_STEPS else _LEAST_ACCEPTANCE
+        target = _TARGET_ACCEPTANCE if self.step > _LENGTH / self.most_steps else _LEAST_ACCEPTANCE
         self.step = min(max(self.step * math.exp(gain * (acceptance - target)), 0.02), _LENGTH / 4)
 
 
@@ -48,7 +48,7 @@ def _trajectory(
     """Where it ends, and the kinetic energy lost on the way. None if it meets a place with no density."""
     # A step that is now and then much shorter gets out of the corners where the usual one always fails.
     step = tuning.step * (rng.uniform(0.8, 1.2) if rng.random() < 0.9 else rng.uniform(0.2, 0.6))
-    steps = math.ceil(min(_LENGTH / tuning.step, _MOST_STEPS) * rng.uniform(0.6, 1.3))
+    steps = math.ceil(min(_LENGTH / tuning.step, tuning.most_steps) * rng.uniform(0.6, 1.3))
     momentum: np.ndarray
     moved, scale, momentum = position.copy(), step * tuning.scale, rng.standard_normal(tuning.scale.shape[1:])
     energy = momentum @ momentum / 2

@@ -13,6 +13,7 @@ from cf_models.industry.proposal import Proposal
 
 _CLIMBS = 10
 _EXPLORING_TRIES = 16
+_MOST_JOINT_STEPS = 9  # with several series the approximation limits acceptance, and finer steps would gain nothing
 _CURVATURE_AT = (1, 4, 7, _CLIMBS, 20)  # sweeps
 _REFIT_AT = (0.05, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 1.0)  # shares of the sweeps after the climb
 
@@ -20,6 +21,8 @@ _REFIT_AT = (0.05, 0.1, 0.17, 0.25, 0.35, 0.5, 0.7, 1.0)  # shares of the sweeps
 def warm_up(chains: list[Chain], sweeps: int, pool: Executor, report: Callable[[int], None]) -> Moves:
     prior_scale, sweeps = chains[0].mean.prior_scale, max(sweeps, _CLIMBS + 4)
     moves = Moves([], Tuning(prior_scale / 30, step=0.25))
+    if len(chains[0].own) > 1:
+        moves.mean.most_steps = _MOST_JOINT_STEPS
     refits = {_CLIMBS + math.ceil(share * (sweeps - _CLIMBS)) for share in _REFIT_AT}
     points: list[list[np.ndarray]] = []
     hessians: list[np.ndarray] = []
