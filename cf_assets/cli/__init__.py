@@ -5,6 +5,8 @@ Each module in `commands/` is one command: its docstring is the help, `add_argum
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -22,6 +24,7 @@ _HOME_HELP = "the home folder (default: $CASHFLOW_HOME, else ./cashflow-home)"
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _leave_ascii()
+        atexit.register(gc.freeze)  # or Python spends over a second collecting objects as it ends
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
             is_ascii = stream.encoding == "ascii"
