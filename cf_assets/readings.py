@@ -117,7 +117,7 @@ def cautions(warehouse: Connection) -> list[str]:
     unconverged = _names(warehouse, "SELECT asset FROM checks WHERE name = 'converged' AND NOT passed")
     fits = [_FITS.get(asset, (asset, "model.max_sweeps")) for asset in unconverged]
     for cap in sorted({cap for _, cap in fits}):
-        models = " and ".join(model for model, limit in fits if limit == cap)
+        models = ", ".join(model for model, limit in fits if limit == cap)
         found.append(f"Sampling stopped at its cap before it converged, in {models}. Raise `{cap}`.")
     to_come = _names(warehouse, "SELECT asset FROM pending") if has_table(warehouse, "pending") else []
     if to_come:

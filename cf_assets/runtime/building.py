@@ -3,7 +3,9 @@
 A table is built again only when its own code, its inputs or the settings that it read have changed.
 """
 
+import ctypes
 import logging
+import platform
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -140,10 +142,17 @@ def build_tables(workspace: Workspace, recipe: Recipe) -> Built:
     provenance = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
     entries = [_stored(workspace, spec, produced, build.skipped.get(spec.name), provenance) for spec in recipe.outputs]
     del produced
-    pa.default_memory_pool().release_unused()  # DuckDB and pandas cannot use what Arrow keeps
+    _give_back_memory()
     seconds = time.perf_counter() - started
     note(f"Built {recipe.name} in {seconds:.1f} s")
     return Built(entries, build.simulated, seconds, [(line.levelno, line.getMessage()) for line in kept.buffer])
+
+
+def _give_back_memory() -> None:
+    """Arrow, DuckDB and numpy each keep what they have freed, where the others cannot use it."""
+    pa.default_memory_pool().release_unused()
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _still_hold(workspace: Workspace, recipe: Recipe, stored: Sequence[Entry]) -> bool:

@@ -144,7 +144,10 @@ class Store:
     def write(self, spec: TableSpec, table: pa.Table) -> str:
         """Write rows under their checksum and return it. They are current only once committed."""
         sink = pa.BufferOutputStream()
-        pq.write_table(table.combine_chunks(), sink, row_group_size=ROW_GROUP)
+        # A dictionary of numbers, or the range of a text, would triple the time and save nothing.
+        texts = [column.name for column in spec.columns if column.type == "VARCHAR"]
+        others = [name for name in spec.column_names if name not in texts]
+        pq.write_table(table.combine_chunks(), sink, ROW_GROUP, use_dictionary=texts, write_statistics=others)
         content = sink.getvalue().to_pybytes()
         version = _version(content)
         file = self._file(spec.name, version)

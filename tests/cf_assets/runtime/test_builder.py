@@ -99,7 +99,7 @@ def test_a_fit_that_stopped_short_names_the_setting_that_governs_it(alone):
 
     assert advice == [
         [("the market's suspension model", "industry.max_sweeps")],
-        [("the model by payment date and the components model", "model.max_sweeps")],
+        [("the model by payment date, the components model", "model.max_sweeps")],
         [("the momentum model", "momentum.draws")],
     ]
 
