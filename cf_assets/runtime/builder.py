@@ -19,8 +19,8 @@ from cf_resources.storage.store import CheckOutcome
 
 # Starting the helper costs about this much, so a run with less to do goes without.
 _SECONDS_WORTH_HELP = 15
-# DuckDB gives larger work both cores, and two processes that each took some would each keep its memory.
-_ROWS_FOR_HELPER = 750_000
+# With larger tables DuckDB and the samplers fill both cores themselves, and the helper would only add its memory.
+_ROWS_FOR_HELPER = 2_000_000
 _SECONDS_THAT_DELAY = 2
 _TICK_SECONDS = 0.25
 
@@ -119,7 +119,7 @@ class Builder:
             self._change.notify_all()
 
     def _feed(self, helper: Helper) -> None:
-        """Keep the helper busy. What it does not bring back is free for the run's own process again."""
+        """Keep the helper busy, until hanging up ends it. What it does not bring back is free for the run again."""
         with suppress(Exception), helper.connection:
             theirs = self._answer(helper)
             allowed = {name for name, recipe in self._recipes.items() if theirs.get(name) == recipe.definition}
@@ -139,16 +139,16 @@ class Builder:
 
     def _next_there(self, allowed: set[str]) -> str | None:
         with self._change:
-            while not self._closed.is_set():
-                if name := next((name for name in self._ready() if name in allowed and self._is_small(name)), None):
+            while not self._closed.is_set() and not self._is_large:
+                if name := next((name for name in self._ready() if name in allowed), None):
                     self._begun[name] = time.monotonic()
                     return name
                 self._change.wait()
         return None
 
-    def _is_small(self, name: str) -> bool:
-        entries = self._workspace.store.entries
-        return sum(entries[table].rows for table in self._recipes[name].inputs if table in entries) < _ROWS_FOR_HELPER
+    @property
+    def _is_large(self) -> bool:
+        return any(entry.rows > _ROWS_FOR_HELPER for entry in self._workspace.store.entries.values())
 
     def _answer(self, helper: Helper) -> Any:
         while True:
