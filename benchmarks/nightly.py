@@ -1,6 +1,8 @@
-"""A night at CRSP's size, and how the SQL grows with ten times the announcements. The data are simulated.
+"""A night's sampling and SQL over ninety years, and how the SQL grows with ten times the announcements.
 
-python -m benchmarks.nightly [sql] [scaling] [night]
+The data are simulated.
+
+python -m benchmarks.nightly [sql] [scaling]
 """
 
 import multiprocessing
@@ -10,7 +12,6 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from datetime import date
 from pathlib import Path
 
 import pyarrow.parquet as pq
@@ -23,7 +24,6 @@ from cf_resources.settings import ReadingSettings
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import ROW_GROUP
 from cf_resources.tables.schema import to_frame
-from tests.support import QUICK_NIGHT
 
 
 def apart(function, *arguments):
@@ -85,24 +85,8 @@ def sampling(folder: Path) -> None:
     )
 
 
-def run(folder: Path, job: str, as_of: date) -> None:
-    from cf_assets.cli.jobs import run_and_report
-
-    run_and_report(Home(folder / "home"), job, [str(folder / "data")], as_of, QUICK_NIGHT)
-
-
-def whole_night(folder: Path) -> None:
-    """From a process's start to the published report, with the baseline, its twin and its record but no other model."""
-    seconds = []
-    for job, as_of in (("main", date(2024, 11, 5)), ("nightly", date(2024, 11, 6))):
-        started = time.perf_counter()
-        apart(run, folder, job, as_of)
-        seconds.append(time.perf_counter() - started)
-    print(f"Whole job: first run {seconds[0]:.0f} s, the next night {seconds[1]:.0f} s")
-
-
 if __name__ == "__main__":
-    parts = sys.argv[1:] or ["sql", "scaling", "night"]
+    parts = sys.argv[1:] or ["sql", "scaling"]
     print(f"{os.cpu_count()} cores")
     with tempfile.TemporaryDirectory() as scratch:
         one, ten = Path(scratch, "one"), Path(scratch, "ten")
@@ -113,5 +97,3 @@ if __name__ == "__main__":
             print(
                 f"Ten times the announcements: {large[0] / base[0]:.1f}x the time, {large[1] / base[1]:.1f}x the memory"
             )
-        if "night" in parts:
-            whole_night(one)
