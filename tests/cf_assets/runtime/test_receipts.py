@@ -1,11 +1,12 @@
 """A run is passed over only while all that it would read, and all that the last one left, is untouched."""
 
 import os
-from datetime import date
+from datetime import date, datetime
 
 import pytest
 
 from cf_assets.runtime.receipts import has_nothing_to_do, record_whole_run, run_inputs
+from cf_resources.calendar import last_closed_day
 from cf_resources.settings import load_settings
 from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import Home
@@ -73,7 +74,8 @@ def test_a_live_source_is_always_asked(home):
 
 @pytest.mark.xdist_group("demo")
 def test_a_whole_run_leaves_the_next_nothing_to_do(demo_home, capfd):
-    if date.fromtimestamp((demo_home / "cashflow.toml").stat().st_mtime) != date.today():
+    began = datetime.fromtimestamp((demo_home / "dagster" / "dagster.yaml").stat().st_mtime).astimezone()
+    if (began.date(), last_closed_day(began)) != (date.today(), last_closed_day()):
         pytest.skip("the day has turned since the demo was built")
     outcome = Cashflow(demo_home, capfd)("update")
 
