@@ -1,7 +1,8 @@
 """Runs a job in this process, with its history kept in the home."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
+from typing import Any
 
 from cf_assets.definitions import defs
 from cf_assets.runtime.automation import FROM_COMMAND_LINE
@@ -19,8 +20,12 @@ def run_job(
     as_of: date | None = None,
     select: str | None = None,
     verbose: bool = False,
+    orders: Mapping[str, Any] | None = None,
 ) -> str:
-    """Return the run's id, or raise CashflowError with the cause if a step failed."""
+    """Return the run's id, or raise CashflowError with the cause if a step failed.
+
+    `orders` are further entries of the workspace's config, as the launchpad takes them.
+    """
     # New data or a new date reaches an asset only through all that lies upstream of it.
     keys = selected_assets(defs, select, with_upstream=bool(data or as_of)) if select else None
     definition = defs.resolve_job_def(job)
@@ -31,7 +36,7 @@ def run_job(
         credit_runs_to(instance, defs.get_repository_def().name, definition.name)
         result = definition.execute_in_process(
             run_config={
-                "resources": {"workspace": {"config": config}},
+                "resources": {"workspace": {"config": config | dict(orders or {})}},
                 "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
             },
             instance=instance,

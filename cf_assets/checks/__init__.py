@@ -13,8 +13,10 @@ import pyarrow as pa
 from cf_assets.checks.check import Check, expect, not_null
 from cf_assets.checks.engine import evaluate
 from cf_assets.checks.screen import screen
+from cf_assets.checks.wording import explained
 from cf_assets.subjects import subject_modules
 from cf_resources.storage.database import identifier
+from cf_resources.storage.home import Home
 from cf_resources.storage.sql import select
 from cf_resources.storage.store import CheckOutcome
 from cf_resources.tables.schema import TableSpec, to_frame
@@ -50,6 +52,7 @@ def run_checks(
     produced_columns: Sequence[str],
     warn_only: Sequence[str] = (),
     earlier: Sequence[CheckOutcome] = (),
+    home: Home | None = None,
 ) -> list[CheckOutcome]:
     """`warn_only` names checks, as `table.check`, whose failure the user accepts. `earlier` are the last outcomes."""
     schema, *others = checks_for(spec)
@@ -65,7 +68,7 @@ def _judged(check: Check, rows: pa.Table, earlier: Sequence[CheckOutcome]) -> Ch
     """Great Expectations has the say, unless the screen finds no fault or the check was warning already."""
     found = screen(check, rows)
     was_warning = not check.blocking and any(each.name == check.name and not each.passed for each in earlier)
-    return found if found and (found.passed or was_warning) else evaluate(check, to_frame(rows))
+    return explained(check, found if found and (found.passed or was_warning) else evaluate(check, to_frame(rows)))
 
 
 def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:

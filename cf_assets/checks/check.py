@@ -16,6 +16,10 @@ class Check:
     blocking: bool = True
     # A share of rows says little below this many, and the check then passes.
     min_rows: int = 0
+    # What to say of a row at fault, with the view's columns in braces: "{ticker} paid {amount} on {date}".
+    finding: str = ""
+    # What the user should do about a failure, as a sentence.
+    remedy: str = ""
 
 
 def expect(kind: str, **arguments: Any) -> Expectation:

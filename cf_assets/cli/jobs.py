@@ -2,9 +2,10 @@
 
 import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from cf_assets.cli.output import print_outcome
 from cf_assets.runtime import OBJECTS_BETWEEN_COLLECTIONS
@@ -21,13 +22,14 @@ def run_and_report(
     as_of: date | None = None,
     select: str | None = None,
     verbose: bool = False,
+    orders: Mapping[str, Any] | None = None,
 ) -> None:
     from cf_assets.runtime.helper import end_helper
     from cf_resources.alerts import report_failure
 
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
-        told = _run(home, job, data, as_of, select, verbose)
+        told = _run(home, job, data, as_of, select, verbose, orders or {})
     except Exception as error:
         if problem := report_failure(home, job, str(error)):
             print(f"Warning: {problem}", file=sys.stderr)
@@ -37,7 +39,15 @@ def run_and_report(
     print_outcome(home, () if verbose or select else told)
 
 
-def _run(home: Home, job: str, data: Sequence[str], as_of: date | None, select: str | None, verbose: bool) -> set[str]:
+def _run(
+    home: Home,
+    job: str,
+    data: Sequence[str],
+    as_of: date | None,
+    select: str | None,
+    verbose: bool,
+    orders: Mapping[str, Any],
+) -> set[str]:
     """Return the reasons for skipped tables that an earlier run gave."""
     from cf_assets.runtime.helper import started_helper
     from cf_assets.runtime.receipts import has_nothing_to_do, run_inputs
@@ -51,7 +61,7 @@ def _run(home: Home, job: str, data: Sequence[str], as_of: date | None, select: 
     find_files(map(Path, data))
     told = {entry.skipped for entry in Store(home).entries.values() if entry.skipped and home.warehouse.exists()}
 
-    if not select and has_nothing_to_do(
+    if not (select or orders) and has_nothing_to_do(
         home, job, run_inputs(home, settings.with_data(data), as_of, standing_day(as_of))
     ):
         print("Nothing is new since the last run.", file=sys.stderr)
@@ -60,7 +70,7 @@ def _run(home: Home, job: str, data: Sequence[str], as_of: date | None, select: 
             started_helper()
         from cf_assets.running import run_job
 
-        run_job(home, job, data, as_of, select, verbose)
+        run_job(home, job, data, as_of, select, verbose, orders)
         if refused := Store(home).refused:
             raise HomeError(f"Nothing was published: {', '.join(refused)} failed a check. See `cashflow status`.")
     remember_data(home, data or settings.data)

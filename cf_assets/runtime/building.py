@@ -214,6 +214,6 @@ def _stored(
         # Only the day or the job is another, so the rows stay to the credit of the run that made them.
         renewed = replace(provenance, run_id=was.run_id, built_at=was.built_at)
         provenance = renewed if replace(renewed, fingerprint=was.fingerprint) == was else provenance
-    known = earlier.checks if earlier else ()
-    checks = [] if skipped else run_checks(spec, table, names, workspace.settings.checks.warn_only, known)
+    known, accepted = earlier.checks if earlier else (), workspace.settings.checks.warn_only
+    checks = [] if skipped else run_checks(spec, table, names, accepted, known, workspace.home)
     return Entry(spec, version, len(table), provenance, checks, skipped)

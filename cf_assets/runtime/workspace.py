@@ -43,6 +43,8 @@ class Workspace:
     nightly: bool = False
     warehouse_is_behind: bool = False
     report_is_behind: bool = False
+    # Why the user lets the delivery that is being held through; empty if they do not.
+    acceptance: str = ""
     builder: "Builder | None" = field(default=None, init=False)
     has_published: bool = field(default=False, init=False)
 
@@ -112,6 +114,7 @@ def _noted_as_running(home: Home, instance: dg.DagsterInstance, run_id: str) -> 
         "home": dg.Field(str, default_value="", description="The home folder; by default $CASHFLOW_HOME."),
         "data": dg.Field([str], default_value=[], description="Data paths, in place of those in cashflow.toml."),
         "as_of": dg.Field(str, default_value="", description="Hide events declared after this day, as YYYY-MM-DD."),
+        "accept": dg.Field(str, default_value="", description="A reason to let the held delivery through."),
         "verbose": dg.Field(bool, default_value=True, description="Print each table and fit to standard error."),
     },
 )
@@ -125,6 +128,7 @@ def workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
             settings = load_settings(home).with_data(config["data"])
             as_of = date.fromisoformat(config["as_of"]) if config["as_of"] else None
             opened = Workspace(home, settings, Store(home), run.run_id, as_of, run.job_name == NIGHTLY_JOB)
+            opened.acceptance = config["accept"].strip()
             inputs = _inputs_if_whole(run, opened)
             with _building(opened, config["verbose"]):
                 yield opened

@@ -23,11 +23,13 @@ from cf_resources.storage.files import SCRATCH_PATTERN, checksum, write_atomical
 from cf_resources.storage.home import Home
 from cf_resources.tables.schema import TableSpec
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FINGERPRINT = re.compile(r'"fingerprint": "[^"]*"')
 ROW_GROUP = 122_880  # as in DuckDB, which reads each group on one thread
 # Each turns the manifest of that format into the next one's, adding files to the store if it must.
-MIGRATIONS: dict[int, Callable[[dict[str, Any], Path], dict[str, Any]]] = {}
+MIGRATIONS: dict[int, Callable[[dict[str, Any], Path], dict[str, Any]]] = {
+    1: lambda manifest, _: manifest,  # format 2 adds a check's `engine`, which is unknown for earlier outcomes
+}
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class CheckOutcome:
     blocking: bool
     detail: str = ""
     offending_rows: str = ""  # CSV
+    engine: str | None = None
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,7 @@ CHECKS = TableSpec(
         blocking BOOLEAN Whether a failure stops the run; otherwise it is a warning
         detail VARCHAR What was found, on failure
         offending_rows VARCHAR The first rows at fault, as CSV
+        engine VARCHAR What judged it: great_expectations or arrow; null if an earlier release did
     """),
     key=("asset", "name"),
 )
