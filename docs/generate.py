@@ -11,6 +11,8 @@ from typing import Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
+from cf_assets.checks import ranges_for
+from cf_assets.checks.ranges import Ranges
 from cf_assets.definitions import defs
 from cf_assets.runtime.tables import SPECS
 from cf_assets.runtime.workspace import SUBJECTS
@@ -32,7 +34,10 @@ error. Secrets come only from the environment.
 _WAREHOUSE = """# Warehouse tables
 
 [The home](home.md) says how to open the warehouse, and [Queries](queries.md) has examples. Key columns are in bold.
-Tables are listed by subject, as in `catalog`. The columns of working tables are described in `duckdb_columns()`."""
+Tables are listed by subject, as in `catalog`. The columns of working tables are described in `duckdb_columns()`.
+
+A column's range is in italics. A value outside it stops the run, and one outside its usual range gives a warning, as
+[Checks](checks.md#ranges) explains."""
 
 
 def settings_page() -> str:
@@ -56,9 +61,13 @@ def warehouse_page() -> str:
 def _described(specs: list[TableSpec]) -> Iterator[str]:
     for spec in specs:
         yield from ("", f"<details><summary><code>{spec.name}</code>: {spec.description}</summary>", "")
+        ranges = ranges_for(spec) or Ranges()
         for column in spec.columns:
             name = f"**`{column.name}`**" if column.name in spec.key else f"`{column.name}`"
-            yield f"- {name} {column.type.lower()}: {column.description}"
+            stated = f", *{ranges.by_column[column.name]}*" if column.name in ranges.by_column else ""
+            yield f"- {name} {column.type.lower()}{stated}: {column.description}"
+        for how_often, rules in (("Always", ranges.always), ("Usually", ranges.usually)):
+            yield from ("", f"{how_often}: {'; '.join(f'`{rule}`' for rule in rules)}.") if rules else ()
         yield from ("", "</details>")
 
 

@@ -1,20 +1,24 @@
 """Data checks: Great Expectations suites that run as Dagster asset checks.
 
-A subject's `checks` lists them by table name under `CHECKS`. Every table also gets `schema` and `key`.
+A subject's `checks` lists them by table name under `CHECKS`, and its columns' ranges under `RANGES`. Every table also
+gets `schema` and `key`.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from textwrap import indent
 
 import pyarrow as pa
 
 from cf_assets.checks.check import Check, expect, not_null
-from cf_assets.checks.engine import evaluate
+from cf_assets.checks.data_docs import save_validation, saved_stamp
+from cf_assets.checks.engine import evaluate, validate
+from cf_assets.checks.ranges import RANGES_CHECK, Ranges
 from cf_assets.checks.screen import screen
-from cf_assets.checks.wording import explained
 from cf_assets.subjects import subject_modules
+from cf_resources.bundled import code_digest, digest
 from cf_resources.storage.database import identifier
 from cf_resources.storage.home import Home
 from cf_resources.storage.sql import select
@@ -26,7 +30,7 @@ _SHOWN_LINES = 11
 
 def checks_for(spec: TableSpec) -> list[Check]:
     """A part of a table, such as one model's parameters, gets that table's checks too."""
-    key = ", ".join(map(identifier, spec.key))
+    key, ranges = ", ".join(map(identifier, spec.key)), ranges_for(spec)
     return [
         Check(
             "schema",
@@ -40,10 +44,21 @@ def checks_for(spec: TableSpec) -> list[Check]:
             # Repeats and gaps sort first, so that a sample of the keys is enough for the suite.
             view=f"""SELECT {key}, count(*) AS copies FROM checked GROUP BY {key}
                 ORDER BY copies > 1 OR {" OR ".join(f"{identifier(k)} IS NULL" for k in spec.key)} DESC LIMIT 1000""",
+            finding=f"{{copies}} rows have {', '.join(f'{name} {{{name}}}' for name in spec.key)}",
         ),
         *_suites().get(spec.published_in or "", ()),
         *_suites().get(spec.name, ()),
+        *(ranges.checks(spec) if ranges else ()),
     ]
+
+
+def ranges_for(spec: TableSpec) -> Ranges | None:
+    return _ranges().get(spec.name) or _ranges().get(spec.published_in or "")
+
+
+def has_data_docs(spec: TableSpec) -> bool:
+    """Whether Great Expectations itself judges the table: those that are read from files, and the delivery gate's."""
+    return spec.name == "source_files" or spec.name.startswith(("raw_", "delivery_"))
 
 
 def run_checks(
@@ -53,22 +68,68 @@ def run_checks(
     warn_only: Sequence[str] = (),
     earlier: Sequence[CheckOutcome] = (),
     home: Home | None = None,
+    version: str = "",
+    recorded: Path | None = None,
 ) -> list[CheckOutcome]:
-    """`warn_only` names checks, as `table.check`, whose failure the user accepts. `earlier` are the last outcomes."""
-    schema, *others = checks_for(spec)
-    outcomes = [_judged(schema, pa.table([[] for _ in produced_columns], list(produced_columns)), earlier)]
-    for check in others if outcomes[0].passed else ():
-        accepted = check.name != "key" and f"{spec.name}.{check.name}" in warn_only
-        rows = table if check.view == Check.view else select(check.view, {"checked": table})
-        outcomes.append(_judged(replace(check, blocking=False) if accepted else check, rows, earlier))
+    """`warn_only` names checks, as `table.check`, whose failure the user accepts.
+
+    `earlier` are the last outcomes, which stand if the `home` has their validation of this `version` of the rows.
+    `recorded` is the file of rows already stored, which count if the table is append-only.
+    """
+    schema, *others = _as_accepted(spec, warn_only)
+    header = pa.table([[] for _ in produced_columns], list(produced_columns))
+    if not has_data_docs(spec):
+        outcomes = [_screened(schema, header)]
+        for check in others if outcomes[0].passed else ():
+            outcome = _screened(check, table)
+            if check.name == RANGES_CHECK and spec.append_only and recorded and not outcome.passed:
+                # A row that is already in the record must not stop the run that would restate it.
+                fresh = _screened(check, _not_in(recorded, table))
+                outcome = replace(outcome, blocking=False) if fresh.passed else fresh
+            outcomes.append(outcome)
+        return outcomes
+    fits = sorted(produced_columns) == sorted(spec.column_names)
+    if home and version and fits and is_validated(home, spec, version, warn_only, earlier):
+        return list(earlier)
+    judged = [validate(schema, to_frame(header))]
+    judged += [validate(check, to_frame(_viewed(check, table))) for check in others if fits]
+    outcomes = [outcome for outcome, _ in judged]
+    if home:
+        save_validation(home, spec.name, _stamp(spec, version, warn_only, outcomes), len(table), judged)
     return outcomes
 
 
-def _judged(check: Check, rows: pa.Table, earlier: Sequence[CheckOutcome]) -> CheckOutcome:
-    """Great Expectations has the say, unless the screen finds no fault or the check was warning already."""
-    found = screen(check, rows)
-    was_warning = not check.blocking and any(each.name == check.name and not each.passed for each in earlier)
-    return explained(check, found if found and (found.passed or was_warning) else evaluate(check, to_frame(rows)))
+def is_validated(
+    home: Home, spec: TableSpec, version: str, warn_only: Sequence[str], outcomes: Sequence[CheckOutcome]
+) -> bool:
+    """Whether the Data Docs hold these outcomes, of today's checks on this version of the rows."""
+    return saved_stamp(home, spec.name) == _stamp(spec, version, warn_only, outcomes)
+
+
+def _stamp(spec: TableSpec, version: str, warn_only: Sequence[str], outcomes: Sequence[CheckOutcome]) -> str:
+    return digest([version, code_digest(__name__), repr(_as_accepted(spec, warn_only)), repr(list(outcomes))])
+
+
+def _as_accepted(spec: TableSpec, warn_only: Sequence[str]) -> list[Check]:
+    schema, key, *others = checks_for(spec)
+    accepted = [replace(c, blocking=False) if f"{spec.name}.{c.name}" in warn_only else c for c in others]
+    return [schema, key, *accepted]
+
+
+def _viewed(check: Check, table: pa.Table) -> pa.Table:
+    return table if check.view == Check.view else select(check.view, {"checked": table})
+
+
+def _screened(check: Check, table: pa.Table) -> CheckOutcome:
+    rows = _viewed(check, table)
+    return screen(check, rows) or evaluate(check, to_frame(rows))
+
+
+def _not_in(recorded: Path, table: pa.Table) -> pa.Table:
+    """An earlier release may have recorded fewer columns."""
+    query = f"""FROM checked EXCEPT SELECT {", ".join(map(identifier, table.column_names))}
+        FROM ((FROM checked LIMIT 0) UNION ALL BY NAME FROM recorded)"""
+    return select(query, {"checked": table, "recorded": recorded})
 
 
 def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
@@ -89,6 +150,13 @@ def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
 def _suites() -> dict[str, list[Check]]:
     found: dict[str, list[Check]] = {}
     for module in subject_modules("checks"):
-        for table, checks in module.CHECKS.items():
+        for table, checks in getattr(module, "CHECKS", {}).items():
             found.setdefault(table, []).extend(checks)
     return found
+
+
+@cache
+def _ranges() -> dict[str, Ranges]:
+    return {
+        table: each for module in subject_modules("checks") for table, each in getattr(module, "RANGES", {}).items()
+    }

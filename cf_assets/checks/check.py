@@ -16,7 +16,8 @@ class Check:
     blocking: bool = True
     # A share of rows says little below this many, and the check then passes.
     min_rows: int = 0
-    # What to say of a row at fault, with the view's columns in braces: "{ticker} paid {amount} on {date}".
+    # What to say of a row at fault, with the view's columns in braces: "{ticker} paid {amount:.2f} on {date}".
+    # The view's first rows at fault are named, so order it with the newest or the worst first.
     finding: str = ""
     # What the user should do about a failure, as a sentence.
     remedy: str = ""

@@ -1,6 +1,6 @@
-"""Works out the common expectations on Arrow, so that Great Expectations is left to judge only what is new.
+"""Works out the common expectations on Arrow, for the tables that are not left to Great Expectations.
 
-Importing it takes seconds and each of its validations 20 ms, and a night has hundreds that find nothing.
+Each of its validations takes tens of milliseconds, and a night has hundreds that find nothing.
 """
 
 from collections.abc import Callable
@@ -11,9 +11,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cf_assets.checks.check import Check
-from cf_assets.checks.engine import OFFENDING_ROWS, at_fault, too_few
+from cf_assets.checks.engine import too_few
+from cf_assets.checks.wording import OFFENDING_ROWS, Fault, worded
 from cf_resources.storage.store import CheckOutcome
 from cf_resources.tables.schema import to_frame
+
+_ENGINE = "arrow"
 
 
 class _Unknown(Exception):
@@ -23,21 +26,13 @@ class _Unknown(Exception):
 def screen(check: Check, rows: pa.Table) -> CheckOutcome | None:
     """The outcome that `evaluate` would give, or None if that takes `evaluate` itself."""
     if len(rows) < check.min_rows:
-        return too_few(check, len(rows))
+        return too_few(check, len(rows), _ENGINE)
     try:
         faults = [(options.get("column"), _faults(kind, dict(options), rows)) for kind, options in check.expectations]
     except _Unknown:
         return None
-    failed = [(column, found) for column, found in faults if len(found)]
-    shown = sorted({position for _, found in failed for position in found[:OFFENDING_ROWS].tolist()})
-    return CheckOutcome(
-        check.name,
-        check.description,
-        passed=not failed,
-        blocking=check.blocking,
-        detail=" ".join(at_fault(len(found), len(rows), column) for column, found in failed),
-        offending_rows=to_frame(rows.take(shown[:OFFENDING_ROWS])).to_csv(index=False) if shown else "",
-    )
+    failed = [Fault(column, len(found), found[:OFFENDING_ROWS].tolist()) for column, found in faults if len(found)]
+    return worded(check, _ENGINE, len(rows), failed, lambda positions: to_frame(rows.take(positions)))
 
 
 def _faults(kind: str, options: dict[str, Any], rows: pa.Table) -> np.ndarray:

@@ -215,5 +215,6 @@ def _stored(
         renewed = replace(provenance, run_id=was.run_id, built_at=was.built_at)
         provenance = renewed if replace(renewed, fingerprint=was.fingerprint) == was else provenance
     known, accepted = earlier.checks if earlier else (), workspace.settings.checks.warn_only
-    checks = [] if skipped else run_checks(spec, table, names, accepted, known, workspace.home)
+    recorded = store.path(spec.name) if earlier else None
+    checks = [] if skipped else run_checks(spec, table, names, accepted, known, workspace.home, version, recorded)
     return Entry(spec, version, len(table), provenance, checks, skipped)

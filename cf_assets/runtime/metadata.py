@@ -39,7 +39,8 @@ def table_metadata(store: Store, entry: Entry) -> dict[str, Any]:
 
 
 def check_result(table: str, outcome: CheckOutcome) -> dg.AssetCheckResult:
-    metadata: dict[str, Any] = {"found": outcome.detail} if outcome.detail else {}
+    metadata: dict[str, Any] = {"found": outcome.detail, "engine": outcome.engine}
+    metadata = {name: value for name, value in metadata.items() if value}
     if outcome.offending_rows:
         rows = csv.DictReader(io.StringIO(outcome.offending_rows))
         metadata["offending_rows"] = dg.MetadataValue.table([dg.TableRecord(dict(row)) for row in rows])

@@ -12,11 +12,13 @@ from typing import Any
 
 import dagster as dg
 
-from cf_assets.checks import checks_for, describe_failures, run_checks
+from cf_assets.checks import checks_for, describe_failures, has_data_docs, is_validated, run_checks
+from cf_assets.checks.data_docs import write_data_docs
 from cf_assets.runtime.builder import Builder, blocking_failures
-from cf_assets.runtime.building import Build, Recipe, Tables
+from cf_assets.runtime.building import Build, Built, Recipe, Tables
 from cf_assets.runtime.code_reach import reached_digest
 from cf_assets.runtime.metadata import check_result, column_schema, table_metadata
+from cf_assets.runtime.progress import say
 from cf_assets.runtime.stages import stage_of
 from cf_assets.runtime.workspace import SUBJECTS, Workspace
 from cf_models.errors import ModelError
@@ -140,6 +142,7 @@ def _materialize(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[
     store = workspace.store
     if not context.selected_asset_keys:  # only checks were asked for
         entries = [_rechecked(workspace, store.entry(spec.name)) for spec in recipe.outputs]
+        _document(workspace, Built(entries))
         yield from _check_results(context, entries)
         return
 
@@ -147,6 +150,7 @@ def _materialize(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[
     built = workspace.builder.outcome(recipe)
     for level, message in built.log:
         context.log.log(level, message)
+    _document(workspace, built)
     if failures := blocking_failures(built):
         yield from _check_results(context, built.entries)
         raise CheckFailed(describe_failures(failures))
@@ -172,8 +176,27 @@ def _planned(context: dg.AssetExecutionContext) -> list[Recipe]:
 def _rechecked(workspace: Workspace, entry: Entry) -> Entry:
     if entry.skipped:
         return entry
-    table = workspace.store.read(entry.spec.name)
-    return replace(entry, checks=run_checks(entry.spec, table, table.column_names, workspace.settings.checks.warn_only))
+    spec, store, accepted = entry.spec, workspace.store, workspace.settings.checks.warn_only
+    table, file = store.read(spec.name), store.path(spec.name)
+    checks = run_checks(spec, table, table.column_names, accepted, (), workspace.home, entry.version, file)
+    return replace(entry, checks=checks)
+
+
+def _document(workspace: Workspace, built: Built) -> None:
+    """Bring the Data Docs into line with what was built, whether or not it passed."""
+    home, store, accepted = workspace.home, workspace.store, workspace.settings.checks.warn_only
+    entries = [entry for entry in built.entries if has_data_docs(entry.spec)]
+    for entry in entries:
+        # Rows that did not change are not judged as they are built. Their page may be lost, or a refused delivery's.
+        is_current = store.entries.get(entry.spec.name) == entry
+        if is_current and not is_validated(home, entry.spec, entry.version, accepted, entry.checks):
+            _rechecked(workspace, entry)
+    simulated = store.simulated if built.simulated is None else built.simulated
+    try:
+        if entries:
+            write_data_docs(home, {entry.spec.name: not entry.skipped for entry in entries}, bool(simulated))
+    except OSError as error:
+        say(f"The Data Docs could not be written: {error}. Delete {home.data_docs.parent}, and they are made again.")
 
 
 def _not_run(entry: Entry) -> list[CheckOutcome]:

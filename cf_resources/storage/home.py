@@ -57,6 +57,10 @@ class Home:
         return self.root / "report" / "index.html"
 
     @property
+    def data_docs(self) -> Path:
+        return self.root / "data_docs" / "index.html"
+
+    @property
     def tables(self) -> Path:
         return self.root / "tables"
 

@@ -1,5 +1,6 @@
 """Each check passes on sound tables, and fails on the fault that it is there for."""
 
+from dataclasses import replace
 from math import inf, nan
 
 import pandas as pd
@@ -53,6 +54,10 @@ FAULTS = {
 }
 
 
+def as_if_screened(check, rows):
+    return replace(evaluate(check, to_frame(rows)), engine="arrow")
+
+
 @pytest.fixture(scope="module")
 def tables(market_files, tmp_path_factory):
     home = Home(tmp_path_factory.mktemp("checks"))
@@ -82,8 +87,8 @@ def test_the_screen_says_what_great_expectations_would(tables, name):
         select(check.view, {"checked": rows}) for rows in (tables[table], select(FAULTS[name], {"t": tables[table]}))
     )
 
-    assert screen(check, sound) == evaluate(check, to_frame(sound))
-    assert screen(check, faulty) == (None if check_name == "non_empty" else evaluate(check, to_frame(faulty)))
+    assert screen(check, sound) == as_if_screened(check, sound)
+    assert screen(check, faulty) == (None if check_name == "non_empty" else as_if_screened(check, faulty))
 
 
 @settings(max_examples=40, deadline=None)
@@ -98,7 +103,7 @@ def test_the_screen_agrees_on_nulls_ends_and_allowances(values, mostly, strict):
     for kind, options in (("ExpectColumnValuesToBeBetween", bounds), ("ExpectColumnValuesToNotBeNull", {})):
         check = Check("x", "", (expect(kind, column="x", mostly=mostly, **options),))
 
-        assert screen(check, rows) == evaluate(check, to_frame(rows))
+        assert screen(check, rows) == as_if_screened(check, rows)
 
 
 def test_a_missing_column_fails_the_schema_check(tables):
