@@ -27,12 +27,14 @@ class Outlook:
 # The record keeps its later rows when a run stands on an earlier day.
 IS_KNOWN = "date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)"
 KNOWN_HEADLINE = f"FROM headline WHERE {IS_KNOWN}"
+# This fit has no cap: it does not go on until it converges.
+_SET_LENGTH = "returns.sweeps_per_draw"
 # By table of parameters: its model in words, and the setting that limits its fit.
 _FITS = {
     "parameters": ("the components model", "model.max_sweeps"),
     "paid_parameters": ("the model by payment date", "model.max_sweeps"),
     "returns_parameters": ("the return model", "model.max_sweeps"),
-    "returns_drawn_parameters": ("the return model on drawn components", "returns.sweeps_per_draw"),
+    "returns_drawn_parameters": ("the return model on drawn components", _SET_LENGTH),
     "aggregate_parameters": ("the market's suspension model", "industry.max_sweeps"),
     "industry_parameters": ("the industry model", "industry.max_sweeps"),
     "specification_parameters": ("the industry model's variants", "industry.max_sweeps"),
@@ -118,7 +120,12 @@ def cautions(warehouse: Connection) -> list[str]:
     fits = [_FITS.get(asset, (asset, "model.max_sweeps")) for asset in unconverged]
     for cap in sorted({cap for _, cap in fits}):
         models = ", ".join(model for model, limit in fits if limit == cap)
-        found.append(f"Sampling stopped at its cap before it converged, in {models}. Raise `{cap}`.")
+        ended = (
+            "ran its set length and did not converge"
+            if cap == _SET_LENGTH
+            else "stopped at its cap before it converged"
+        )
+        found.append(f"Sampling {ended}, in {models}. Raise `{cap}`.")
     to_come = _names(warehouse, "SELECT asset FROM pending") if has_table(warehouse, "pending") else []
     if to_come:
         found.append(
@@ -130,6 +137,14 @@ def cautions(warehouse: Connection) -> list[str]:
         names_shown = ", ".join(stale[:_NAMED]) + others
         found.append(f"These tables are older than their inputs: {names_shown}. Materialize them again.")
     return found
+
+
+def check_warnings(warehouse: Connection, but: str = "") -> list[str]:
+    """What each check that warns has found, with its name. `but` names a check to leave out."""
+    query = (
+        "SELECT asset, name, detail FROM checks WHERE NOT passed AND name <> ? ORDER BY name <> 'fresh', asset, name"
+    )
+    return [f"{detail} [{asset}.{name}]" for asset, name, detail in warehouse.execute(query, [but]).fetchall()]
 
 
 def _names(warehouse: Connection, query: str) -> list[str]:

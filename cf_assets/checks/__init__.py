@@ -4,6 +4,7 @@ A subject's `checks` lists them by table name under `CHECKS`, and its columns' r
 gets `schema` and `key`.
 """
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
@@ -70,13 +71,15 @@ def run_checks(
     home: Home | None = None,
     version: str = "",
     recorded: Path | None = None,
+    settings: str = "",
 ) -> list[CheckOutcome]:
     """`warn_only` names checks, as `table.check`, whose failure the user accepts.
 
     `earlier` are the last outcomes, which stand if the `home` has their validation of this `version` of the rows.
     `recorded` is the file of rows already stored, which count if the table is append-only.
+    `settings` are those that the rows were built with, as JSON.
     """
-    schema, *others = _as_accepted(spec, warn_only)
+    schema, *others = _as_accepted(spec, warn_only, settings)
     header = pa.table([[] for _ in produced_columns], list(produced_columns))
     if not has_data_docs(spec):
         outcomes = [_screened(schema, header)]
@@ -110,8 +113,9 @@ def _stamp(spec: TableSpec, version: str, warn_only: Sequence[str], outcomes: Se
     return digest([version, code_digest(__name__), repr(_as_accepted(spec, warn_only)), repr(list(outcomes))])
 
 
-def _as_accepted(spec: TableSpec, warn_only: Sequence[str]) -> list[Check]:
+def _as_accepted(spec: TableSpec, warn_only: Sequence[str], settings: str = "") -> list[Check]:
     schema, key, *others = checks_for(spec)
+    others = [c.for_settings(json.loads(settings)) if c.for_settings and settings else c for c in others]
     accepted = [replace(c, blocking=False) if f"{spec.name}.{c.name}" in warn_only else c for c in others]
     return [schema, key, *accepted]
 

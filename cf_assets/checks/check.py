@@ -1,6 +1,7 @@
 """Checks as plain data, so that defining them does not import Great Expectations."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 Expectation = tuple[str, dict[str, Any]]
@@ -21,6 +22,8 @@ class Check:
     finding: str = ""
     # What the user should do about a failure, as a sentence.
     remedy: str = ""
+    # For a check whose limits are settings: the check to run, given those that the table was built with.
+    for_settings: "Callable[[Mapping[str, Any]], Check] | None" = field(default=None, repr=False, compare=False)
 
 
 def expect(kind: str, **arguments: Any) -> Expectation:
@@ -39,15 +42,21 @@ def not_null(*columns: str) -> tuple[Expectation, ...]:
 
 def non_empty(description: str, where: str = "true") -> Check:
     rows = expect("ExpectTableRowCountToBeBetween", min_value=1)
-    return Check("non_empty", description, (rows,), view=f"FROM checked WHERE {where} LIMIT 1")
+    view = f"FROM checked WHERE {where} LIMIT 1"
+    return Check("non_empty", description, (rows,), view=view, finding="The table has no such row")
 
 
-def converged(*fit: str) -> Check:
+def converged(*fit: str, rhat: float = 1.01, ess: float = 400) -> Check:
     """The warning on a table of parameters' diagnostics. `fit` are the columns that name a fit."""
+    names, place = ", ".join(fit), ", ".join(f"{{{name}}}" for name in fit)
     return Check(
         "converged",
-        "Every parameter has a rank-normalized R-hat of at most 1.01 and a bulk ESS of at least 400.",
-        (*not_null("rhat", "ess"), between("rhat", high=1.01), between("ess", 400)),
-        view=f"SELECT {', '.join(fit)}, parameter, rhat, ess FROM checked",
+        f"Every parameter meets the sampler's targets: a rank-normalized R-hat of at most {rhat:g}, and a bulk ESS of "
+        f"at least {ess:g}.",
+        (*not_null("rhat", "ess"), between("rhat", high=rhat), between("ess", ess)),
+        view=f"""SELECT {names}, parameter, rhat, ess FROM checked
+            ORDER BY greatest((rhat - 1) / {rhat - 1}, {ess} / ess) DESC NULLS FIRST, {names}, parameter""",
         blocking=False,
+        finding=f"{{parameter}} ({place}) has R-hat {{rhat:.3f}} and ESS {{ess:.0f}}",
+        remedy=f"The targets are {rhat:g} and {ess:g}. Sample for longer: `cashflow status` names the setting.",
     )

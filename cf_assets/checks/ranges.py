@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from math import inf
 
 from cf_assets.checks.check import Check, expect
 from cf_resources.storage.database import identifier, literal
@@ -11,7 +12,7 @@ from cf_resources.tables.schema import TableSpec
 
 RANGES_CHECK = "ranges"
 _NUMERIC = ("DOUBLE", "INTEGER", "BIGINT")
-_ROUNDING = 1e-9
+_ROUNDING = 1e-6
 _BLOCKED = "Look for a wrong amount, date or unit in the files behind that row."
 _DOUBTED = "Check the files behind that row before quoting it."
 _RECORDED = "If the files were wrong on that day, mend them and run `cashflow restate --from` that day."
@@ -19,7 +20,10 @@ _RECORDED = "If the files were wrong on that day, mend them and run `cashflow re
 
 @dataclass(frozen=True)
 class Range:
-    """A value outside `low` to `high` is impossible, and one outside `usual` is implausible. None is no limit."""
+    """A value outside `low` to `high` is impossible, and one outside `usual` is implausible.
+
+    None allows any finite value. A `high` of `inf` allows infinity too, as for a statistic with a zero denominator.
+    """
 
     low: float | None = None
     high: float | None = None
@@ -38,8 +42,16 @@ DOLLARS = Range(0, 1e15)
 SIGNED_DOLLARS = Range(-1e15, 1e15)
 # 25 is a change of 70-billion-fold. A large suspender beside one small payer comes to about 15.
 LOG_GROWTH = Range(-25, 25)
+# A model's estimate of log growth or of a log return. Its band can be far wider than the data when these are few.
+ESTIMATED_GROWTH = Range(-100, 100)
+# A simple return, as a decimal.
+RETURN = Range(-1, 100)
+# A standard deviation, a standard error, or a size in the user's own units.
+NOT_NEGATIVE = Range(0)
 # For a column whose scale the user's own data decide.
 FINITE = Range()
+# Chains that never move have an infinite R-hat, which `converged` reports.
+POSTERIOR_SUMMARY = {"mean p05 p95": FINITE, "sd ess": NOT_NEGATIVE, "rhat": Range(0, inf)}
 
 
 @dataclass(frozen=True)
@@ -55,6 +67,8 @@ class Ranges:
     usually: Sequence[str] = ()
     # For a table that copies a record's rows. It only warns, since the record has judged its own new rows.
     from_record: bool = False
+    # False for a table that lists the rows in doubt, which must not stop a run.
+    blocking: bool = True
 
     @property
     def by_column(self) -> dict[str, Range]:
@@ -74,9 +88,9 @@ class Ranges:
             _check(
                 spec,
                 RANGES_CHECK,
-                f"Every number is finite and possible: {_listed(limits, self.always)}.",
+                f"Every value is possible: {_listed(limits, self.always)}.",
                 [*_limit_tests(finite | limits, "must"), *_rule_tests(self.always, spec)],
-                blocking=not self.from_record,
+                blocking=self.blocking and not self.from_record,
                 remedy=_RECORDED if is_record else _BLOCKED,
             )
         ]
@@ -85,7 +99,7 @@ class Ranges:
                 _check(
                     spec,
                     "plausible",
-                    f"Every number is plausible: {_listed(usual, self.usually)}.",
+                    f"Every value is plausible: {_listed(usual, self.usually)}.",
                     [*_limit_tests(usual, "should"), *_rule_tests(self.usually, spec)],
                     blocking=False,
                     remedy=_RECORDED if is_record else _DOUBTED,
@@ -112,8 +126,8 @@ def _limit_tests(limits: _Limits, verb: str) -> Iterator[str]:
     for name, (low, high) in limits.items():
         column = identifier(name)
         within = [f"isfinite({column})"] if low is None or high is None else []
-        within += [f"{column} >= {low - _ROUNDING * max(1, abs(low)):.17e}"] if low is not None else []
-        within += [f"{column} <= {high + _ROUNDING * max(1, abs(high)):.17e}"] if high is not None else []
+        within += [f"{column} >= '{low - _ROUNDING * max(1, abs(low))}'::DOUBLE"] if low is not None else []
+        within += [f"{column} <= '{high + _ROUNDING * max(1, abs(high))}'::DOUBLE"] if high is not None else []
         words = literal(f"{name} is %.6g, and {verb} be {_span(low, high)}")
         yield f"WHEN NOT ({' AND '.join(within)}) THEN printf({words}, {column}::DOUBLE)"
 
@@ -146,6 +160,6 @@ def _listed(limits: _Limits, rules: Sequence[str]) -> str:
 
 
 def _span(low: float | None, high: float | None) -> str:
-    if low is not None and high is not None:
+    if low is not None and high is not None and high < inf:
         return f"from {low:g} to {high:g}"
     return f"at least {low:g}" if low is not None else f"at most {high:g}" if high is not None else "finite"

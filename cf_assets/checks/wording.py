@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time
+from pathlib import PurePath
 from string import Formatter
 from typing import Any
 
@@ -47,9 +48,11 @@ def at_fault(count: int, rows: int, column: str | None) -> str:
 def _findings(check: Check, rows: int, faults: Sequence[Fault], shown: pd.DataFrame, listed: int) -> list[str]:
     if shown.empty:
         return [] if "{" in check.finding else [_sentence(check.finding, {})]
-    first = [_sentence(check.finding, row) for row in shown.head(_NAMED_ROWS).to_dict("records")]
-    named = list(dict.fromkeys(first))
-    more = max(listed, *(fault.count for fault in faults)) - len(first)
+    total = max(listed, *(fault.count for fault in faults))
+    # A warning is read every night, so it names one row fewer if it cannot name them all.
+    first = shown.head(_NAMED_ROWS if check.blocking or total <= _NAMED_ROWS else _NAMED_ROWS - 1)
+    named = list(dict.fromkeys(_sentence(check.finding, row) for row in first.to_dict("records")))
+    more = total - len(first)
     if not more:
         return named
     # Two expectations may fault the same rows, and only the first rows of each are known.
@@ -63,9 +66,15 @@ def _sentence(template: str, row: Mapping[Any, Any]) -> str:
 
 
 class _Plain(Formatter):
+    """Besides Python's formats, `name` shortens a path to its file, and `words` spells out a code like `no_link`."""
+
     def format_field(self, value: Any, format_spec: str) -> str:
         if pd.api.types.is_scalar(value) and pd.isna(value):
             return "(none)"
+        if format_spec == "name":
+            return PurePath(value).name
+        if format_spec == "words":
+            return str(value).replace("_", " ")
         if format_spec:
             return format(value, format_spec)
         if isinstance(value, datetime):

@@ -30,16 +30,16 @@ def print_outcome(home: Home, told: Collection[str] = ()) -> None:
 
     A reason for skipping a table is given in full unless it is among those `told` before.
     """
-    from cf_assets.readings import cautions, reading_lines
+    from cf_assets.readings import cautions, check_warnings, reading_lines
     from cf_resources.storage.database import open_warehouse
 
     with open_warehouse(home) as warehouse:
         print(*reading_lines(warehouse), f"Warehouse: {home.warehouse}", f"Report: {home.report}", sep="\n", flush=True)
-        failed = warehouse.execute("SELECT asset, name, detail FROM checks WHERE NOT passed ORDER BY ALL").fetchall()
+        # The cautions already name each fit that did not converge.
+        warnings = [*cautions(warehouse), *check_warnings(warehouse, but="converged")]
         skipped = warehouse.execute("SELECT DISTINCT skipped FROM lineage WHERE skipped NOT NULL ORDER BY 1").fetchall()
         lines = [
-            *(f"Warning: {caution}" for caution in cautions(warehouse)),
-            *(f"Warning: check {asset}.{name}: {detail}" for asset, name, detail in failed),
+            *(f"Warning: {warning}" for warning in warnings),
             *(f"Skipped: {reason}" for (reason,) in skipped if reason not in told),
         ]
     if any(reason in told for (reason,) in skipped):

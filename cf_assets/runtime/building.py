@@ -216,5 +216,9 @@ def _stored(
         provenance = renewed if replace(renewed, fingerprint=was.fingerprint) == was else provenance
     known, accepted = earlier.checks if earlier else (), workspace.settings.checks.warn_only
     recorded = store.path(spec.name) if earlier else None
-    checks = [] if skipped else run_checks(spec, table, names, accepted, known, workspace.home, version, recorded)
+    checks = (
+        []
+        if skipped
+        else run_checks(spec, table, names, accepted, known, workspace.home, version, recorded, provenance.settings)
+    )
     return Entry(spec, version, len(table), provenance, checks, skipped)

@@ -177,8 +177,8 @@ def _rechecked(workspace: Workspace, entry: Entry) -> Entry:
     if entry.skipped:
         return entry
     spec, store, accepted = entry.spec, workspace.store, workspace.settings.checks.warn_only
-    table, file = store.read(spec.name), store.path(spec.name)
-    checks = run_checks(spec, table, table.column_names, accepted, (), workspace.home, entry.version, file)
+    table, file, settings = store.read(spec.name), store.path(spec.name), entry.provenance.settings
+    checks = run_checks(spec, table, table.column_names, accepted, (), workspace.home, entry.version, file, settings)
     return replace(entry, checks=checks)
 
 

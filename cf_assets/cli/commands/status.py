@@ -28,11 +28,6 @@ _SECTIONS = (
         FROM (SELECT DISTINCT file, notes FROM source_files WHERE notes NOT NULL) GROUP BY notes ORDER BY 1""",
     ),
     (
-        "Checks that warn (the `checks` table has the rows)",
-        None,
-        "SELECT asset, name, detail FROM checks WHERE NOT passed ORDER BY ALL",
-    ),
-    (
         "Newest doubtful dividends (the `review_queue` table has all, with their source rows)",
         "review_queue",
         """SELECT date, coalesce(ticker, security_id) AS firm, is_counted, round(points, 2) AS points, reason
@@ -41,9 +36,16 @@ _SECTIONS = (
     (
         "Sampler diagnostics",
         "parameters",
-        """SELECT scope, model, round(max(rhat), 4) AS worst_rhat, round(min(ess)) AS least_ess,
-            arg_min(parameter, ess) AS slowest, if(max(rhat) <= 1.01 AND min(ess) >= 400, 'yes', 'NO') AS converged
-        FROM parameters GROUP BY scope, model ORDER BY scope, model""",
+        # Each fit logged whether it met its own targets. One that is not continued has no log, and its own check.
+        """WITH verdicts AS (
+            SELECT scope AS fitted_to, model, arg_max(converged, entry) AS met FROM sampler_runs GROUP BY ALL
+        )
+        SELECT scope, parameters.model, round(max(rhat), 4) AS worst_rhat, round(min(ess)) AS least_ess,
+            arg_min(parameter, ess) AS slowest, if(bool_and(coalesce(met, passed)), 'yes', 'NO') AS converged
+        FROM parameters
+        LEFT JOIN verdicts ON verdicts.model = parameters.model AND fitted_to IN (scope, 'industries')
+        LEFT JOIN checks ON asset = parameters.model || '_parameters' AND name = 'converged'
+        GROUP BY ALL ORDER BY ALL""",
     ),
     ("Missing", None, "SELECT asset, skipped AS reason FROM lineage WHERE skipped NOT NULL ORDER BY ALL"),
     (
@@ -57,7 +59,7 @@ _SECTIONS = (
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
-    from cf_assets.readings import cautions, has_rows
+    from cf_assets.readings import cautions, check_warnings, has_rows
     from cf_resources.live.inventory import describe_outages, source_health
     from cf_resources.settings import load_settings
     from cf_resources.storage.database import open_warehouse
@@ -78,6 +80,10 @@ def execute(home: Home, options: argparse.Namespace) -> None:
         print(f"Published {published_at:%Y-%m-%d %H:%M} UTC, from {'simulated' if simulated else 'real'} data.")
         for caution in cautions(warehouse):
             print(f"Warning: {caution}")
+        if warnings := check_warnings(warehouse):
+            print("\nChecks that warn (the `checks` table has the rows)", *(f"- {each}" for each in warnings), sep="\n")
+        if home.data_docs.is_file():
+            print(f"\nData Docs of the checks on the sources: {home.data_docs}")
         for title, needed, query in _SECTIONS:
             if needed is None or has_rows(warehouse, needed):
                 result = warehouse.sql(query)

@@ -1,6 +1,9 @@
 """Checks on the industry model, beyond those on every model's components and parameters."""
 
+from math import inf
+
 from cf_assets.checks.check import Check, between, expect, not_null
+from cf_assets.checks.ranges import COUNT, FINITE, NOT_NEGATIVE, SHARE, Range, Ranges
 
 _RESPONSES = Check(
     "finite",
@@ -16,6 +19,8 @@ CHECKS = {
             (expect("ExpectColumnValuesToBeInSet", column="identified", value_set=[True]),),
             view="FROM checked WHERE parameter IN ('beta_mu', 'beta_h1', 'lambda_3')",
             blocking=False,
+            finding="The prior, more than the data, decides {parameter} for {scope} in the {model} model",
+            remedy="Do not quote it as an estimate: it takes a sample with more suspensions.",
         ),
     ],
     "grid_errors": [
@@ -24,8 +29,27 @@ CHECKS = {
             "A grid twice as fine would reweight the posterior draws by under 25%.",
             (*not_null("grid_error"), between("grid_error", high=0.25)),
             blocking=False,
+            finding="The {model} model of {scope} has a grid error of {grid_error:.2f}, above 0.25",
+            remedy="Treat that fit's volatility and jump parameters as approximate (docs/industry.md).",
         ),
     ],
     "suspension_responses": [_RESPONSES],
     "suspension_scenarios": [_RESPONSES],
+}
+
+# A persistent mean multiplies the rate's effect, so a response that the data do not identify can be of any size.
+_RESPONSE = {
+    "rate jump_prob jump_prob_p05 jump_prob_p95": SHARE,
+    "mu mu_p05 mu_p95": FINITE,
+    "volatility volatility_p05 volatility_p95": NOT_NEGATIVE,
+}
+_BANDS = ["mu_p05 <= mu_p95", "jump_prob_p05 <= jump_prob_p95", "volatility_p05 <= volatility <= volatility_p95"]
+_LIKELY = ["-10 <= mu <= 10 where identified AND NOT is_extrapolated"]
+
+RANGES = {
+    "suspension_responses": Ranges(_RESPONSE, _BANDS, _LIKELY),
+    "suspension_scenarios": Ranges(_RESPONSE | {"day": COUNT}, _BANDS, _LIKELY),
+    "identification": Ranges({"width shift": NOT_NEGATIVE}),
+    "grid_errors": Ranges({"grid_error": Range(0, inf)}),
+    "residual_quantiles": Ranges({"normal": Range(-10, 10), "observed": Range(usual=(-100, 100))}),
 }

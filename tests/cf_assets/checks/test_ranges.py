@@ -74,7 +74,7 @@ def test_an_implausible_value_warns_with_the_newest_first(failures):
 
     assert (name, blocking) == ("plausible", False)
     assert detail.startswith("For date 2024-01-05: growth is -0.66, and should be from -0.5 to 0.5.")
-    assert "And 2 more." in detail
+    assert "And 3 more." in detail
 
 
 def test_only_a_new_row_of_a_record_blocks(failures, tmp_path):
