@@ -44,9 +44,13 @@ def test_assets_and_checks_lie_in_the_folder_of_their_group():
         if isinstance(value, dg.AssetsDefinition)
         for key in value.keys
     ]
-    checks = [(subject_of(module), table) for module in subject_modules("checks") for table in module.CHECKS]
+    checks = [
+        (subject_of(module), table)
+        for module in subject_modules("checks")
+        for table in (*getattr(module, "CHECKS", ()), *getattr(module, "RANGES", ()))
+    ]
     # These are published from parts alone, so no asset has their name.
-    owners = GROUPS | dict.fromkeys(("identification", "grid_errors"), "industry")
+    owners = GROUPS | dict.fromkeys(("identification", "grid_errors", "residual_quantiles"), "industry")
 
     assert min(len(assets), len(checks)) > 20
     assert [(subject, name) for subject, name in assets + checks if owners[name] != subject] == []

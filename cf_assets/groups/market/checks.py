@@ -1,7 +1,7 @@
 """Checks on market and macro data: units, and files that do not belong together."""
 
 from cf_assets.checks.check import Check, between, expect
-from cf_assets.checks.ranges import COUNT, FINITE, LOG_GROWTH, NOT_NEGATIVE, RETURN, SHARE, Range, Ranges
+from cf_assets.checks.ranges import COUNT, FINITE, LOG_GROWTH, NOT_NEGATIVE, RETURN, Range, Ranges
 
 # Wide enough for all of history, and narrow enough to catch other units.
 _RANGES = """(VALUES ('vix', 2, 200), ('realized_variance', 0, 0.1), ('inflation', -0.1, 0.1), ('cpi', 1e-9, 1e9),
@@ -79,8 +79,7 @@ RANGES = {
         _MARKET
         | {
             "inflation": Range(-1, 1),
-            "price dividends_12m": NOT_NEGATIVE,
-            "dividend_price": SHARE,
+            "price dividends_12m dividend_price": NOT_NEGATIVE,
             "dividend_growth": Range(-25, 25, usual=(-1.5, 1.5)),
         },
         # Rounded returns can imply a small negative dividend.
