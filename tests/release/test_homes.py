@@ -7,7 +7,7 @@ import duckdb
 import pandas as pd
 import pytest
 
-from cf_resources.storage.store import Store
+from cf_resources.storage.store import FORMAT_VERSION, Store
 
 HOMES = sorted(Path(__file__).parent.glob("*/home.tar.xz"))
 NEXT_NIGHT = "2021-12-31"
@@ -61,7 +61,28 @@ def test_nights_go_on_from_it_with_every_recorded_row_unchanged(cashflow):
     assert [name for name, rows in before.items() if len(rows) and after[name].empty] == []
     assert cashflow.home.settings_file.read_text() == settings
 
-    # The records' method has changed since, so each goes on as a new series.
+    assert after["delivery_log"].empty
+    assert "withdrawn" not in set(after["announcement_changes"].change)
+    assert (before["about"].format_version.item(), after["about"].format_version.item()) == (1, FORMAT_VERSION)
+    assert "changed" not in second.err
+    if "headline" in before:
+        assert_each_record_goes_on_live(before, after, first)
+    else:
+        assert_each_record_starts_a_new_series(cashflow, before, after, first)
+
+
+def assert_each_record_goes_on_live(before, after, first):
+    assert "changed" not in first.err
+    assert set(after["components_realtime"].model) == set(before["components_realtime"].model)
+    for table in ("headline", "dividend_outlook"):
+        was, now = (set(t[table].query("origin == 'live'").date.dt.strftime("%F")) for t in (before, after))
+        assert was == {"2021-12-29", "2021-12-30"}
+        assert now == was | {NEXT_NIGHT, NEW_YEAR}
+        assert len(before[table].merge(after[table][before[table].columns])) == len(before[table])
+
+
+def assert_each_record_starts_a_new_series(cashflow, before, after, first):
+    """The records' method has changed since the release that had no headline."""
     assert "components_realtime keeps the earlier ones: baseline" in cashflow.home.report.read_text()
     for model in set(before["components_realtime"].model):
         old, rows = (t[t.model == model] for t in (after["components_realtime"], after["realtime_current"]))
@@ -70,4 +91,3 @@ def test_nights_go_on_from_it_with_every_recorded_row_unchanged(cashflow):
         assert set(rows.series) == {f"{model}_v2"}
         assert set(old.date) < set(rows.date)
         assert list(rows.date[rows.origin == "live"].dt.strftime("%F")) == [NEW_YEAR]
-    assert "changed" not in second.err
