@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 
 import dagster as dg
 
-from cf_assets.runtime.tables import LAYER
+from cf_assets.runtime.tables import LAYER, RECIPES
 from cf_resources.errors import SettingsError
 
 _FAMILY = re.compile(r'\b(group|subject):\s*("?)([\w*]+)\2')
@@ -31,7 +31,10 @@ def selected_assets(defs: dg.Definitions, select: str, with_upstream: bool = Fal
             names = ", ".join(sorted(key.to_user_string() for key in graph.get_all_asset_keys()))
             raise SettingsError(f"--select {clause!r} matches no asset. The assets are: {names}.")
         keys |= found
-    return sorted(keys)
+    # What comes after a gate takes the gate's subject along, so that no selection goes around it.
+    gates = {name for key in keys if key.path[0] in RECIPES for name in RECIPES[key.path[0]].after if name in RECIPES}
+    subjects = {RECIPES[gate].subject for gate in gates}
+    return sorted(keys | {spec.key for spec in specs if spec.group_name in subjects})
 
 
 def _as_keys(specs: Sequence[dg.AssetSpec], kind: str, pattern: str) -> str:

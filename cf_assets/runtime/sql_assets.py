@@ -22,6 +22,7 @@ def _asset(table: SqlTable) -> dg.AssetsDefinition:
         layer=table.layer,
         inputs=table.inputs,
         optional=table.optional,
+        after=table.after,
         name=table.spec.name,
         code_version=digest([table.text]),
         kind="duckdb",

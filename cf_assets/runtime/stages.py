@@ -20,7 +20,15 @@ STAGES = (
 HEADLINE = "headline"
 READING_STAGE = 2
 MODELS_STAGE = 3  # all that comes before it makes the first results
-_STAGE_OF_SUBJECT = {"sources": 0, "index": 1, "suspensions": 1, "review": 1, "outlook": 2, "regressions": 4}
+_STAGE_OF_SUBJECT = {
+    "sources": 0,
+    "index": 1,
+    "suspensions": 1,
+    "deliveries": 1,
+    "review": 1,
+    "outlook": 2,
+    "regressions": 4,
+}
 _PUBLISHING_SECONDS = 5.0
 # The run's own pace counts for as much as the expected one once this much work is done.
 _SECONDS_TO_TRUST = 20.0

@@ -4,6 +4,7 @@
 --
 -- layer: staging                       (a working table; without this line it is in marts)
 -- key: date, scope
+-- after: delivery_gate                 (tables that it does not read, but that must pass their checks first)
 -- carries: date, scope                 (columns described by a table that it reads)
 -- n_firms INTEGER What this column means
 """
@@ -36,6 +37,7 @@ class SqlTable:
     optional: tuple[str, ...]
     # The folder of sql/ that holds it.
     subject: str = ""
+    after: tuple[str, ...] = ()
 
     def run(self, tables: Mapping[str, Relation]) -> pa.Table:
         """The table's rows in key order, so that the same inputs give the same file."""
@@ -77,9 +79,11 @@ def sql_tables(known: Mapping[str, TableSpec], wanted: Iterable[str] | None = No
         inputs = tables_read_by(text)
         for upstream in inputs:
             load(upstream)
-        spec, layer, optional = _parse_header(name, text, [specs[upstream] for upstream in inputs])
+        spec, lists = _parse_header(name, text, [specs[upstream] for upstream in inputs])
         specs[name] = spec
-        tables[name] = SqlTable(spec, layer, text, inputs, optional, files[name].parent.name)
+        tables[name] = SqlTable(
+            spec, lists["layer"][0], text, inputs, lists["optional"], files[name].parent.name, lists["after"]
+        )
 
     for name in wanted or files:
         load(name)
@@ -115,21 +119,21 @@ def _walk(node: Any) -> Iterator[dict[str, Any]]:
             yield from _walk(child)
 
 
-def _parse_header(name: str, text: str, inputs: list[TableSpec]) -> tuple[TableSpec, str, tuple[str, ...]]:
+def _parse_header(name: str, text: str, inputs: list[TableSpec]) -> tuple[TableSpec, dict[str, tuple[str, ...]]]:
     lines = [line[2:].strip() for line in takewhile(lambda line: line.startswith("--"), text.splitlines())]
     blank = lines.index("")
     inherited = {column.name: column for spec in reversed(inputs) for column in spec.columns}
-    lists: dict[str, tuple[str, ...]] = {"layer": ("marts",), "optional": ()}
+    lists: dict[str, tuple[str, ...]] = {"layer": ("marts",), "optional": (), "after": ()}
     declared: list[Column] = []
     for line in lines[blank + 1 :]:
-        listed = re.fullmatch(r"(layer|key|carries|optional): (.*)", line)
+        listed = re.fullmatch(r"(layer|key|carries|optional|after): (.*)", line)
         if listed is None:
             declared += columns(line)
         elif listed[1] == "carries":
             declared += [inherited[column] for column in listed[2].split(", ")]
         else:
             lists[listed[1]] = tuple(listed[2].split(", "))
-    return TableSpec(name, " ".join(lines[:blank]), tuple(declared), lists["key"]), lists["layer"][0], lists["optional"]
+    return TableSpec(name, " ".join(lines[:blank]), tuple(declared), lists["key"]), lists
 
 
 def _unglobbed(path: Path) -> str:

@@ -2,6 +2,7 @@
 -- day. A day with no matched firm has no row.
 --
 -- key: date, scope, variant
+-- after: delivery_gate
 -- date DATE Trading day; under the paper preset, calendar day
 -- scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
 -- variant VARCHAR announced (by declaration date), with_suspensions (the same, with suspenders' zeros, as in the COVID paper), with_resumptions (with their rebounds too, as in suspension_ledger), cap_weighted (announced, weighted by market value) or paid (by pay date)

@@ -1,0 +1,38 @@
+"""The gate's rules as checks. cf_resources/deliveries measures each, and docs/deliveries.md gives the limits."""
+
+from cf_assets.checks.check import Check, between
+from cf_assets.checks.ranges import COUNT, Range, Ranges
+from cf_resources.deliveries.held import LIST_FILE
+
+_RULES = {
+    "withdrawn": "Hardly any dividend of the last accepted delivery is gone.",
+    "amounts_changed": "Hardly any dividend of the last accepted delivery has another amount.",
+    "firms_gone": "Few firms of the last accepted delivery have lost their whole history.",
+    "dollars_changed": "Share counts and splits leave the dollars of the last accepted delivery much as they were.",
+    "dates_changed": "The declaration dates of the last accepted delivery stand.",
+    "silent_payers": "No more regular payers miss a dividend than is usual, or than a wave of cuts explains.",
+    "silent_dollars": "Outside a wave of cuts, the largest payers do not fall silent.",
+    "amounts_in_step": "The firms' amounts do not all change at once, as they do with another unit or currency.",
+    "odd_amounts": "No large firm's dividend is off by a power of ten, or is a multiple of its last one.",
+    "undated": "Recent dividends have declaration dates about as often as a year before.",
+    "cut_short": "The dividends, share counts and listings reach the firms that sort last.",
+}
+_REMEDY = (
+    f"The delivery is held, and the warehouse is as it was. {LIST_FILE} in the home lists each row. Mend the files and "
+    'run again, or, if they are right, run `cashflow accept --reason "..."`.'
+)
+
+CHECKS = {
+    "delivery_gate": [
+        Check(
+            rule,
+            description,
+            (between("excess", high=0),),
+            view=f"SELECT finding, measure - allowed AS excess FROM checked WHERE rule = '{rule}' AND waived IS NULL",
+            finding="{finding}",
+            remedy=_REMEDY,
+        )
+        for rule, description in _RULES.items()
+    ],
+}
+RANGES = {"delivery_gate": Ranges({"measure allowed": Range(0)}), "delivery_log": Ranges({"entry": COUNT})}
