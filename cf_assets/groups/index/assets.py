@@ -17,9 +17,10 @@ from cf_resources.tables.schema import to_frame
     code=["cf_assets.groups.index.inputs"],
 )
 def log_announcement_changes(build: Build) -> Tables:
-    known = known_announcements(build.path("screened_payments"))
+    payments = build.path("screened_payments")
+    earlier, known = KNOWN_ANNOUNCEMENTS.conform(build.previous(KNOWN_ANNOUNCEMENTS)), known_announcements(payments)
     as_of = build.read_arrow("sample_rules")["as_of"][0].as_py()
-    changes = to_frame(changes_between(KNOWN_ANNOUNCEMENTS.conform(build.previous(KNOWN_ANNOUNCEMENTS)), known, as_of))
+    changes = to_frame(changes_between(earlier, known, as_of, payments))
     if len(changes):
         build.say("Announcements: " + ", ".join(f"{n:,} {kind}" for kind, n in changes.change.value_counts().items()))
     return {ANNOUNCEMENT_CHANGES.name: build.numbered(ANNOUNCEMENT_CHANGES, changes), KNOWN_ANNOUNCEMENTS.name: known}

@@ -18,9 +18,15 @@ _KNOWN = """
         'declared_in_the_future') AND due_on NOT NULL
     GROUP BY ALL ORDER BY security_id, due_on"""
 
+_REPEATS = """
+    SELECT security_id, coalesce(ex_date, pay_date, declaration_date) AS due_on
+    FROM screened_payments WHERE reason = 'repeat'"""
+
 _CHANGES = """
     WITH visible AS (FROM earlier WHERE coalesce(declaration_date, due_on) <= DATE '{as_of}'),
-    gone AS (FROM visible ANTI JOIN later USING (security_id, due_on)),
+    gone AS (
+        FROM visible ANTI JOIN later USING (security_id, due_on) ANTI JOIN ({repeats}) USING (security_id, due_on)
+    ),
     come AS (FROM later ANTI JOIN earlier USING (security_id, due_on)),
     pairs AS (
         SELECT later AS new, earlier AS old FROM later JOIN earlier USING (security_id, due_on)
@@ -44,6 +50,12 @@ def known_announcements(screened_payments: Relation) -> pa.Table:
     return KNOWN_ANNOUNCEMENTS.conform(select(_KNOWN, {"screened_payments": screened_payments}))
 
 
-def changes_between(earlier: pa.Table, later: pa.Table, as_of: date | None) -> pa.Table:
-    """What `as_of` hides is not withdrawn."""
-    return select(_CHANGES.format(as_of=as_of or date.max), {"earlier": earlier, "later": later})
+def changes_between(
+    earlier: pa.Table, later: pa.Table, as_of: date | None, screened_payments: Relation | None = None
+) -> pa.Table:
+    """What `as_of` hides is not withdrawn, nor is a row of `screened_payments` that now counts as a repeat."""
+    tables: dict[str, Relation] = {"earlier": earlier, "later": later}
+    repeats = "FROM later LIMIT 0"
+    if screened_payments is not None:
+        tables["screened_payments"], repeats = screened_payments, _REPEATS
+    return select(_CHANGES.format(as_of=as_of or date.max, repeats=repeats), tables)

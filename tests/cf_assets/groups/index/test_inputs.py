@@ -3,6 +3,7 @@
 from datetime import date
 
 from cf_assets.groups.index.inputs import changes_between, known_announcements
+from cf_resources.storage.sql import select
 from tests.cases import Case
 
 
@@ -19,3 +20,12 @@ def test_late_corrected_and_withdrawn_announcements_are_told_apart():
     assert found.change.to_dict() == {"AMOUNT": "corrected", "MOVED": "corrected", "LATE": "late", "GONE": "withdrawn"}
     assert (found.previous_amount["AMOUNT"], found.amount["AMOUNT"]) == (1, 2)
     assert "GONE" not in changes_between(earlier, later, date(2020, 1, 6))["ticker"].to_pylist()
+
+
+def test_a_row_that_comes_to_count_as_a_repeat_is_not_withdrawn():
+    payments = Case().pay("KEPT", "2020-01-06", 1).pay("TWIN", "2020-01-07", 1).build().tables["screened_payments"]
+    rescreened = select("SELECT * REPLACE (if(ticker = 'TWIN', 'repeat', reason) AS reason) FROM t", {"t": payments})
+    earlier, later = map(known_announcements, (payments, rescreened))
+
+    assert (len(earlier), len(later)) == (2, 1)
+    assert len(changes_between(earlier, later, None, rescreened)) == 0
