@@ -48,11 +48,11 @@ def write(files, folder):
             rows.to_csv(folder / name, index=False)
 
 
-def staged(files, home):
+def staged(files, home, settings=None, data="data"):
     """The gate's inputs and their basis, without Dagster."""
-    home, settings = Home(home), Settings(data=["data"])
-    write(files, home.root / "data")
-    tables = build_index(read_inputs(home, find_files([home.root / "data"]), settings.reading), marts=JUDGED)
+    home, settings = Home(home), settings or Settings(data=[data])
+    write(files, home.root / data)
+    tables = build_index(read_inputs(home, find_files([home.root / data]), settings.reading), marts=JUDGED)
     about = to_frame(tables["source_files"]), source_health(home, settings), to_frame(tables["corrections"])
     return tables, basis_of(home, settings, *about)
 
