@@ -41,6 +41,11 @@ def have_rows(warehouse: Connection, *tables: str) -> bool:
     return _filled(warehouse).issuperset(tables)
 
 
+def has_column(warehouse: Connection, table: str, column: str) -> bool:
+    """A table that an earlier release built lacks the newer ones, until a run builds it again."""
+    return have_rows(warehouse, table) and column in warehouse.sql(f"FROM {table}").columns
+
+
 def is_built(warehouse: Connection, table: str) -> bool:
     """Even with no rows, which is then a finding."""
     built = "FROM lineage WHERE table_name = ? AND skipped IS NULL"

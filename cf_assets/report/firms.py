@@ -6,7 +6,7 @@ from functools import partial
 
 from cf_assets.report import pulls
 from cf_assets.report.blocks import Notice
-from cf_assets.report.built import have_rows
+from cf_assets.report.built import has_column, have_rows
 from cf_assets.report.columns import packed_tables
 from cf_assets.report.pending import NotReady, if_ready, pending, still_to_come
 from cf_resources.storage.database import Connection
@@ -50,16 +50,18 @@ _ACTIONS = """
     FROM dividend_actions AS actions JOIN firms USING (firm_id)
     WHERE date >= first_day ORDER BY firm, date, security_id"""
 _NEXT_PAYMENTS = """
-    SELECT firm, security, date, outlook.ticker, status, declaration_date, ex_date, pay_date, amount,
+    SELECT firm, security, date, outlook.ticker, status, declaration_date, ex_date, pay_date, amount, expected_amount,
         (1e4 * p_raise)::INTEGER AS raise, (1e4 * (p_cut + p_stop))::INTEGER AS cut
     FROM firm_outlook AS outlook JOIN owners USING (security_id) JOIN firms USING (firm_id)
     ORDER BY firm, security_id, payment"""
 _NEXT_YEAR = """
-    SELECT firm, sum(expected_dividends) / sum(outlook.dividends) - 1 AS growth
-    FROM firm_growth_outlook AS outlook JOIN owners USING (security_id) JOIN firms USING (firm_id)
-    WHERE horizon = 'year' AND is_counted GROUP BY ALL HAVING sum(outlook.dividends) > 0 ORDER BY firm"""
+    SELECT firm, security, exp(growth) - 1 AS growth, reason, n_payments
+    FROM firm_growth_outlook JOIN owners USING (security_id) JOIN firms USING (firm_id)
+    WHERE horizon = 'year' ORDER BY firm, security"""
 _PULLS = """
     SELECT firm, date, try_cast(1e4 * (exp(log_growth) - 1) AS INTEGER) AS growth, (1e4 * weight)::INTEGER AS weight,
+        try_cast(1e4 * (exp(per_share_growth) - 1) AS INTEGER) AS per_share,
+        try_cast(1e4 * (exp(share_count_growth) - 1) AS INTEGER) AS share_count,
         try_cast(100 * pull AS INTEGER) AS pull
     FROM ({pulls}) JOIN firms USING (firm_id) WHERE date >= first_day ORDER BY firm, date"""
 # The firms' `points` add up to the twelve months' growth in dollars.
@@ -137,8 +139,10 @@ def _queries(warehouse: Connection) -> dict[str, str]:
 
     specials = "SELECT payment_id FROM inferred_specials" if has("inferred_specials") else "-1"
     queries = {"dividends": _DIVIDENDS.format(specials=specials)}
-    optional = {"dividend_actions": _ACTIONS, "firm_outlook": _NEXT_PAYMENTS, "firm_growth_outlook": _NEXT_YEAR}
+    optional = {"dividend_actions": _ACTIONS, "firm_outlook": _NEXT_PAYMENTS}
     queries |= {table: query for table, query in optional.items() if has(table)}
+    if has_column(warehouse, "firm_growth_outlook", "growth"):
+        queries["firm_growth_outlook"] = _NEXT_YEAR
     if has("firm_contributions"):
         entries = _WITH_SUSPENSIONS if has("suspension_ledger", "matched_dividends") else _MATCHES
         queries["firm_contributions"] = _PULLS.format(pulls=pulls.pulls(warehouse))

@@ -5,32 +5,45 @@ import pandas as pd
 
 from cf_models.outlook import HORIZONS, schedule
 from cf_models.outlook.chances import Chances, standing_suspensions
-from cf_models.outlook.panel import YEAR, Panel, as_dates, month_numbers
+from cf_models.outlook.pairs import Pairs
+from cf_models.outlook.panel import YEAR, Panel, as_dates, last_days, month_numbers
 from cf_models.outlook.payments import Upcoming
 from cf_models.outlook.sums import Month
 
 _NAMES = ["security_id", "ticker", "name", "industry"]
+_NO_DATE = np.datetime64("NaT")
 _FORECASTS_AT_ONCE = 2**14  # each takes two kilobytes while it is worked out
 
 
 def next_payments(month: Month) -> pd.DataFrame:
-    """On a month's one day, the payments that have yet to go ex, up to a year on. Amounts are before any split."""
+    """On a month's one day, a year of the payments that have yet to go ex. Amounts are before any split."""
+    return _listed(month)[0].drop(columns="firm")
+
+
+def _listed(month: Month) -> tuple[pd.DataFrame, np.ndarray]:
+    """Those payments, each with the panel's number for its `firm`, and how many each spell has missed in suspension."""
     panel, upcoming, expected, day = month.panel, month.upcoming, month.expected, month.days.item()
-    rows, is_suspended = upcoming.row, panel.spells.is_suspended[upcoming.spell]
+    rows, amount, is_past = upcoming.row, upcoming.likeliest(expected)[0], upcoming.ex_date <= day
+    # While an inferred suspension is more likely a hole in the feed, its payment is only overdue.
+    is_suspended = panel.spells.is_suspended[upcoming.spell] & (amount[upcoming.starts] == 0)[upcoming.owner]
+    is_expected = ~is_suspended & ~is_past
+    # A declaration that is late can come on the next trading day at the earliest.
+    next_session = panel.sessions[np.searchsorted(panel.sessions, day, side="right")]
+    declared_on = np.maximum(schedule.nearest_session(panel, upcoming.declared_on), next_session)
     foreseen = _named(panel, rows).assign(
-        status=np.select([is_suspended, upcoming.ex_date <= day], ["suspended", "overdue"], "expected"),
-        declaration_date=as_dates(schedule.nearest_session(panel, upcoming.declared_on)),
+        status=np.select([is_suspended, is_past], ["suspended", "overdue"], "expected"),
+        declaration_date=np.where(is_expected, as_dates(declared_on), _NO_DATE),
         ex_date=as_dates(upcoming.ex_date),
-        pay_date=_pay_dates(upcoming),
-        amount=upcoming.likeliest(expected)[0],
+        pay_date=np.where(is_expected, _pay_dates(upcoming), _NO_DATE),
+        amount=amount,
         expected_amount=expected.amount[0],
         p_raise=expected.p_raise[0].round(6),
         p_cut=expected.p_cut[0].round(6),
         p_stop=expected.p_stop[0].round(6),
+        firm=panel.firm[rows],
+        frequency=panel.frequency[rows],
     )
-    # An annual payer that has just paid may have its next date a little over a year on.
-    is_near = (upcoming.ex_date <= day + YEAR) | (upcoming.ahead == 1) & (panel.due[rows] <= day)
-    foreseen = foreseen[is_near & ~(is_suspended & (upcoming.ex_date <= day))]
+    is_missed = is_suspended & is_past
 
     known = panel.index[(panel.known <= day) & (panel.due > day) & ~panel.is_filled]
     declared = _named(panel, known).assign(
@@ -40,9 +53,15 @@ def next_payments(month: Month) -> pd.DataFrame:
         pay_date=panel.rows.pay_date.to_numpy()[known],
         amount=panel.amount[known],
         expected_amount=panel.amount[known],
+        firm=panel.firm[known],
+        frequency=panel.frequency[known],
     )
-    payments = pd.concat([declared, foreseen]).sort_values(["security_id", "ex_date"], ignore_index=True)
-    return payments.assign(payment=payments.groupby("security_id").cumcount() + 1)
+    payments = pd.concat([declared, foreseen[~is_missed]]).sort_values(["security_id", "ex_date"], ignore_index=True)
+    payments["payment"] = payments.groupby("firm").cumcount() + 1
+    # The last of a year's payments may fall a little over a year on.
+    is_near = (payments.ex_date <= as_dates(day + int(YEAR))) | (payments.payment <= payments.pop("frequency"))
+    missed = np.bincount(upcoming.owner[is_missed], minlength=len(month.rows))
+    return payments[is_near | (payments.status == "declared")].reset_index(drop=True), missed
 
 
 def _pay_dates(upcoming: Upcoming) -> np.ndarray:
@@ -52,14 +71,20 @@ def _pay_dates(upcoming: Upcoming) -> np.ndarray:
     then = lags[schedule.known_twin(panel, rows, upcoming.ahead)]
     lag = np.where(np.isnan(then), lags[rows], then)
     dates = as_dates(schedule.nearest_session(panel, upcoming.ex_date + np.nan_to_num(lag)))
-    return np.where(np.isnan(lag), np.datetime64("NaT"), dates)
+    return np.where(np.isnan(lag), _NO_DATE, dates)
 
 
 def twelve_months(month: Month) -> pd.DataFrame:
-    """On a month's one day, each firm's part in the outlook, in dollars at its latest share count."""
-    firms = _named(month.panel, month.rows).assign(dividends=month.totals(0).dividends[0], is_counted=month.has_base)
+    """On a month's one day, each firm's part in the outlook and its own growth. Dollars are at its latest shares."""
+    panel, rows = month.panel, month.rows
+    # The sums give a suspender a chance of paying again within the month. That is no base for a ratio.
+    has_paid = ~panel.spells.is_suspended[month.spells] | (panel.due[rows] > last_days(month.month - 13))
+    firms = _named(panel, rows).assign(dividends=month.totals(0).dividends[0] * has_paid, is_counted=month.has_base)
+    pairs = Pairs(panel, rows, month.days.item(), *_listed(month))
     return pd.concat(
-        firms.assign(horizon=horizon, expected_dividends=month.totals(months_on).dividends[0])
+        firms.assign(
+            horizon=horizon, expected_dividends=month.totals(months_on).dividends[0], **pairs.growth(months_on)
+        )
         for horizon, months_on in HORIZONS.items()
     )
 
@@ -98,7 +123,7 @@ def _forecasts(chances: Chances, chosen: np.ndarray, following: np.ndarray, is_s
             "same_gap_date": as_dates(panel.due[rows] + last_gap),
             "outcome": np.select(moves, ["stop", "raise", "cut"], "repeat"),
             "actual_change": np.where(is_stop, -1, panel.amount[following] / last - 1),
-            "actual_ex_date": np.where(is_stop, np.datetime64("NaT"), as_dates(panel.due[following])),
+            "actual_ex_date": np.where(is_stop, _NO_DATE, as_dates(panel.due[following])),
         }
     )
 

@@ -89,7 +89,8 @@ class Upcoming:
         loss = is_steady * p_cut * np.clip(score["fall"], 0, 1) + p_stop
         square = p_raise * score["rise_squared"] + p_cut * score["fall_squared"] + p_stop
         own_start = self.starts[self.owner]
-        kept = _product(1 + gain - loss, own_start)
+        # A product of logs never reaches zero, and what it left would pass for a payment.
+        kept = _product(1 + gain - loss, own_start) * ~is_sure
         recovered = is_suspended * p_stop[..., own_start] * _RECOVERY * wait / YEAR
         paying = _product(1 - p_stop, own_start) / np.maximum(1 - p_stop, _TINY)
         return Expected(
@@ -104,11 +105,19 @@ class Upcoming:
         )
 
     def likeliest(self, expected: Expected) -> np.ndarray:
-        """The amount if the firm raises once that is more likely than not, and otherwise does as last time."""
-        own_start = self.starts[self.owner]
-        raises, gain, stops = (_total(each, own_start) for each in (expected.p_raise, expected.gain, expected.p_stop))
-        growth = (1 + gain / np.maximum(raises, _TINY)) ** np.rint(raises)
-        return self.chances.panel.level[self.row] * growth * (stops < 0.5)
+        """The amount before, raised wherever a raise since the last one shown is more likely than not."""
+        panel, own_start = self.chances.panel, self.starts[self.owner]
+        chance, gain = expected.p_raise.copy(), expected.gain.copy()
+        for ahead in range(2, self.ahead.max(initial=1) + 1):
+            at = np.flatnonzero(self.ahead == ahead)
+            is_open = chance[..., at - 1] <= 0.5
+            chance[..., at] += is_open * chance[..., at - 1]
+            gain[..., at] += is_open * gain[..., at - 1]
+        growth = np.where(chance > 0.5, 1 + gain / np.maximum(chance, _TINY), 1)
+        # A variable payer's level may lie below its last amount.
+        level, last = panel.level[self.row], panel.amount[self.row]
+        level = np.where(chance[..., own_start] > 0.5, np.maximum(level, last), level)
+        return level * _product(growth, own_start) * (_total(expected.p_stop, own_start) < 0.5)
 
 
 def _moves(score: Features) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -32,12 +32,12 @@ _CHANCES = columns("""
 DIVIDEND_OUTLOOK = TableSpec(
     "dividend_outlook",
     "Each day's forecast of growth in twelve months' dividends: the sum of the firms' expected payments. No later "
-    "announcement informs a row, and no row is ever rewritten.",
+    "announcement informs a row. Only `cashflow restate` replaces one, and it keeps the old row in record_revisions.",
     _DAY
     + _HORIZON
     + _FORECAST
     + columns("""
-        origin VARCHAR live if the row was added on its own night, backfilled if later, from the files as they then were
+        origin VARCHAR live if added on its own night, backfilled if later, restated if `cashflow restate` replaced it
         definition VARCHAR The method's version, the settings and the sources behind the row, as JSON
     """),
     key=_KEY,
@@ -57,15 +57,15 @@ OUTLOOK_OUTCOMES = TableSpec(
 )
 FIRM_OUTLOOK = TableSpec(
     "firm_outlook",
-    "Each payer's payments of the next twelve months, as seen on the latest day.",
+    "Each payer's next year of payments, as seen on the latest day. Amounts are for a share of that day.",
     _FIRM
     + columns("""
         payment INTEGER Its place among the firm's payments that have not gone ex; 1 is the next
         status VARCHAR declared; expected; overdue, if its date has passed with no news; or suspended
-        declaration_date DATE When it was declared, or is expected to be
-        ex_date DATE Its ex-date, declared or expected
-        pay_date DATE Its pay date, declared or expected
-        amount DOUBLE The likeliest dollars per share: the last amount, raised once a raise is more likely than not
+        declaration_date DATE When it was declared, or is expected to be; null if overdue or suspended
+        ex_date DATE Its ex-date, declared or expected; if suspended, the one that the firm's old rhythm would give
+        pay_date DATE Its pay date, declared or expected; null if overdue or suspended
+        amount DOUBLE The likeliest dollars per share: the one before, raised once a raise is more likely than not
         expected_amount DOUBLE Dollars per share, averaged over raises, cuts and stops
     """)
     + _CHANCES,
@@ -73,13 +73,20 @@ FIRM_OUTLOOK = TableSpec(
 )
 FIRM_GROWTH_OUTLOOK = TableSpec(
     "firm_growth_outlook",
-    "Each firm's part in the latest outlook. Sum it over any firms for an outlook of their own.",
+    "Each firm's own growth per share, and its part in the latest outlook. For a few firms use growth, or sum the "
+    "paired columns. The other dollars count calendar months, which may hold a payment more or fewer: they add up to "
+    "dividend_outlook.",
     _FIRM
     + _HORIZON
     + columns("""
-        dividends DOUBLE Dollars over the last twelve months, at the latest share count; zero without a count
+        dividends DOUBLE Dollars over the last twelve months, at the latest share count; zero if it has none or paid none
         expected_dividends DOUBLE The same over the twelve months up to the horizon
         is_counted BOOLEAN False for a newcomer that has no year of payments to be compared with
+        growth DOUBLE Expected log growth per share to the horizon, with each payment set against its pair a year before
+        reason VARCHAR Why growth is null: suspended, new_payer, resumed, missing_payment, irregular or token_base
+        n_payments INTEGER Payments in the firm's year
+        paired_dividends DOUBLE Dollars of its last n_payments, at the latest share count; null where growth is
+        paired_expected_dividends DOUBLE The same, with the payments up to the horizon in place of their pairs
     """),
     key=("security_id", "horizon"),
 )

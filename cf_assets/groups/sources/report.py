@@ -52,7 +52,8 @@ _TABLES: Sequence[tuple[str, list[str], str, str]] = (
         "Coverage by year",
         ["dividend_growth_daily", "event_matches"],
         _COVERAGE,
-        "Where only a later share count exists, both years use it, so growth is per share and misses buybacks.",
+        "Growth is in dollars. Where only a later share count exists, both years use it, so growth is per share and "
+        "misses buybacks.",
     ),
     (
         "Exclusions",

@@ -68,5 +68,5 @@ def _effect(warehouse: Connection) -> Chart:
     return Chart(
         "Dividend growth with and without suspensions",
         charts.figure(("Year-on-year log growth", growth), ("Suspension rate", rate), percent=[0, 1]),
-        "By month. The rate is the share of suspenders among the firms that the index counts.",
+        "By month, in dollars. The rate is the share of suspenders among the firms that the index counts.",
     )

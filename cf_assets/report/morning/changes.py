@@ -54,7 +54,7 @@ def _moves(warehouse: Connection, window: Window) -> Iterator[tuple[str, str, st
     ends = [window.since, window.until]
     rows = warehouse.execute("FROM headline WHERE scope = 'market' AND date IN ? ORDER BY date", [ends]).df()
     before, now = rows.iloc[0], rows.iloc[-1]
-    yield "Headline", _points(now.mu - before.mu), f"Points, from {before.mu:.2%} to {now.mu:.2%}"
+    yield "Headline", _points(now.mu - before.mu), f"Points in dollars, from {before.mu:.2%} to {now.mu:.2%}"
     if pd.notna(payers := now.payers_mu - before.payers_mu):
         yield "From payers", _points(payers), "Announcements and drift"
         yield "From suspensions", _points(now.mu - before.mu - payers), "New, ended, fading and expected ones"
@@ -62,7 +62,9 @@ def _moves(warehouse: Connection, window: Window) -> Iterator[tuple[str, str, st
         query = "FROM dividend_outlook WHERE scope = 'market' AND horizon = 'year' AND date IN ? ORDER BY date"
         if len(rows := warehouse.execute(query, [ends]).df()) == 2:
             (old, new), is_alike = rows.growth, rows.definition.nunique() == 1
-            context = f"Points, from {old:.2%} to {new:.2%}" + ", on other settings or sources" * (not is_alike)
+            context = f"Points per share, from {old:.2%} to {new:.2%}" + ", on other settings or sources" * (
+                not is_alike
+            )
             yield "Year's outlook", _points(new - old), context
 
 
@@ -78,7 +80,7 @@ def _announcers(warehouse: Connection, days: dict[str, date], is_one_day: bool) 
             SELECT date, 100 * (payers_mu - lag(payers_mu) OVER (ORDER BY date)) AS move
             FROM headline WHERE scope = 'market'
         )
-        SELECT coalesce(ticker, firm_id) AS "Firm", name AS "Name", exp(log_growth) - 1 AS "On the year",
+        SELECT coalesce(ticker, firm_id) AS "Firm", name AS "Name", {pulls.SPLIT},
             pull AS "Pull", date AS "Date", move AS "Day's move", count(*) OVER () AS announced
         FROM ({pulls.pulls(warehouse)}) JOIN moves USING (date) WHERE {_IS_NEW.format("date")}
         ORDER BY abs(move * pull) / nullif(sum(abs(pull)) OVER (PARTITION BY date), 0) DESC NULLS LAST, date, firm_id
@@ -89,12 +91,12 @@ def _announcers(warehouse: Connection, days: dict[str, date], is_one_day: bool) 
         return Text("No dividend of these days has a match a year earlier, so none entered the index.")
     announced = rows.pop("announced").iloc[0]
     note = f"The weightiest of {announced:,} announcements. " if announced > len(rows) else ""
-    note += f"{pulls.MEANING} The headline takes in only a part of it."
+    note += f"{pulls.SPLIT_MEANING} {pulls.MEANING} The headline takes in only a part of it."
     if is_one_day:
         rows = rows.drop(columns=["Date", "Day's move"])
     else:
         note += " The last column is the whole move from payers on that day."
-    formats = {"On the year": "{:+z.1%}", "Pull": "{:+z.1f}", "Day's move": "{:+z.2f}", "Date": "{:%b %d}"}
+    formats = pulls.SPLIT_FORMATS | {"Pull": "{:+z.1f}", "Day's move": "{:+z.2f}", "Date": "{:%b %d}"}
     return Table("", rows, note, formats, firms="Firm")
 
 
@@ -114,7 +116,7 @@ def _revisions(warehouse: Connection, last_run: Entry) -> list[str]:
         said += [f"Your {file} changed." for (file,) in warehouse.execute(query, run).fetchall()]
     if said:
         said.append(
-            "Recorded days are never rewritten, so any effect is in the next day added, and not measured apart."
+            "Only `cashflow restate` changes recorded days, so any effect is in the next day added, not measured apart."
         )
     return said
 

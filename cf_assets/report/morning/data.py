@@ -1,6 +1,9 @@
 """The cards of doubtful rows and of freshness."""
 
 from collections.abc import Iterator
+from datetime import date
+
+import pandas as pd
 
 from cf_assets.report import words
 from cf_assets.report.blocks import Block, Table, Text
@@ -13,15 +16,22 @@ _IS_RECENT = f"date > (SELECT max(date) FROM dividend_growth_daily WHERE variant
 
 
 def staleness(warehouse: Connection) -> list[str]:
-    if not have_rows(warehouse, "source_freshness"):
-        return []
-    stale = warehouse.sql("""
-        SELECT last_date, age_days FROM source_freshness
-        WHERE source = 'all' AND table_name = 'raw_announcements' AND is_stale
-    """).fetchall()
-    return [
-        f"This is not today's reading: the newest announcement is of {day}, {age:,} days old." for day, age in stale
-    ]
+    """Banners for every view."""
+    said = []
+    if days := _as_of_and_published(warehouse):
+        as_of, published = days
+        said.append(
+            f"This is the reading as of {as_of}, not today's: the run was given `--as-of`, which hides all later "
+            f"events. It was published {words.counted(max((published - as_of).days, 0), 'day')} later, on {published}."
+        )
+    if have_rows(warehouse, "source_freshness"):
+        stale = warehouse.sql("""
+            SELECT last_date, age_days FROM source_freshness
+            WHERE source = 'all' AND table_name = 'raw_announcements' AND is_stale
+        """).fetchall()
+        opening = "Even on that day the data was stale" if days else "This is not today's reading"
+        said += [f"{opening}: the newest announcement is of {day}, {age:,} days old." for day, age in stale]
+    return said
 
 
 def doubts(warehouse: Connection) -> Iterator[Block]:
@@ -43,26 +53,44 @@ def doubts(warehouse: Connection) -> Iterator[Block]:
         if recent
         else "The newest"
     )
-    note = f"{order}. Points are what the row adds to a quarter's growth."
+    note = f"{order}. Points are what the row adds to a quarter's growth in dollars."
     yield Table("", newest.assign(Doubt=newest.Doubt.map(words.doubts)), note, {"Points": "{:+z.2f}"}, firms="Firm")
 
 
 def freshness(warehouse: Connection) -> Iterator[Block]:
     if not have_rows(warehouse, "source_freshness"):
         return
-    rows = warehouse.sql("""
-        SELECT table_name, source, checked_on, last_date AS "Latest", age_days AS "Days old",
-            if(is_stale, 'STALE', 'fresh') AS "State"
-        FROM source_freshness WHERE source = 'all' OR is_stale
-        QUALIFY source = 'all' OR count(*) FILTER (source = 'all' AND is_stale) OVER (PARTITION BY table_name) = 0
-        ORDER BY source <> 'all', table_name, source
-    """).df()
+    rows, checked = source_ages(warehouse)
+    is_total, is_stale = rows.source == "all", rows.pop("is_stale")
+    rows = rows[is_total | is_stale & ~rows.table_name.isin(rows.table_name[is_total & is_stale])]
+    rows = rows.sort_values("source", key=lambda source: source != "all", kind="stable").drop(columns="Allowed")
     names = [
         words.kind_of_data(table) + ("" if source == "all" else f" from {words.source(source)}")
         for table, source in zip(rows.pop("table_name"), rows.pop("source"), strict=True)
     ]
-    day = rows.pop("checked_on").max()
     rows.insert(0, "Data", names)
     ((failed, checks),) = warehouse.sql("SELECT count(*) FILTER (NOT passed), count(*) FROM checks").fetchall()
     warnings = f"Of {checks:,} checks of the data and the models, {failed or 'none'} gave a warning."
-    yield Table("", rows, f"As checked on {day:%Y-%m-%d}. {warnings}")
+    yield Table("", rows, f"{checked} {warnings}")
+
+
+def source_ages(warehouse: Connection) -> tuple[pd.DataFrame, str]:
+    """The rows of `source_freshness` with their figures under the page's headings, and a note on how to read them."""
+    rows = warehouse.sql("FROM source_freshness ORDER BY table_name, source <> 'all', source").df()
+    checked = f"{rows.checked_on.max():%F}"
+    age, heading, sound, note = rows.age_days, "State", "fresh", f"As checked on {checked}."
+    if days := _as_of_and_published(warehouse):
+        age = (pd.Timestamp(days[1]) - rows.last_date).dt.days.clip(lower=0)
+        heading, sound = f"On {checked}", "up to date"
+        note = f"Ages are those on {days[1]}, when this was published. The run saw nothing after {days[0]}."
+    state = rows.is_stale.map({True: "STALE", False: sound})
+    shown = {"Latest": rows.last_date, "Days old": age, "Allowed": rows.allowed_days, heading: state}
+    return rows[["table_name", "source", "is_stale"]].assign(**shown), note
+
+
+def _as_of_and_published(warehouse: Connection) -> tuple[date, date] | None:
+    """A run with `--as-of` judges its sources on that day, but the reader's day is a later one."""
+    if not have_rows(warehouse, "sample_rules"):
+        return None
+    days = warehouse.sql("SELECT as_of, published_at::DATE FROM sample_rules, about WHERE as_of NOT NULL").fetchall()
+    return (days[0][0], days[0][1]) if days else None

@@ -8,6 +8,7 @@ from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, latest_headline, latest
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Tiles
 from cf_assets.report.built import have_rows
+from cf_assets.report.words import counted
 from cf_resources.storage.database import Connection
 
 _RECENT = "QUALIFY date > max(date) OVER () - INTERVAL 3 YEARS ORDER BY date"
@@ -35,18 +36,17 @@ _LARGEST = f"""
 def headline(warehouse: Connection) -> Iterator[Block]:
     if found := latest_headline(warehouse):
         now, payers = found
-        tiles = [("Dividend growth", f"{now.mu:.1%}", f"90% band {now.low:.1%} to {now.high:.1%}")]
+        tiles = [("Dividend growth", f"{now.mu:.1%}", f"In dollars. 90% band {now.low:.1%} to {now.high:.1%}")]
         if payers is not None:
             effect = f"Suspensions, net, add {100 * (now.mu - payers):+z.1f} points"
             tiles.append(("Among payers only", f"{payers:.1%}", effect))
         yield Tiles(tiles)
         path = warehouse.sql(f"{KNOWN_HEADLINE} AND scope = 'market' {_RECENT}").df()
         traces = [*charts.band(path.date, path.mu_p05, path.mu_p95), charts.line(path.date, path.mu, "Headline")]
-        yield _small(
-            f"Persistent year-on-year growth in announced dividends, as read on each day to {now.date}.", traces
-        )
+        meaning = "Persistent year-on-year growth in the dollars announced, which share counts move too"
+        yield _small(f"{meaning}, as read on each day to {now.date}.{_restated(path)}", traces)
     elif smoothed := latest_reading(warehouse):
-        band = f"90% band {smoothed.low:.1%} to {smoothed.high:.1%}, {smoothed.date}"
+        band = f"In dollars. 90% band {smoothed.low:.1%} to {smoothed.high:.1%}, {smoothed.date}"
         yield Tiles([("Growth among payers, a year", f"{smoothed.mu:.1%}", band)])
         yield Notice("This is not the headline, which has no rows: it leaves out suspensions.")
 
@@ -54,7 +54,8 @@ def headline(warehouse: Connection) -> Iterator[Block]:
 def outlook(warehouse: Connection) -> Iterator[Block]:
     if not (ahead := latest_outlook(warehouse)):
         return
-    yield Tiles([(f"Next {a.horizon}", f"{a.growth:+.1%}", f"90% band {a.low:+.1%} to {a.high:+.1%}") for a in ahead])
+    band = "Per share. 90% band {:+.1%} to {:+.1%}"
+    yield Tiles([(f"Next {a.horizon}", f"{a.growth:+.1%}", band.format(a.low, a.high)) for a in ahead])
     path = warehouse.sql(
         f"FROM dividend_outlook WHERE scope = 'market' AND horizon = 'year' AND {IS_KNOWN} {_RECENT}"
     ).df()
@@ -63,7 +64,12 @@ def outlook(warehouse: Connection) -> Iterator[Block]:
         charts.line(path.date, path.growth, "Next year", charts.GREEN),
     ]
     meaning = f"Growth of twelve months' dividends per share from {ahead[0].date}, not annualized."
-    yield _small(f"{meaning} The line is the year's outlook on each day.", traces)
+    yield _small(f"{meaning} The line is the year's outlook on each day.{_restated(path)}", traces)
+
+
+def _restated(path: pd.DataFrame) -> str:
+    days = path.date[path.origin == "restated"]
+    return f" Restated: {counted(len(days), 'day')} from {days.min():%F} to {days.max():%F}." if len(days) else ""
 
 
 def _small(note: str, traces: Sequence[charts.Trace]) -> Chart:
@@ -81,7 +87,7 @@ def industries(warehouse: Connection) -> Iterator[Table]:
         "90% band": [f"{low:.1%} to {high:.1%}" for low, high in zip(rows.mu_p05, rows.mu_p95, strict=True)],
         "Change": rows.change,
     }
-    note = "Each industry's headline, and its change over the last quarter in points."
+    note = "Each industry's headline, in dollars, and its change over the last quarter in points."
     yield Table("", pd.DataFrame(shown), note, {"Growth": "{:.1%}", "Change": "{:+z.1f}"})
 
 

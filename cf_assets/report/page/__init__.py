@@ -40,7 +40,7 @@ def render(warehouse: Connection) -> str:
         firms=firm_data(warehouse),
         firm_words={
             "label": label,
-            "pull": pulls.MEANING,
+            "pull": f"{pulls.SPLIT_MEANING} {pulls.MEANING}",
             "industries": {code: name for code, (name, _) in SCOPES.items()},
         },
         inline=lambda name: (_HERE / name).read_text(encoding="utf-8"),

@@ -10,6 +10,14 @@ const ACTIONS = {
   resumption: "Resumption",
   withdrawal: "Not a suspension after all",
 };
+const NO_GROWTH = {
+  suspended: "Suspended, with no year of payments to compare",
+  new_payer: "It has not paid for a whole year yet",
+  resumed: "It has not paid for a whole year since it resumed",
+  missing_payment: "A payment of the last year is missing from the data",
+  irregular: "Its next payments do not fall a year after its last ones",
+  token_base: "It paid only a token in the last year",
+};
 const BASIS_POINTS = 1e4;
 
 const titled = (title, about) => [element("h3", "", title + WORDS.label), note(about)];
@@ -22,7 +30,8 @@ function dollars(amount) {
 }
 
 // A forecast has no use for six digits.
-const nextAmount = (row) => dollars(row.amount == null || row.status == "declared" ? row.amount : +row.amount.toPrecision(4));
+const nextAmount = (row, amount = row.amount) => dollars(amount == null || row.status == "declared" ? amount : +amount.toPrecision(4));
+const chance = (row, basisPoints, digits) => (row.status == "suspended" ? "" : percent(share(basisPoints), digits));
 
 // A part of the page, or why it has no rows: the table is not built, or the firm is not in it.
 function part(title, about, rows, ifNone, columns) {
@@ -41,18 +50,29 @@ function firmTiles(own) {
   const payments = own.firm_outlook ?? [];
   const next = payments.find((row) => row.security == last.security) ?? payments[0];
   if (next) {
-    const exDate = next.ex_date ? `, ex on ${next.ex_date}` : "";
+    const exDate = `, ${next.status == "overdue" ? "was to go ex" : "ex"} on ${next.ex_date}`;
     const isSuspended = next.status == "suspended";
     list.push(["Next payment", ...(isSuspended ? ["None", "Suspended"] : [nextAmount(next), `${of(next)}, ${next.status}${exDate}`])]);
   }
-  for (const { growth } of own.firm_growth_outlook ?? []) {
-    list.push(["Outlook, next year", percent(growth, 1, signed), "Expected growth of twelve months' dividends per share"]);
+  const ahead = own.firm_growth_outlook?.find((row) => row.security == next?.security);
+  if (ahead) {
+    const n = ahead.n_payments;
+    const compared = `its next ${n == 1 ? "payment" : `${n} payments`}, on average, over ${n == 1 ? "that" : "those"} of a year before`;
+    const figure = ahead.reason ? ["No figure", NO_GROWTH[ahead.reason]] : [percent(ahead.growth, 1, signed), `Per share: ${compared}`];
+    list.push(["Outlook, next year", ...figure]);
   }
   for (const year of own.last_year ?? []) {
-    const context = `Points of the ${percent(year.market, 2, signed)} by which all dividends grew in the year to ${year.date}. It paid ${percent(year.share, 2)} of them`;
+    const context = `In dollars: points of the ${percent(year.market, 2, signed)} by which all dividends grew in the year to ${year.date}. It paid ${percent(year.share, 2)} of them`;
     list.push(["Part in a year's growth", signed(year.points, 3), context]);
   }
   return tiles(list);
+}
+
+function outlookNote(payments) {
+  const amounts = "The amount is the likeliest one; the average allows for raises, cuts and stops.";
+  const isSuspended = payments?.some((row) => row.status == "suspended");
+  const resuming = isSuspended ? " While it is suspended, ex-dates are those of its old rhythm, and the average allows for its paying again." : "";
+  return `The next year, in dollars a share, as seen on ${payments?.[0]?.date}. ${amounts}${resuming}`;
 }
 
 function dividendFigure(dividends) {
@@ -92,14 +112,15 @@ function showFirm(place, tables, firm) {
     firmTiles(own),
     ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
     chart,
-    ...part("Outlook", `The next twelve months, as seen on ${own.firm_outlook?.[0]?.date}. The amount is the likeliest one.`, own.firm_outlook, "No payment is expected.", {
+    ...part("Outlook", outlookNote(own.firm_outlook), own.firm_outlook, "No payment is expected.", {
       "Ex-date": (row) => row.ex_date,
       "Amount#": nextAmount,
+      "On average#": (row) => nextAmount(row, row.expected_amount),
       Status: (row) => row.status,
       Declared: (row) => row.declaration_date,
       Paid: (row) => row.pay_date,
-      "Chance of a raise#": (row) => percent(share(row.raise), 0),
-      "Of a cut or a stop#": (row) => percent(share(row.cut), 1),
+      "Chance of a raise#": (row) => chance(row, row.raise, 0),
+      "Of a cut or a stop#": (row) => chance(row, row.cut, 1),
     }),
     ...part("Actions", "Changes of the regular dividend, on the day that each became known.", newestFirst(own.dividend_actions), "It has not changed its dividend.", {
       Date: (row) => row.date,
@@ -110,6 +131,8 @@ function showFirm(place, tables, firm) {
     ...part("Pull on the index", WORDS.pull, newestFirst(own.firm_contributions), "No dividend of it has a match a year earlier, so it is not in the index.", {
       Date: (row) => row.date,
       "Dollars on the year#": (row) => percent(share(row.growth), 1, signed),
+      "Per share#": (row) => percent(share(row.per_share), 1, signed),
+      "Share count#": (row) => percent(share(row.share_count), 1, signed),
       "Weight in the day#": (row) => percent(share(row.weight), 1),
       "Pull#": (row) => signed(row.pull == null ? null : row.pull / 100, 2),
     }),
