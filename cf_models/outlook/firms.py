@@ -17,11 +17,6 @@ _FORECASTS_AT_ONCE = 2**14  # each takes two kilobytes while it is worked out
 
 def next_payments(month: Month) -> pd.DataFrame:
     """On a month's one day, a year of the payments that have yet to go ex. Amounts are before any split."""
-    return _listed(month)[0].drop(columns="firm")
-
-
-def _listed(month: Month) -> tuple[pd.DataFrame, np.ndarray]:
-    """Those payments, each with the panel's number for its `firm`, and how many each spell has missed in suspension."""
     panel, upcoming, expected, day = month.panel, month.upcoming, month.expected, month.days.item()
     rows, amount, is_past = upcoming.row, upcoming.likeliest(expected)[0], upcoming.ex_date <= day
     # While an inferred suspension is more likely a hole in the feed, its payment is only overdue.
@@ -40,7 +35,6 @@ def _listed(month: Month) -> tuple[pd.DataFrame, np.ndarray]:
         p_raise=expected.p_raise[0].round(6),
         p_cut=expected.p_cut[0].round(6),
         p_stop=expected.p_stop[0].round(6),
-        firm=panel.firm[rows],
         frequency=panel.frequency[rows],
     )
     is_missed = is_suspended & is_past
@@ -53,15 +47,13 @@ def _listed(month: Month) -> tuple[pd.DataFrame, np.ndarray]:
         pay_date=panel.rows.pay_date.to_numpy()[known],
         amount=panel.amount[known],
         expected_amount=panel.amount[known],
-        firm=panel.firm[known],
         frequency=panel.frequency[known],
     )
     payments = pd.concat([declared, foreseen[~is_missed]]).sort_values(["security_id", "ex_date"], ignore_index=True)
-    payments["payment"] = payments.groupby("firm").cumcount() + 1
+    payments["payment"] = payments.groupby("security_id").cumcount() + 1
     # The last of a year's payments may fall a little over a year on.
     is_near = (payments.ex_date <= as_dates(day + int(YEAR))) | (payments.payment <= payments.pop("frequency"))
-    missed = np.bincount(upcoming.owner[is_missed], minlength=len(month.rows))
-    return payments[is_near | (payments.status == "declared")].reset_index(drop=True), missed
+    return payments[is_near | (payments.status == "declared")].reset_index(drop=True)
 
 
 def _pay_dates(upcoming: Upcoming) -> np.ndarray:
@@ -80,7 +72,7 @@ def twelve_months(month: Month) -> pd.DataFrame:
     # The sums give a suspender a chance of paying again within the month. That is no base for a ratio.
     has_paid = ~panel.spells.is_suspended[month.spells] | (panel.due[rows] > last_days(month.month - 13))
     firms = _named(panel, rows).assign(dividends=month.totals(0).dividends[0] * has_paid, is_counted=month.has_base)
-    pairs = Pairs(panel, rows, month.days.item(), *_listed(month))
+    pairs = Pairs(panel, rows, month.days.item(), next_payments(month))
     return pd.concat(
         firms.assign(
             horizon=horizon, expected_dividends=month.totals(months_on).dividends[0], **pairs.growth(months_on)

@@ -10,42 +10,39 @@ import pandas as pd
 from cf_models.outlook.panel import YEAR, Panel, day_numbers
 
 # A base that is less than this share of what is expected was a token, and growth from it says nothing.
-TOKEN_SHARE = 0.2
-REASONS = ("suspended", "new_payer", "resumed", "missing_payment", "irregular", "token_base")
+_TOKEN_SHARE = 0.2
+_REASONS = ("suspended", "new_payer", "resumed", "missing_payment", "irregular", "token_base")
 # How far a payment may lie from its pair's anniversary: in periods between payments, and in days.
 _DRIFT_PERIODS, _DRIFT_DAYS = 0.6, 75
 
 
 class Pairs:
-    """By firm and place in the year. `rows` are the firms' latest declared payments on `day`.
+    """By firm and place in the year. `rows` are the firms' latest declared payments, `listed` those yet to go ex."""
 
-    `listed` are the payments that have yet to go ex. Each firm has `missed` some in suspension, which count as zeros.
-    """
-
-    def __init__(self, panel: Panel, rows: np.ndarray, day: int, listed: pd.DataFrame, missed: np.ndarray) -> None:
+    def __init__(self, panel: Panel, rows: np.ndarray, day: int, listed: pd.DataFrame) -> None:
         self._day, self._frequency, self._shares = day, panel.frequency[rows], panel.shares[rows]
         frequency, self._place = self._frequency[:, None], np.arange(self._frequency.max(initial=1))
+        securities = panel.securities[panel.firm[rows]]
 
         def to_come(values: np.ndarray) -> np.ndarray:
-            wide = pd.Series(values, [listed.firm, listed.payment - 1], dtype=float).unstack()
-            return wide.reindex(index=panel.firm[rows], columns=self._place).to_numpy(dtype=float)
+            wide = pd.Series(values, [listed.security_id, listed.payment - 1], dtype=float).unstack()
+            return wide.reindex(index=securities, columns=self._place).to_numpy(dtype=float)
 
         self._amounts, self._ex_dates = to_come(listed.expected_amount.to_numpy()), to_come(day_numbers(listed.ex_date))
-        self._is_suspended = np.isin(panel.firm[rows], listed.firm[listed.status == "suspended"])
+        self._is_suspended = securities.isin(listed.security_id[listed.status == "suspended"])
 
-        n_paid = frequency - missed[:, None]
         not_yet_ex = panel.between(panel.running(np.ones(len(panel.index))), rows, day, panel.due[rows].clip(min=day))
-        oldest = (rows - not_yet_ex.astype(np.int64))[:, None] - n_paid + 1
-        before, is_paid = np.clip(oldest + self._place, 0, rows[:, None]), self._place < n_paid
-        self._paid = panel.amount[before] * is_paid
+        oldest = rows - not_yet_ex.astype(np.int64) - self._frequency + 1
+        before, in_year = np.clip(oldest[:, None] + self._place, 0, rows[:, None]), self._place < frequency
+        self._paid = panel.amount[before] * in_year
 
         drift = np.abs(self._ex_dates - panel.due[before] - YEAR)
         is_paired = drift <= np.minimum(_DRIFT_PERIODS * YEAR / frequency, _DRIFT_DAYS)
         self._faults = {
-            "new_payer": oldest[:, 0] < panel.first[rows],
-            "resumed": oldest[:, 0] < panel.run_start[rows],
-            "missing_payment": (is_paid & panel.is_filled[before]).any(axis=1),
-            "irregular": (is_paid & ~is_paired).any(axis=1),
+            "new_payer": oldest < panel.first[rows],
+            "resumed": oldest < panel.run_start[rows],
+            "missing_payment": (in_year & panel.is_filled[before]).any(axis=1),
+            "irregular": (in_year & ~is_paired).any(axis=1),
         }
 
     def growth(self, months_on: int) -> dict[str, np.ndarray]:
@@ -57,10 +54,10 @@ class Pairs:
             (self._place < frequency) & (self._ex_dates <= self._day + months_on * YEAR / 12),
         )
         base, expected = self._paid.sum(axis=1), np.where(is_due, self._amounts, self._paid).sum(axis=1)
-        faults = self._faults | {"token_base": ~((base >= TOKEN_SHARE * expected) & (expected > 0))}
+        faults = self._faults | {"token_base": ~((base >= _TOKEN_SHARE * expected) & (expected > 0))}
         has_fault = np.any(list(faults.values()), axis=0)
         faults["suspended"] = self._is_suspended & has_fault
-        reason = np.select([faults[name] for name in REASONS], REASONS, "")
+        reason = np.select([faults[name] for name in _REASONS], _REASONS, "")
         base, expected = (np.where(has_fault, np.nan, each) for each in (base, expected))
         return {
             "growth": np.log(expected / base),

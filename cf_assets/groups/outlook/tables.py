@@ -79,7 +79,7 @@ FIRM_GROWTH_OUTLOOK = TableSpec(
     _FIRM
     + _HORIZON
     + columns("""
-        dividends DOUBLE Dollars over the last twelve months, at the latest share count; zero if it has none or paid none
+        dividends DOUBLE Dollars over the last twelve months, at the latest share count; zero with no count or payment
         expected_dividends DOUBLE The same over the twelve months up to the horizon
         is_counted BOOLEAN False for a newcomer that has no year of payments to be compared with
         growth DOUBLE Expected log growth per share to the horizon, with each payment set against its pair a year before

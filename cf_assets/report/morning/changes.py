@@ -54,7 +54,7 @@ def _moves(warehouse: Connection, window: Window) -> Iterator[tuple[str, str, st
     ends = [window.since, window.until]
     rows = warehouse.execute("FROM headline WHERE scope = 'market' AND date IN ? ORDER BY date", [ends]).df()
     before, now = rows.iloc[0], rows.iloc[-1]
-    yield "Headline", _points(now.mu - before.mu), f"Points in dollars, from {before.mu:.2%} to {now.mu:.2%}"
+    yield "Headline", _points(now.mu - before.mu), f"In dollars. Points, from {before.mu:.2%} to {now.mu:.2%}"
     if pd.notna(payers := now.payers_mu - before.payers_mu):
         yield "From payers", _points(payers), "Announcements and drift"
         yield "From suspensions", _points(now.mu - before.mu - payers), "New, ended, fading and expected ones"
@@ -62,7 +62,7 @@ def _moves(warehouse: Connection, window: Window) -> Iterator[tuple[str, str, st
         query = "FROM dividend_outlook WHERE scope = 'market' AND horizon = 'year' AND date IN ? ORDER BY date"
         if len(rows := warehouse.execute(query, [ends]).df()) == 2:
             (old, new), is_alike = rows.growth, rows.definition.nunique() == 1
-            context = f"Points per share, from {old:.2%} to {new:.2%}" + ", on other settings or sources" * (
+            context = f"Per share. Points, from {old:.2%} to {new:.2%}" + ", on other settings or sources" * (
                 not is_alike
             )
             yield "Year's outlook", _points(new - old), context

@@ -21,8 +21,8 @@ def staleness(warehouse: Connection) -> list[str]:
     if days := _as_of_and_published(warehouse):
         as_of, published = days
         said.append(
-            f"This is the reading as of {as_of}, not today's: the run was given `--as-of`, which hides all later "
-            f"events. It was published {words.counted(max((published - as_of).days, 0), 'day')} later, on {published}."
+            f"This is the reading as of {as_of}, not today's: the run was given `--as-of`, which hides later "
+            f"announcements. It was published {words.counted(max((published - as_of).days, 0), 'day')} later, on {published}."
         )
     if have_rows(warehouse, "source_freshness"):
         stale = warehouse.sql("""
@@ -82,7 +82,7 @@ def source_ages(warehouse: Connection) -> tuple[pd.DataFrame, str]:
     if days := _as_of_and_published(warehouse):
         age = (pd.Timestamp(days[1]) - rows.last_date).dt.days.clip(lower=0)
         heading, sound = f"On {checked}", "up to date"
-        note = f"Ages are those on {days[1]}, when this was published. The run saw nothing after {days[0]}."
+        note = f"Ages are those on {days[1]}, when this was published. The run hid announcements after {days[0]}."
     state = rows.is_stale.map({True: "STALE", False: sound})
     shown = {"Latest": rows.last_date, "Days old": age, "Allowed": rows.allowed_days, heading: state}
     return rows[["table_name", "source", "is_stale"]].assign(**shown), note
