@@ -60,6 +60,7 @@ def _pay_dates(upcoming: Upcoming) -> np.ndarray:
     """As long after the ex-date as a year before, or as last time."""
     panel, rows = upcoming.chances.panel, upcoming.row
     lags = (panel.rows.pay_date - panel.rows.due_on).dt.days.to_numpy(dtype=float)
+    lags = np.where(lags >= 0, lags, np.nan)  # a pay date before its ex-date is a slip, or a one-off
     then = lags[schedule.known_twin(panel, rows, upcoming.ahead)]
     lag = np.where(np.isnan(then), lags[rows], then)
     dates = as_dates(schedule.nearest_session(panel, upcoming.ex_date + np.nan_to_num(lag)))

@@ -20,9 +20,10 @@ def staleness(warehouse: Connection) -> list[str]:
     said = []
     if days := _as_of_and_published(warehouse):
         as_of, published = days
+        later = words.counted(max((published - as_of).days, 0), "day")
         said.append(
-            f"This is the reading as of {as_of}, not today's: the run was given `--as-of`, which hides later "
-            f"announcements. It was published {words.counted(max((published - as_of).days, 0), 'day')} later, on {published}."
+            f"This is the reading as of {as_of}, not today's: `--as-of` hid all later announcements. "
+            f"It was published {later} later, on {published}."
         )
     if have_rows(warehouse, "source_freshness"):
         stale = warehouse.sql("""

@@ -1,9 +1,12 @@
 """What changed since the last run, on invented days."""
 
+from math import expm1
+
 import duckdb
 import pytest
 
 from cf_assets.report.morning.changes import since_last_run
+from cf_assets.report.morning.data import freshness, staleness
 
 
 @pytest.fixture
@@ -24,7 +27,9 @@ def warehouse():
             INSERT INTO firm_contributions VALUES ('2024-03-04', 'OLD', .9, 1), ('2024-03-05', 'LONE', .5, 1),
                 ('2024-03-06', 'BIG', .151, .8), ('2024-03-06', 'FLAT', .001, .2);
             CREATE OR REPLACE TABLE firm_contributions AS
-                SELECT *, ticker AS firm_id, ticker AS name, weight * log_growth AS contribution
+                SELECT *, ticker AS firm_id, ticker AS name, weight * log_growth AS contribution,
+                    if(ticker = 'LONE', 0, log_growth) AS per_share_growth,
+                    log_growth - per_share_growth AS share_count_growth
                 FROM firm_contributions;
             CREATE TABLE suspensions AS SELECT *, ticker AS firm_id, 'confirmed' AS status, true AS in_index,
                 NULL::DATE AS end_date, NULL::DATE AS withdrawn_on
@@ -74,3 +79,33 @@ def test_it_says_when_there_is_no_last_run_to_compare_with(warehouse, change, sa
     warehouse.execute(change)
 
     assert said in next(since_last_run(warehouse)).text
+
+
+def test_a_movers_growth_is_split_unless_an_earlier_release_built_the_table(warehouse):
+    def lone():
+        return list(since_last_run(warehouse))[2].frame.set_index("Firm").loc["LONE"]
+
+    assert list(lone()[["In dollars", "Per share", "Share count"]]) == pytest.approx([expm1(0.5), 0, expm1(0.5)])
+    warehouse.execute("ALTER TABLE firm_contributions DROP per_share_growth")
+    warehouse.execute("ALTER TABLE firm_contributions DROP share_count_growth")
+    assert list(lone()[["In dollars", "Per share"]].isna()) == [False, True]
+
+
+def test_a_run_on_an_earlier_day_has_a_banner_and_calls_no_old_data_fresh(warehouse):
+    warehouse.execute("""
+        CREATE OR REPLACE TABLE about AS SELECT TIMESTAMP '2025-05-06 09:00' AS published_at;
+        CREATE TABLE checks AS SELECT true AS passed;
+        CREATE TABLE source_freshness AS SELECT 'all' AS source, 'raw_announcements' AS table_name,
+            DATE '2024-03-06' AS last_date, last_date AS checked_on, 0 AS age_days, 7 AS allowed_days,
+            false AS is_stale;
+        INSERT INTO lineage VALUES ('source_freshness', 'source_freshness', 1, NULL, false)
+    """)
+    assert staleness(warehouse) == []
+    assert next(freshness(warehouse)).rows == [["Announcements", "2024-03-06", "0", "fresh"]]
+
+    warehouse.execute("UPDATE sample_rules SET as_of = '2024-03-06'")
+
+    (banner,), (table,) = staleness(warehouse), freshness(warehouse)
+    assert "as of 2024-03-06, not today's" in banner and "426 days later" in banner
+    assert table.rows == [["Announcements", "2024-03-06", "426", "up to date"]]
+    assert table.frame.columns[-1] == "On 2024-03-06"

@@ -27,6 +27,12 @@ def with_worked_firms(case):
     case.pay_every("BUYS_BACK", "2012-01-10", 3, [1] * 30)
     for quarter, when in enumerate(pd.date_range("2011-12-01", periods=31, freq="3MS")):
         case.shares("BUYS_BACK", when.date(), 1000 * 0.98**quarter)
+    case.pay_every("LONG_GONE", "2012-01-10", 3, [1] * 22).suspend("LONG_GONE", "2017-06-01")
+    case.pay_every("RESUMED", "2012-01-10", 3, [1] * 20).suspend("RESUMED", "2017-01-03")
+    case.pay_every("RESUMED", "2019-04-10", 3, [1]).pay_every("TOKEN", "2012-01-10", 3, [0.01] * 30)
+    case.pay("TOKEN", "2019-06-25", 0.5, ex="2019-07-24")
+    # Its ex-date of June 2019 slips into July, so that the twelve months to June hold three.
+    case.pay_every("SLIPS", "2012-03-05", 3, [1] * 29).pay("SLIPS", "2019-06-14", 1, ex="2019-07-01")
     for year in range(2012, 2020):
         for month in (3, 6, 9, 12):
             case.pay("AT_ONCE", f"{year}-02-20", 1, ex=f"{year}-{month:02}-10")
@@ -80,6 +86,63 @@ def test_a_suspender_pays_next_to_nothing_and_a_missing_payment_is_in_doubt(paym
     assert 0 < growth.ratio["STOPPED"] < 0.1
     assert payments.loc["OVERDUE"].status.iloc[0] == "overdue"
     assert 0.2 < payments.loc["OVERDUE"].p_stop.iloc[0] < 0.99
+
+
+def test_only_a_payment_still_expected_has_dates_and_none_is_declared_in_the_past(chances):
+    for when in sessions_of("2019-06-01", "2019-07-31")[::5]:
+        rows = firms.next_payments(Month(chances, np.array([when])))
+        expected, others = rows[rows.status == "expected"], rows[rows.status.isin(["overdue", "suspended"])]
+
+        assert expected.declaration_date.between(pd.Timestamp(when + 1, unit="D"), expected.ex_date).all()
+        assert len(others) and others[["declaration_date", "pay_date"]].isna().all(axis=None)
+
+
+def test_the_likeliest_amount_rises_with_each_likely_raise_and_otherwise_seldom_moves(payments):
+    later = payments.assign(step=payments.groupby("security_id").amount.diff().to_numpy()).dropna(subset="step")
+
+    assert (later.p_raise > 0.5).sum() > 50
+    assert (later.step[later.p_raise > 0.5] > 0).all()
+    assert (later.step[later.p_raise < 0.1] == 0).mean() > 0.9
+
+
+def test_a_firms_growth_pairs_its_payments_whatever_the_calendar_holds(growth, payments):
+    paid = 1.1**6 + 3 * 1.1**7
+    steady = growth.loc[["SLIPS", "MONTHLY", "ANNUAL", "AT_ONCE", "FROZEN"]]
+
+    assert growth.ratio["SLIPS"] > 1.25
+    assert list(steady.growth) == pytest.approx([0] * 5, abs=0.05)
+    assert list(steady.paired_dividends) == [4000, 12_000, 1000, 4000, 4000]
+    assert np.exp(growth.growth["RAISES"]) == pytest.approx(payments.expected_amount["RAISES"].sum() / paid)
+    assert np.exp(growth.growth["STOPPED"]) < 0.15
+
+
+def test_a_quarters_growth_replaces_only_the_payments_of_that_quarter(today, payments):
+    quarter = firms.twelve_months(today).query("horizon == 'quarter'").set_index("ticker")
+    added = (quarter.paired_expected_dividends - quarter.paired_dividends) / 1000
+
+    assert added["RAISES"] == pytest.approx(payments.loc["RAISES"].expected_amount.iloc[0] - 1.1**6)
+    assert added["MONTHLY"] == pytest.approx(payments.loc["MONTHLY"].expected_amount.iloc[:3].sum() - 3)
+    assert added["ANNUAL"] == 0
+
+
+def test_a_firm_with_no_year_to_compare_has_a_reason_and_no_growth(growth):
+    reasons = {
+        "LONG_GONE": "suspended",
+        "SPUN_OFF": "new_payer",
+        "RESUMED": "resumed",
+        "HOLE": "missing_payment",
+        "TOKEN": "token_base",
+    }
+
+    assert dict(growth.reason[list(reasons)]) == reasons
+    assert (growth.growth.isna() == growth.reason.notna()).all()
+
+
+def test_a_suspender_that_paid_nothing_has_a_base_of_exactly_zero_on_any_day(chances):
+    for when in sessions_of("2019-07-01", "2019-07-12"):
+        rows = firms.twelve_months(Month(chances, np.array([when])))
+
+        assert list(rows.dividends[rows.ticker == "LONG_GONE"]) == [0, 0]
 
 
 def test_leavers_and_newcomers_are_no_growth(growth):
