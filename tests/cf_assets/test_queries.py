@@ -29,3 +29,15 @@ def test_the_monthly_signal_has_one_row_a_month_known_within_it(demo_home):
 
     assert months.month.is_unique
     assert (months.known_on.dt.to_period("M") == months.month.dt.to_period("M")).all()
+
+
+def test_own_tickers_have_their_own_growth_or_are_named_as_left_out(demo_home):
+    firms = query(demo_home, "FROM firm_growth_outlook WHERE horizon = 'year' ORDER BY ticker")
+    paired, unpaired = firms[firms.paired_dividends > 0].iloc[0], firms[firms.reason.notna()].iloc[0]
+    mine = f"unnest({[paired.ticker, unpaired.ticker, 'NOBODY']})"
+
+    rows = query(demo_home, re.sub(r"unnest\(\['ZAAAA.*?\)", mine, QUERIES["The outlook for my own tickers"]))
+
+    year = rows[rows.horizon == "year"].fillna({"ticker": "sum"}).set_index("ticker")
+    assert dict(year.growth.dropna()) == pytest.approx({paired.ticker: paired.growth, "sum": paired.growth})
+    assert set(year.left_out["sum"].split(", ")) == {f"{unpaired.ticker}: {unpaired.reason}", "NOBODY: no payer"}
