@@ -1,7 +1,7 @@
 """Checks on the outlook. Only what no data can cause stops a run: one firm's dividend may change a hundredfold."""
 
 from cf_assets.checks.check import Check, between, expect, not_null
-from cf_assets.checks.ranges import COUNT, DOLLARS, SHARE, SIGNED_DOLLARS, Range, Ranges
+from cf_assets.checks.ranges import COUNT, DOLLARS, NOT_NEGATIVE, SHARE, SIGNED_DOLLARS, Range, Ranges
 
 _OUR_FAULT = "No input should cause this. Please report it, with that firm's rows of `regular_dividends`."
 
@@ -59,11 +59,10 @@ CHECKS = {
     ],
 }
 
-_NOT_NEGATIVE = Range(0)
 _FREQUENCY = Range(1, 12)
 # An industry of a few firms can lose or regain nearly all its dividends. The market cannot.
-_GROWTH = Range(usual=(-5, 5))
-_SCOPE = {"growth p05 p95 dollar_growth": _GROWTH, "raises losses": _NOT_NEGATIVE}
+_GROWTH = Range(-100, 100, usual=(-5, 5))
+_SCOPE = {"growth p05 p95 dollar_growth": _GROWTH, "raises losses": NOT_NEGATIVE}
 _FORECAST = Ranges(_SCOPE, ["p05 <= growth <= p95"], usually=["-0.7 <= growth <= 0.7 where scope = 'market'"])
 _CHANGE = Range(-1)
 
@@ -72,7 +71,7 @@ RANGES = {
     "restated_outlook": _FORECAST,
     "outlook_outcomes": Ranges({"outcome": _GROWTH}),
     "firm_outlook": Ranges(
-        {"payment": Range(1, usual=(1, 36)), "amount expected_amount": _NOT_NEGATIVE, "p_raise p_cut p_stop": SHARE},
+        {"payment": Range(1, usual=(1, 36)), "amount expected_amount": NOT_NEGATIVE, "p_raise p_cut p_stop": SHARE},
         always=[
             "date + 1 <= declaration_date <= ex_date <= pay_date where status = 'expected'",
             "declaration_date <= date <= ex_date - 1 where status = 'declared'",
@@ -97,7 +96,7 @@ RANGES = {
         always=["p_raise + p_cut + p_stop <= 1", "actual_change <= -1 where outcome = 'stop'"],
     ),
     "dividend_actions": Ranges(
-        {"frequency": _FREQUENCY, "ratio": _NOT_NEGATIVE, "annual_dollars": DOLLARS, "change_dollars": SIGNED_DOLLARS},
+        {"frequency": _FREQUENCY, "ratio": NOT_NEGATIVE, "annual_dollars": DOLLARS, "change_dollars": SIGNED_DOLLARS},
         always=[
             "0 <= change_dollars <= annual_dollars where action NOT IN ('cut', 'suspension')",
             "change_dollars <= 0 where action IN ('cut', 'suspension')",

@@ -19,7 +19,7 @@ from cf_resources.tables.schema import to_frame
 
 pytestmark = pytest.mark.xdist_group("checks")
 
-EXEMPT_SUBJECTS = {"outlook"}
+
 # One asset for each table of the warehouse, since a table's parts share its checks.
 TABLES = {spec.published_in or name: spec for name, spec in SPECS.items()}
 CHECKS = {f"{name}.{check.name}": (spec, check) for name, spec in TABLES.items() for check in checks_for(spec)}
@@ -35,7 +35,7 @@ def test_every_numeric_column_of_a_result_has_a_range_or_a_rule():
     unstated = {
         name: (ranges_for(spec) or Ranges()).unstated(spec)
         for name, spec in SPECS.items()
-        if spec.published and SUBJECTS[name].is_result and SUBJECTS[name].subject not in EXEMPT_SUBJECTS
+        if spec.published and SUBJECTS[name].is_result
     }
 
     assert {name: columns for name, columns in unstated.items() if columns} == {}
