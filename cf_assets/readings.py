@@ -139,12 +139,12 @@ def cautions(warehouse: Connection) -> list[str]:
     return found
 
 
-def check_warnings(warehouse: Connection, but: str = "") -> list[str]:
-    """What each check that warns has found, with its name. `but` names a check to leave out."""
-    query = (
-        "SELECT asset, name, detail FROM checks WHERE NOT passed AND name <> ? ORDER BY name <> 'fresh', asset, name"
-    )
-    return [f"{detail} [{asset}.{name}]" for asset, name, detail in warehouse.execute(query, [but]).fetchall()]
+def check_warnings(warehouse: Connection) -> list[str]:
+    """What each check that warns has found, with its name. `cautions` already names the fits that did not converge."""
+    found = warehouse.execute("""
+        SELECT asset, name, detail FROM checks WHERE NOT passed AND name <> 'converged' ORDER BY name <> 'fresh', 1, 2
+    """).fetchall()
+    return [f"{detail} [{asset}.{name}]" for asset, name, detail in found]
 
 
 def _names(warehouse: Connection, query: str) -> list[str]:

@@ -58,5 +58,5 @@ def converged(*fit: str, rhat: float = 1.01, ess: float = 400) -> Check:
             ORDER BY greatest((rhat - 1) / {rhat - 1}, {ess} / ess) DESC NULLS FIRST, {names}, parameter""",
         blocking=False,
         finding=f"{{parameter}} ({place}) has R-hat {{rhat:.3f}} and ESS {{ess:.0f}}",
-        remedy=f"The targets are {rhat:g} and {ess:g}. Sample for longer: `cashflow status` names the setting.",
+        remedy=f"The targets are {rhat:g} and {ess:g}. Sample for longer, as the warning on this fit says.",
     )

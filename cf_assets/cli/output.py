@@ -35,8 +35,7 @@ def print_outcome(home: Home, told: Collection[str] = ()) -> None:
 
     with open_warehouse(home) as warehouse:
         print(*reading_lines(warehouse), f"Warehouse: {home.warehouse}", f"Report: {home.report}", sep="\n", flush=True)
-        # The cautions already name each fit that did not converge.
-        warnings = [*cautions(warehouse), *check_warnings(warehouse, but="converged")]
+        warnings = [*cautions(warehouse), *check_warnings(warehouse)]
         skipped = warehouse.execute("SELECT DISTINCT skipped FROM lineage WHERE skipped NOT NULL ORDER BY 1").fetchall()
         lines = [
             *(f"Warning: {warning}" for warning in warnings),

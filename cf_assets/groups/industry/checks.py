@@ -19,8 +19,8 @@ CHECKS = {
             (expect("ExpectColumnValuesToBeInSet", column="identified", value_set=[True]),),
             view="FROM checked WHERE parameter IN ('beta_mu', 'beta_h1', 'lambda_3')",
             blocking=False,
-            finding="The prior, more than the data, decides {parameter} for {scope} in the {model} model",
-            remedy="Do not quote it as an estimate: it takes a sample with more suspensions.",
+            finding="The data do not identify {parameter} for {scope}, in the {model} model",
+            remedy="Do not quote it: the prior decides it until the sample has more suspensions.",
         ),
     ],
     "grid_errors": [
