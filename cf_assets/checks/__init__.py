@@ -27,6 +27,7 @@ from cf_resources.storage.store import CheckOutcome
 from cf_resources.tables.schema import TableSpec, to_frame
 
 _SHOWN_LINES = 11
+_GATE = "delivery_"
 
 
 def checks_for(spec: TableSpec) -> list[Check]:
@@ -59,7 +60,7 @@ def ranges_for(spec: TableSpec) -> Ranges | None:
 
 def has_data_docs(spec: TableSpec) -> bool:
     """Whether Great Expectations itself judges the table: those that are read from files, and the delivery gate's."""
-    return spec.name == "source_files" or spec.name.startswith(("raw_", "delivery_"))
+    return spec.name == "source_files" or spec.name.startswith(("raw_", _GATE))
 
 
 def run_checks(
@@ -137,17 +138,22 @@ def _not_in(recorded: Path, table: pa.Table) -> pa.Table:
 
 
 def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
-    paragraphs = [
-        f"Check {table}.{check.name} failed. Expected: {check.description} Found: {check.detail}\n"
-        + indent("\n".join(check.offending_rows.splitlines()[:_SHOWN_LINES]), "    ")
-        for table, checks in failures.items()
-        for check in checks
-    ]
-    remedy = (
-        "Nothing that rests on it was published. Correct the input, or, if the data are right, list the check under "
-        "`warn_only` in the [checks] table of cashflow.toml."
-    )
-    return "\n".join([*paragraphs, remedy])
+    """What each check found, and then each remedy once."""
+    paragraphs, remedies = [], []
+    for table, checks in failures.items():
+        stated = {check.name: check.remedy for check in _suites().get(table, ())}
+        for check in checks:
+            remedies.append(stated.get(check.name, ""))
+            found = check.detail.removesuffix(remedies[-1]).strip()
+            paragraphs.append(f"Check {table}.{check.name} failed. Expected: {check.description} Found: {found}")
+            if not table.startswith(_GATE):  # whose rows are its findings
+                paragraphs.append(indent("\n".join(check.offending_rows.splitlines()[:_SHOWN_LINES]), "    "))
+    if not all(table.startswith(_GATE) for table in failures):
+        remedies.append(
+            "Nothing that rests on it was published. Correct the input, or, if the data are right, list the check "
+            "under `warn_only` in the [checks] table of cashflow.toml."
+        )
+    return "\n".join(filter(None, [*paragraphs, *dict.fromkeys(remedies)]))
 
 
 @cache

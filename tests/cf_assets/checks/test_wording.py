@@ -7,11 +7,13 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from cf_assets.checks import run_checks
+from cf_assets.checks import checks_for, describe_failures, run_checks
 from cf_assets.checks.check import Check, between
 from cf_assets.checks.screen import screen
 from cf_assets.fitting.model_tables import PARAMETERS
 from cf_assets.groups.sources.tables import SOURCE_FRESHNESS
+from cf_resources.deliveries.tables import DELIVERY_GATE
+from cf_resources.storage.store import CheckOutcome
 
 pytestmark = pytest.mark.xdist_group("checks")
 
@@ -41,6 +43,15 @@ def test_numbers_and_dates_are_plain_and_users_text_stays_as_it_is():
 )
 def test_the_rows_that_are_not_named_are_counted(count, expectations, rest):
     assert detail(count, *expectations) == f"KO0 is wrong. KO1 is wrong. {rest} Mend it."
+
+
+def test_a_held_delivery_gives_each_finding_and_its_one_remedy_once():
+    rules = checks_for(DELIVERY_GATE)[2:4]
+    failed = [CheckOutcome(c.name, "", False, True, f"Row {i}. {c.remedy}", f"Row {i}.") for i, c in enumerate(rules)]
+
+    told = describe_failures({DELIVERY_GATE.name: failed})
+
+    assert [told.count(words) for words in ("Row 0.", "Row 1.", "cashflow accept", "warn_only")] == [1, 1, 1, 0]
 
 
 def test_a_dead_feed_is_named_once_with_its_date_and_age():
