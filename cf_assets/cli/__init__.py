@@ -13,6 +13,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from cf_assets.cli.interrupts import INTERRUPTED, INTERRUPTED_STATUS, OWNS_PROCESS
 from cf_models.errors import ModelError
 from cf_resources.bundled import modules_of, package_version
 from cf_resources.errors import CashflowError
@@ -24,6 +25,7 @@ _HOME_HELP = "the home folder (default: $CASHFLOW_HOME, else ./cashflow-home)"
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         _leave_ascii()
+        OWNS_PROCESS.set()
         atexit.register(gc.freeze)  # or Python spends over a second collecting objects as it ends
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
@@ -43,8 +45,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"Error: {error}. Check the path, its permissions and the free disk space.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("Interrupted. The published warehouse is whole.", file=sys.stderr)
-        return 130
+        print(INTERRUPTED, file=sys.stderr)
+        return INTERRUPTED_STATUS
     return status or 0
 
 

@@ -1,4 +1,4 @@
-"""What `run` and `update` share."""
+"""What the commands that run a job share."""
 
 import gc
 import sys
@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+from cf_assets.cli.interrupts import ending_on_interrupt
 from cf_assets.cli.output import print_outcome
 from cf_assets.runtime import OBJECTS_BETWEEN_COLLECTIONS
 from cf_resources.errors import HomeError
@@ -29,7 +30,8 @@ def run_and_report(
 
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
-        told = _run(home, job, data, as_of, select, verbose, orders or {})
+        with ending_on_interrupt():
+            told = _run(home, job, data, as_of, select, verbose, orders or {})
     except Exception as error:
         if problem := report_failure(home, job, str(error)):
             print(f"Warning: {problem}", file=sys.stderr)

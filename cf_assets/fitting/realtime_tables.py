@@ -1,4 +1,4 @@
-"""The tables of the point-in-time record, to which runs only ever add, and its current series."""
+"""The tables of the point-in-time record, to which nights only ever add, and its current series."""
 
 from cf_assets.fitting.model_tables import COMPONENTS
 from cf_resources.tables.schema import TableSpec, columns
@@ -16,7 +16,7 @@ COMPONENTS_REALTIME = TableSpec(
     _DAY
     + tuple(column for column in COMPONENTS.columns if column.name not in COMPONENTS.key)
     + columns("""
-        origin VARCHAR live if the row was added on its own night, backfilled if later, from the files as they then were
+        origin VARCHAR live if the row was added on its own night, backfilled if later, restated if `restate` wrote it
         estimated_on DATE The day of its draws in realtime_parameters; a built-in model has learned daily since
     """),
     key=COMPONENTS.key,

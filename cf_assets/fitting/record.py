@@ -1,12 +1,13 @@
 """Keeps models' point-in-time records: backfills each history once, then adds each new day.
 
 A row depends only on the data up to its day, so a run that stops earlier gives the same rows as one that goes on.
+A recorded row changes only in a restatement.
 """
 
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -14,6 +15,8 @@ import dagster as dg
 import pandas as pd
 
 from cf_assets.fitting.realtime_tables import COMPONENTS_REALTIME, REALTIME_CURRENT, REALTIME_TABLES
+from cf_assets.fitting.restating import Restated, in_range, restate, within
+from cf_assets.runtime.restatement import Restatement
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_models.realtime import FIRST_WINDOW
 from cf_resources.bundled import package_version
@@ -21,6 +24,7 @@ from cf_resources.errors import Unavailable
 from cf_resources.series import index_series
 from cf_resources.settings import Settings
 from cf_resources.storage.record import current_series
+from cf_resources.storage.revisions import RECORD_REVISIONS
 from cf_resources.tables.schema import TableSpec
 
 VALUES = ["mu", "mu_sd", "mu_p05", "mu_p95", "volatility", "jump_prob", "jump_size", "shock"]
@@ -63,7 +67,7 @@ class Past:
         chosen = settings.model_dump(mode="json", include={"preset", "seed", "index", *sections}, exclude_defaults=True)
         chosen["demo"] = {} if settings.has_real_sources else settings.demo.model_dump(exclude_defaults=True)
         chosen["suspension_sources"] = self.sources("raw_suspensions") if "suspensions" in sections else []
-        # Rows are never rewritten, so those from half a download get a series of their own.
+        # No night rewrites a row, so those from half a download get a series of their own.
         chosen["partial_sources"] = [
             source
             for source in self.build.workspace.unfinished_sources
@@ -97,8 +101,14 @@ class Past:
     def _through(self) -> date:
         """A few days without announcements are quiet days. More mean a stale source, whose days may yet arrive."""
         last: date = self._files.last_date[self._files.table_name == "raw_announcements"].max().date()
-        today = self.build.workspace.today
-        return today if (today - last).days <= self.build.settings.nightly.stale_after_days else last
+        today, restatement = self.build.workspace.today, self.build.workspace.restatement
+        fresh_until = last + timedelta(self.build.settings.nightly.stale_after_days)
+        through = today if today <= fresh_until else last
+        if restatement is None:
+            return through
+        # Quiet days that were recorded before the source went stale are still days. Later ones are left to a night.
+        recorded = min(restatement.record_end, fresh_until, today)
+        return max(recorded, through if restatement.as_of else min(through, restatement.record_end))
 
 
 class Recorded(Protocol):
@@ -123,18 +133,22 @@ class Recorded(Protocol):
 
 def record_tables(name: str) -> list[TableSpec]:
     """The baseline's asset builds the real-time tables, and any other a part of each."""
-    specs = (*REALTIME_TABLES, REALTIME_CURRENT)
-    return [spec if name == "baseline" else spec.part(f"{name}_{spec.name}") for spec in specs]
+    return [_part(spec, name) for spec in (*REALTIME_TABLES, REALTIME_CURRENT)]
+
+
+def _part(spec: TableSpec, name: str) -> TableSpec:
+    return spec if name == "baseline" else spec.part(f"{name}_{spec.name}")
 
 
 def record_asset(
     *models: Recorded, group: str, code: Sequence[str] = (), optional: Sequence[str] = ()
 ) -> dg.AssetsDefinition:
     """The asset and its parts are named after the first model. `optional` names further tables that models read."""
-    specs = record_tables(models[0].name)
+    specs, revisions = record_tables(models[0].name), _part(RECORD_REVISIONS, models[0].name)
 
     @table_asset(
         *specs,
+        revisions,
         group=group,
         layer="realtime",
         inputs=PAST_TABLES,
@@ -147,16 +161,29 @@ def record_asset(
     def record(build: Build) -> Tables:
         past, stored = Past(build), [build.previous(spec) for spec in specs[:-1]]
         records = [_Record(past, model, scope, stored) for model in models for scope in model.scopes(build.settings)]
-        added = [pd.concat(parts) for parts in zip(*(record.additions() for record in records), strict=True)]
+        restatement = build.workspace.restatement
+        restated = [record.restate(restatement, specs) for record in records if restatement and record.has(restatement)]
+        new = [[*(table.rows for table in tables), pd.DataFrame()] for tables in restated]  # the log gains none
+        new += [record.additions() for record in records]
+        added = [_joined(parts) for parts in zip(*new, strict=True)]
         if added[0].empty and stored[0].empty:
             raise Unavailable(f"Real-time rows start once the index has {FIRST_WINDOW} observed days that vary.")
         # One notice serves all of a model's scopes.
         for notice in dict.fromkeys(record.notice for record in records if record.notice):
             build.say(notice)
-        rows, log = (pd.concat([part for part in (stored[i], added[i]) if len(part)]) for i in (0, -1))
-        return dict(zip((spec.name for spec in specs), [*added, _current(rows, log)], strict=True))
+        rows = _joined([stored[0].drop(build.withdrawn.get(specs[0].name, [])), added[0]])
+        current = _current(rows, _joined([stored[-1], added[-1]]))
+        return {
+            **dict(zip((spec.name for spec in specs), [*added, current], strict=True)),
+            revisions.name: _joined([table.revisions for tables in restated for table in tables]),
+        }
 
     return record
+
+
+def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """An empty part would change the others' types."""
+    return pd.concat([part for part in parts if len(part)] or parts or [pd.DataFrame()])
 
 
 def _current(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
@@ -177,6 +204,32 @@ class _Record:
         self.name = known.get(self.definition) or (f"{model.name}_v{len(known) + 1}" if known else model.name)
         self.stored = Rows(*(table[table.model == self.name] for table in tables))
 
+    def has(self, restatement: Restatement) -> bool:
+        return len(in_range(self.stored.components, restatement)) > 0
+
+    def restate(self, restatement: Restatement, specs: Sequence[TableSpec]) -> list[Restated]:
+        """Have the model go on from the day before the range. Draws go with the first day that uses them."""
+        components, forecasts, draws = self.stored
+        restatement = within(restatement, components)
+        first, last = pd.Timestamp(restatement.first), pd.Timestamp(restatement.last)
+        earlier, later = components[components.date < first], components[components.date > last]
+        kept = Rows(earlier, forecasts[forecasts.date < first], _used_by(earlier, draws))
+        reworked = self.model.rows(self.past, self.scope, kept)
+
+        old_rows, new_rows = (in_range(rows.components, restatement) for rows in (self.stored, reworked))
+        new_draws = _unused_by(earlier, _used_by(new_rows, reworked.draws))
+        still_needed = _unused_by(new_rows, later)
+        old_draws = _unused_by(_joined([earlier, still_needed]), _used_by(_joined([old_rows, new_rows]), draws))
+        old = Rows(old_rows, in_range(forecasts, restatement), old_draws)
+        new = Rows(new_rows, in_range(reworked.forecasts, restatement), new_draws)
+        restated = [
+            restate(self.past.build, spec, was, now.assign(scope=self.scope, model=self.name))
+            for spec, was, now in zip(specs, old, new, strict=False)
+        ]
+        pairs = zip(self.stored, restated, strict=True)
+        self.stored = Rows(*(_joined([table.drop(each.withdrawn), each.rows]) for table, each in pairs))
+        return restated
+
     def additions(self) -> list[pd.DataFrame]:
         """The rows to add to each of the real-time tables."""
         rows, forecasts, draws = self.model.rows(self.past, self.scope, self.stored)
@@ -185,7 +238,7 @@ class _Record:
             rows, forecasts = (
                 table[table.date > recorded.max()] if len(table) else table for table in (rows, forecasts)
             )
-            draws = draws[~draws.estimated_on.isin(self.stored.draws.estimated_on)] if len(draws) else draws
+            draws = _unused_by(self.stored.draws, draws)
         if len(rows):
             rows = rows.assign(origin=self.past.origins(rows.date, len(recorded) > 0))
         tables = [rows, forecasts, draws, self._log_entry(rows, bool(len(recorded)))]
@@ -214,6 +267,14 @@ class _Record:
             "package_version": package_version(),
         }
         return pd.DataFrame([entry])
+
+
+def _used_by(rows: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
+    return draws[draws.estimated_on.isin(rows.get("estimated_on", []))] if len(draws) else draws
+
+
+def _unused_by(rows: pd.DataFrame, draws: pd.DataFrame) -> pd.DataFrame:
+    return draws[~draws.estimated_on.isin(rows.get("estimated_on", []))] if len(draws) else draws
 
 
 def long_draws(draws: pd.DataFrame, estimated_on: pd.Timestamp) -> pd.DataFrame:

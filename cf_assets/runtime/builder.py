@@ -5,7 +5,7 @@ that finds its recipe in the helper's hands builds another while it waits.
 """
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from threading import Condition, Event, Thread
 from typing import Any
@@ -13,8 +13,10 @@ from typing import Any
 from cf_assets.runtime.building import Built, Recipe, build_tables
 from cf_assets.runtime.first_results import FirstResults
 from cf_assets.runtime.helper import Helper, end_helper, started_helper
+from cf_assets.runtime.restatement import daily_records
 from cf_assets.runtime.stages import HEADLINE, MODELS_STAGE, STAGES, Timings, by_urgency, stage_of
-from cf_assets.runtime.workspace import Workspace
+from cf_assets.runtime.workspace import SUBJECTS, Workspace
+from cf_resources.errors import SettingsError
 from cf_resources.storage.store import CheckOutcome
 
 # Starting the helper costs about this much, so a run with less to do goes without.
@@ -30,10 +32,25 @@ def blocking_failures(built: Built) -> dict[str, list[CheckOutcome]]:
     return {name: checks for name, checks in failed.items() if checks}
 
 
+def _require_every_record(workspace: Workspace, makers: Mapping[str, Recipe]) -> None:
+    """Records rest on one another and on the files, so a restatement of a part would not add up."""
+    stored = [name for name in (*daily_records(workspace.store), HEADLINE) if name in workspace.store.entries]
+    needed = [name for name in stored if name in SUBJECTS]
+    for name in needed:
+        if name not in makers:
+            raise SettingsError(
+                f"Nothing was restated: this run leaves out {name}. A restatement needs every record and all that "
+                "lies upstream of it, so launch the whole job."
+            )
+        needed += [table for table in makers[name].inputs if table not in needed]
+
+
 class Builder:
     def __init__(self, workspace: Workspace, recipes: Iterable[Recipe]) -> None:
         self._workspace, self._recipes = workspace, {recipe.name: recipe for recipe in recipes}
         makers = {spec.name: name for name, recipe in self._recipes.items() for spec in recipe.outputs}
+        if workspace.restatement:
+            _require_every_record(workspace, {table: self._recipes[name] for table, name in makers.items()})
         self._upstream = {
             name: {makers[table] for table in (*recipe.inputs, *recipe.after) if table in makers}
             for name, recipe in self._recipes.items()
@@ -112,6 +129,8 @@ class Builder:
     def _settle(self, name: str, outcome: Built | Exception) -> None:
         with self._change:
             if isinstance(outcome, Built) and not blocking_failures(outcome) and not self._closed.is_set():
+                if self._workspace.restatement and self._recipes[name].keeps_a_record:
+                    self._workspace.store.defer()  # until publishing, so that a kill leaves nothing half restated
                 self._workspace.store.stage(outcome.entries, outcome.simulated)
                 self._workspace.warehouse_is_behind = True
                 self._current.add(name)
@@ -173,6 +192,6 @@ class Builder:
                 spent = {recipe.name: now - self._begun.get(recipe.name, now) for recipe in to_come}
                 left = self._timings.left(self._is_full, now - self._started, self._seconds().keys() - spent, spent)
                 # A night that only continues its chains ends within seconds, and publishes once.
-                if HEADLINE in self._current and display.saw_long_work.is_set():
+                if HEADLINE in self._current and display.saw_long_work.is_set() and not self._workspace.restatement:
                     self._first_results.consider(to_come, now)
             display.show(STAGES[min(map(stage_of, to_come), default=-1)], now - self._started, left)

@@ -15,17 +15,20 @@ from math import inf
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from cf_assets.checks import run_checks
 from cf_assets.runtime.progress import note, say
+from cf_assets.runtime.restatement import daily_records
 from cf_assets.runtime.watching import value_at, watched
 from cf_assets.runtime.workspace import Workspace
 from cf_resources.bundled import digest, package_version
-from cf_resources.errors import Unavailable
+from cf_resources.errors import InputError, Unavailable
 from cf_resources.settings import Settings
 from cf_resources.storage.home import Home
+from cf_resources.storage.revisions import RECORD_REVISIONS
 from cf_resources.storage.store import Entry, Provenance
 from cf_resources.tables.schema import TableSpec, to_frame
 
@@ -43,6 +46,8 @@ class Build:
     simulated: bool | None = None
     # Outputs that the inputs do not allow, with the reason. Raise Unavailable to skip them all.
     skipped: dict[str, str] = field(default_factory=dict)
+    # By append-only output, the positions of the stored rows that a restatement takes out.
+    withdrawn: dict[str, list[int]] = field(default_factory=dict)
 
     @property
     def settings(self) -> Settings:
@@ -115,6 +120,11 @@ class Recipe:
     layer: str | None
     seconds: float
 
+    @property
+    def keeps_a_record(self) -> bool:
+        """Whether a restatement concerns it."""
+        return any(RECORD_REVISIONS.name in (spec.name, spec.published_in) for spec in self.outputs)
+
     def with_inputs(self, found: Sequence[str]) -> "Recipe":
         return replace(self, inputs=(*self.inputs, *found), optional=(*self.optional, *found))
 
@@ -140,7 +150,7 @@ def build_tables(workspace: Workspace, recipe: Recipe) -> Built:
     build = Build(watched(workspace, reads), recipe.inputs, log)
     produced = _produce(build, recipe)
     provenance = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
-    entries = [_stored(workspace, spec, produced, build.skipped.get(spec.name), provenance) for spec in recipe.outputs]
+    entries = [_stored(workspace, spec, produced, build, provenance) for spec in recipe.outputs]
     del produced
     _give_back_memory()
     seconds = time.perf_counter() - started
@@ -188,14 +198,16 @@ def _produce(build: Build, recipe: Recipe) -> Tables:
                 raise Unavailable(reason)
         return recipe.function(build)
     except Unavailable as reason:
+        has_record = {spec.name for spec in recipe.outputs}.intersection(daily_records(build.workspace.store))
+        if recipe.keeps_a_record and build.workspace.restatement and has_record:
+            raise InputError(f"Nothing was restated: today's files do not give {min(has_record)}. {reason}") from None
         build.skipped = {spec.name: str(reason) for spec in recipe.outputs}
         return {}
 
 
-def _stored(
-    workspace: Workspace, spec: TableSpec, produced: Tables, skipped: str | None, provenance: Provenance
-) -> Entry:
+def _stored(workspace: Workspace, spec: TableSpec, produced: Tables, build: Build, provenance: Provenance) -> Entry:
     """Write and check one output."""
+    skipped = build.skipped.get(spec.name)
     store, rows = workspace.store, produced[spec.name] if skipped is None else None
     if rows is None or not len(rows):
         rows = spec.arrow_schema.empty_table()
@@ -204,7 +216,10 @@ def _stored(
     table = spec.conform(rows) if fits else spec.arrow_schema.empty_table()
     earlier = store.entries.get(spec.name)
     if spec.append_only and earlier:
-        table = pa.concat_tables([store.read_record(spec.name), table], promote_options="default")
+        kept = store.read_record(spec.name)
+        if withdrawn := build.withdrawn.get(spec.name):
+            kept = kept.take(np.delete(np.arange(len(kept)), withdrawn))
+        table = pa.concat_tables([kept, table], promote_options="default")
         skipped = None if len(table) else skipped
     version = store.write(spec, table)
     if fits and earlier and (earlier.version, earlier.skipped) == (version, skipped):

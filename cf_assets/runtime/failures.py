@@ -3,6 +3,10 @@
 import dagster as dg
 
 
+class RunRefused(dg.DagsterError):
+    """A user's mistake that is found before any step. Dagster shows its own kind of error without wrapping it."""
+
+
 def causes_of(result: dg.ExecuteInProcessResult | dg.JobExecutionResult) -> str:
     """A line or more for each distinct cause. Empty if there is none."""
     return "\n".join(dict.fromkeys(filter(None, map(_cause, result.all_events))))

@@ -32,11 +32,19 @@ class FirstResults:
     def begin(self, to_come: Sequence[Recipe]) -> None:
         """Publish the store as it now stands, in the background. Only the first call counts."""
         with self._once:
-            if not self._is_past:
+            if not self._is_past and self._is_saved():
                 pending = [Pending(spec, recipe.subject) for recipe in to_come for spec in recipe.outputs]
                 self._thread = Thread(target=_publish, args=[self._workspace.holding(), pending], daemon=True)
                 self._thread.start()
             self._is_past = True
+
+    def _is_saved(self) -> bool:
+        """After a kill, the warehouse must not hold a recorded row that the store lacks."""
+        try:
+            self._workspace.store.save()
+        except OSError:  # the next step meets the same cause, and fails with it
+            return False
+        return True
 
     def finish(self) -> None:
         with self._once:

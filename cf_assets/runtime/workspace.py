@@ -1,26 +1,30 @@
 """What a run holds while it lasts: the home's lock, its settings and its store."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
 from cf_assets.report import write_report
 from cf_assets.runtime.display import Display
+from cf_assets.runtime.failures import RunRefused
 from cf_assets.runtime.progress import listening, say
 from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB, record_whole_run, renew, run_inputs, stamp
+from cf_assets.runtime.restatement import Restatement, checked_restatement
 from cf_assets.subjects import subject_modules
 from cf_resources.calendar import standing_day
+from cf_resources.errors import CashflowError, SettingsError
 from cf_resources.live.inventory import unfinished_sources
 from cf_resources.regressions.exports import write_exports
 from cf_resources.settings import Settings, load_settings
 from cf_resources.storage.catalog import Filing
 from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import Home
+from cf_resources.storage.published_record import require_records_kept
 from cf_resources.storage.store import Store
 from cf_resources.storage.warehouse import Pending, publish, table_signatures
 
@@ -45,6 +49,7 @@ class Workspace:
     report_is_behind: bool = False
     # Why the user lets the delivery that is being held through; empty if they do not.
     acceptance: str = ""
+    restatement: Restatement | None = None
     builder: "Builder | None" = field(default=None, init=False)
     has_published: bool = field(default=False, init=False)
 
@@ -69,6 +74,8 @@ class Workspace:
     def publish(self, pending: Sequence[Pending] = ()) -> None:
         if self.builder:
             self.builder.finish()
+        if not self.store.refused:
+            self.store.commit_deferred()
         withheld = [each for module in subject_modules("tables") for each in getattr(module, "WITHHELD", ())]
         renew(
             self.home,
@@ -115,6 +122,11 @@ def _noted_as_running(home: Home, instance: dg.DagsterInstance, run_id: str) -> 
         "data": dg.Field([str], default_value=[], description="Data paths, in place of those in cashflow.toml."),
         "as_of": dg.Field(str, default_value="", description="Hide events declared after this day, as YYYY-MM-DD."),
         "accept": dg.Field(str, default_value="", description="A reason to let the held delivery through."),
+        "restate": {
+            "from": dg.Field(str, default_value="", description="Work out the record again from this day, YYYY-MM-DD."),
+            "to": dg.Field(str, default_value="", description="Up to this day; by default the last recorded."),
+            "reason": dg.Field(str, default_value="", description="Why. It is kept with the rows that are replaced."),
+        },
         "verbose": dg.Field(bool, default_value=True, description="Print each table and fit to standard error."),
     },
 )
@@ -125,10 +137,10 @@ def workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
     run = context.run
     with home.exclusive():
         with _noted_as_running(home, context.instance, run.run_id):
-            settings = load_settings(home).with_data(config["data"])
-            as_of = date.fromisoformat(config["as_of"]) if config["as_of"] else None
-            opened = Workspace(home, settings, Store(home), run.run_id, as_of, run.job_name == NIGHTLY_JOB)
-            opened.acceptance = config["accept"].strip()
+            try:
+                opened = _opened(home, run, config)
+            except CashflowError as error:
+                raise RunRefused(str(error)) from None
             inputs = _inputs_if_whole(run, opened)
             with _building(opened, config["verbose"]):
                 yield opened
@@ -139,10 +151,31 @@ def workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
             record_whole_run(home, run.job_name, inputs)
 
 
+def _opened(home: Home, run: dg.DagsterRun, config: Mapping[str, Any]) -> Workspace:
+    settings, store = load_settings(home).with_data(config["data"]), Store(home)
+    as_of, order, restatement = _day("as_of", config["as_of"]), config["restate"], None
+    require_records_kept(home, store)  # before a night adds its own rows to a store that was restored
+    if any(order.values()):
+        first, last = (_day(f"restate.{end}", order[end]) for end in ("from", "to"))
+        if first is None:
+            raise SettingsError("`restate.from` is missing. Give the first day to restate, as YYYY-MM-DD.")
+        restatement = checked_restatement(store, first, last, order["reason"], as_of)
+        as_of = restatement.as_of
+    is_night, acceptance = run.job_name == NIGHTLY_JOB, config["accept"].strip()
+    return Workspace(home, settings, store, run.run_id, as_of, is_night, acceptance=acceptance, restatement=restatement)
+
+
+def _day(name: str, text: str) -> date | None:
+    try:
+        return date.fromisoformat(text.strip()) if text else None
+    except ValueError:
+        raise SettingsError(f"`{name}` is {text!r}, which is not a date. Write it as YYYY-MM-DD.") from None
+
+
 def _inputs_if_whole(run: dg.DagsterRun, opened: Workspace) -> str | None:
     """Taken before any file is read, so that one which changes during the run counts as new."""
     is_part = run.asset_selection or run.asset_check_selection or run.op_selection or run.parent_run_id
-    if is_part or run.job_name not in (MAIN_JOB, NIGHTLY_JOB):
+    if is_part or opened.restatement or run.job_name not in (MAIN_JOB, NIGHTLY_JOB):
         return None
     return run_inputs(opened.home, opened.settings, opened.as_of, opened.today)
 

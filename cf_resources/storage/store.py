@@ -89,6 +89,7 @@ class Store:
         self.manifest = self.folder / "manifest.json"
         self._older_format: int | None = None
         self._is_saved = False  # so that each run writes both copies once, which repairs or migrates them
+        self._before_deferring: dict[str, Entry] | None = None
         stored = self._load()
         self.simulated: bool | None = stored.get("simulated")
         self.entries = {name: Entry.from_json(entry) for name, entry in stored.get("tables", {}).items()}
@@ -124,6 +125,7 @@ class Store:
     def snapshot(self, names: Collection[str] | None = None) -> "Store":
         """These tables, or all, as they are now. It is for reading them and writing rows, not for commits."""
         part = copy.copy(self)
+        part._before_deferring = None
         part.entries = {name: entry for name, entry in self.entries.items() if names is None or name in names}
         return part
 
@@ -183,6 +185,17 @@ class Store:
         if not self._is_saved:
             self._save()
 
+    def defer(self) -> None:
+        """Until `commit_deferred`, the manifest names the tables as they are now, whatever is staged or saved."""
+        if self._before_deferring is None:
+            self._before_deferring = self.entries
+
+    def commit_deferred(self) -> None:
+        """Make all that was staged since `defer` current together."""
+        if self._before_deferring is not None:
+            self._before_deferring = None
+            self._save()
+
     def admit(self, simulated: bool) -> None:
         """Raise rather than let simulated rows replace real ones."""
         if simulated and self.simulated is False:
@@ -239,7 +252,8 @@ class Store:
             shutil.copyfile(self.manifest, self.folder / f"manifest.format-{self._older_format}.json")
             self._older_format = None
         about = _dumps({"format_version": FORMAT_VERSION, "simulated": self.simulated, "refused": self.refused})
-        tables = ", ".join(f"{json.dumps(name)}: {entry.as_json}" for name, entry in self.entries.items())
+        entries = self.entries if self._before_deferring is None else self._before_deferring
+        tables = ", ".join(f"{json.dumps(name)}: {entry.as_json}" for name, entry in entries.items())
         content = f'{about[:-1]}, "tables": {{{tables}}}}}'
         write_atomically(_copy_of(self.manifest), content)
         write_atomically(self.manifest, content)

@@ -16,9 +16,10 @@ import pandas as pd
 from cf_resources.bundled import digest, package_version
 from cf_resources.errors import CheckFailed, HomeError
 from cf_resources.storage.catalog import CATALOG, Filing, catalog_rows
-from cf_resources.storage.database import Connection, identifier, in_memory, literal, open_warehouse
+from cf_resources.storage.database import Connection, identifier, in_memory, literal
 from cf_resources.storage.files import SCRATCH_PATTERN, replacing
 from cf_resources.storage.home import Home
+from cf_resources.storage.published_record import require_records_kept
 from cf_resources.storage.sql import Relation, attach_relations
 from cf_resources.storage.store import FORMAT_VERSION, Entry, Store
 from cf_resources.storage.withholding import WITHHELD, Withheld, blanked
@@ -46,7 +47,7 @@ LINEAGE = TableSpec(
         version VARCHAR Checksum of the rows
         skipped VARCHAR Why the table is empty, when its inputs do not allow it
         stale BOOLEAN True when something upstream was rebuilt after it
-        append_only BOOLEAN True for a record that runs only add to
+        append_only BOOLEAN True for a record that runs only add to, and only `restate` changes
         run_id VARCHAR The Dagster run that built it
         built_at TIMESTAMP When it was built, in UTC
         package_version VARCHAR The version of cashflow that built it
@@ -114,7 +115,7 @@ def publish(
     parts, label = _parts(store), "SIMULATED demo data. " if store.simulated else ""
     records = _records(store, run_id, withheld, pending)
     records.append((CATALOG, _catalog(parts, filings or {}, records)))
-    _require_records_kept(home, store, parts)
+    require_records_kept(home, store)
 
     for leftover in home.root.glob(SCRATCH_PATTERN):
         leftover.unlink()
@@ -181,23 +182,6 @@ def _shown(store: Store, entry: Entry, withheld: Sequence[Withheld]) -> Relation
         raise HomeError(f"The stored table {name} is damaged. `cashflow run --select {name}` builds it again.")
     has_blanks = any(each.spec.name == name for each in withheld)
     return blanked(name, store.read(name), withheld) if has_blanks else store.path(name)
-
-
-def _require_records_kept(home: Home, store: Store, parts: Mapping[str, list[Entry]]) -> None:
-    """If the store was deleted or replaced by an older one, the warehouse holds the only full record."""
-    try:
-        with open_warehouse(home) as warehouse:
-            published = warehouse.execute(
-                "SELECT table_name, sum(rows) FROM lineage, about WHERE append_only AND NOT simulated GROUP BY ALL"
-            ).fetchall()
-    except (HomeError, duckdb.Error):
-        return
-    for name, rows in published:
-        if sum(entry.rows for entry in parts.get(name, ())) < (rows or 0):
-            raise HomeError(
-                f"The published {name} has rows that {store.folder} lacks, and publishing would lose them. "
-                f"Restore that folder from a backup, or move {home.warehouse} elsewhere to start a new record."
-            )
 
 
 def _load(database: Connection, name: str, spec: TableSpec, parts: Sequence[Relation], label: str) -> None:

@@ -1,16 +1,24 @@
 """The outlook's record, which each night extends, and the firms' own outlooks on the latest day."""
 
-import numpy as np
+import json
+from collections.abc import Callable
+
 import pandas as pd
 
+from cf_assets.fitting.gaps import OUTLOOK_GAPS, can_compare, sampled_gaps
 from cf_assets.fitting.record import PAST_TABLES, Past
+from cf_assets.fitting.restating import in_range, restate, within
 from cf_assets.groups.outlook import tables
 from cf_assets.runtime.tables import Build, Tables, table_asset
+from cf_resources.storage.revisions import RECORD_REVISIONS
 
 # Raise it when the method's meaning changes.
 _VERSION = 1
 _INPUTS = [*PAST_TABLES, "regular_dividends", "payer_states"]
 _CODE = ["cf_models.outlook", "cf_assets.groups.outlook.inputs"]
+_REVISIONS = RECORD_REVISIONS.part("outlook_record_revisions")
+# The rows of dividend_outlook that today's files give for some days, without their origin and definition.
+_WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
 
 
 @table_asset(
@@ -19,6 +27,8 @@ _CODE = ["cf_models.outlook", "cf_assets.groups.outlook.inputs"]
     tables.FIRM_OUTLOOK,
     tables.FIRM_GROWTH_OUTLOOK,
     tables.FIRM_FORECASTS,
+    _REVISIONS,
+    OUTLOOK_GAPS,
     group="outlook",
     inputs=[*_INPUTS, "splits"],
     code=_CODE,
@@ -30,13 +40,13 @@ def forecast_dividends(build: Build) -> Tables:
     from cf_models.outlook.panel import as_dates
     from cf_models.outlook.sums import Month
 
-    past, stored = Past(build), build.previous(tables.DIVIDEND_OUTLOOK)
+    past = Past(build)
     chances, days = learned_panel(past)
-    is_new = as_dates(days) > stored.date.max() if len(stored) else np.ones(len(days), bool)
-    month, today = Month(chances, days[-1:]), pd.Timestamp(as_dates(days)[-1])
+    dates = pd.DatetimeIndex(as_dates(days))
+    month, today = Month(chances, days[-1:]), dates[-1]
     payments = per_share_on(today, firms.next_payments(month), build.read("splits"))
     return {
-        tables.DIVIDEND_OUTLOOK.name: _stamped(scopes.scope_outlooks(chances, days[is_new]), stored, past),
+        **_record(past, dates, lambda chosen: scopes.scope_outlooks(chances, days[dates.isin(chosen)])),
         tables.OUTLOOK_OUTCOMES.name: scopes.scope_outcomes(chances.panel, days),
         tables.FIRM_OUTLOOK.name: payments.assign(date=today),
         tables.FIRM_GROWTH_OUTLOOK.name: firms.twelve_months(month).assign(date=today),
@@ -44,14 +54,45 @@ def forecast_dividends(build: Build) -> Tables:
     }
 
 
-def _stamped(rows: pd.DataFrame, stored: pd.DataFrame, past: Past) -> pd.DataFrame:
-    definition = past.definition(_VERSION, ["suspensions"])
-    if len(stored) and stored.definition.iloc[stored.date.argmax()] != definition:
-        past.build.say(
+def _record(past: Past, days: pd.DatetimeIndex, work_out: _WorkOut) -> Tables:
+    """The record's new rows, its revisions if it is being restated, and its gaps to today's files."""
+    build, spec, definition = past.build, tables.DIVIDEND_OUTLOOK, past.definition(_VERSION, ["suspensions"])
+    stored, restatement = build.previous(spec), build.workspace.restatement
+    new = work_out(days[days > stored.date.max()] if len(stored) else days)
+    if len(new):
+        new = new.assign(origin=past.origins(new.date, len(stored) > 0), definition=definition)
+    revisions = pd.DataFrame()
+    if restatement and len(old := in_range(stored, restatement)):
+        chosen = in_range(days.to_frame(name="date"), within(restatement, stored))
+        reworked = work_out(pd.DatetimeIndex(chosen.date)).assign(definition=definition)
+        withdrawn, rows, revisions = restate(build, spec, old, reworked)
+        stored, new = stored.drop(withdrawn), pd.concat([rows, new]) if len(new) else rows
+    elif len(stored) and stored.definition.iloc[stored.date.argmax()] != definition:
+        build.say(
             f"The method, settings or sources of the outlook changed. Its rows up to {stored.date.max():%Y-%m-%d} stay "
-            f"as they were said; `cashflow run --select {tables.RESTATED_OUTLOOK.name}` works them out anew."
+            f"as they were said. `cashflow run --select {tables.RESTATED_OUTLOOK.name}` works them out anew beside "
+            "the record, and `cashflow restate` in it."
         )
-    return rows.assign(origin=past.origins(rows.date, len(stored) > 0), definition=definition) if len(rows) else rows
+    gaps = _gaps(build, pd.concat([stored, new]) if len(new) else stored, definition, work_out)
+    return {spec.name: new, _REVISIONS.name: revisions, OUTLOOK_GAPS.name: gaps}
+
+
+def _gaps(build: Build, record: pd.DataFrame, definition: str, work_out: _WorkOut) -> pd.DataFrame:
+    """Rows of another method, or of other settings or sources, differ by intent. Those of half a download do not."""
+
+    def intent(text: str) -> dict[str, object]:
+        return dict(json.loads(text), partial_sources=None)
+
+    def figures(rows: pd.DataFrame) -> pd.DataFrame:
+        market = (rows if len(rows) else record[:0]).query("scope == 'market'")
+        return market.assign(figure="outlook_" + market.horizon, value=market.growth)
+
+    alike = [text for text in record.definition.unique() if intent(text) == intent(definition)]
+    recorded = figures(record[record.definition.isin(alike)])
+    if not (len(recorded) and can_compare(build, record)):
+        return pd.DataFrame()
+    tolerance = build.settings.nightly.drift_points
+    return sampled_gaps(recorded, lambda days: figures(work_out(days)), build.previous(OUTLOOK_GAPS), tolerance)
 
 
 @table_asset(tables.RESTATED_OUTLOOK, group="outlook", inputs=_INPUTS, code=_CODE, on_demand=True)

@@ -34,10 +34,9 @@ def _market(settings: Settings) -> list[str]:
 
 
 _CODE = [__name__, *CODE]
+BASELINE = LearnedModel("baseline", "announced", _with_jumps, _scopes, forecasts=True)
 
-record_baseline = record_asset(
-    LearnedModel("baseline", "announced", _with_jumps, _scopes, forecasts=True), group="components", code=_CODE
-)
+record_baseline = record_asset(BASELINE, group="components", code=_CODE)
 record_no_jump = record_asset(LearnedModel("no_jump", "announced", _plain, _scopes), group="components", code=_CODE)
 record_paid = record_asset(
     LearnedModel("paid", "paid", _with_jumps, _market),

@@ -9,6 +9,7 @@ from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
 from cf_assets.report.built import have_rows
 from cf_assets.report.lateness import inference_delays, span_of
+from cf_assets.report.record import drift_notices, restated_marks, restatements
 from cf_models.realtime import FIRST_WINDOW
 from cf_resources.storage.database import Connection
 
@@ -34,10 +35,12 @@ def market(warehouse: Connection, headline: pd.DataFrame | None, is_fitted: bool
             "This reading leaves out suspensions. The headline, which counts them, has no rows: it needs "
             f"{FIRST_WINDOW} days with matched announcements, and its asset to be materialized."
         )
+    yield from drift_notices(warehouse, "headline")
     yield Tiles(list(_tiles(warehouse, path)))
     if ahead := list(_outlook_tiles(warehouse)):
         yield Tiles(ahead)
     yield _chart(warehouse, path, smoothed if headline is not None else None)
+    yield from restatements(warehouse, "headline")
     yield from _lateness(warehouse)
     if have_rows(warehouse, "realtime_log") and (old := warehouse.sql(_SUPERSEDED).fetchall()):
         yield Text(
@@ -49,6 +52,7 @@ def market(warehouse: Connection, headline: pd.DataFrame | None, is_fitted: bool
 def _tiles(warehouse: Connection, path: pd.DataFrame) -> Iterator[tuple[str, str, str]]:
     now = path.iloc[-1]
     band = f"90% band {now.mu_p05:.1%} to {now.mu_p95:.1%}, on {now.date:%Y-%m-%d}"
+    band += "; restated" if now.get("origin") == "restated" else ""
     yield "Growth μ, a year", f"{now.mu:.1%}", band
     if "payers_mu" in path:
         effect = f"Suspensions and resumptions add {100 * (now.mu - now.payers_mu):+z.1f} points"
@@ -84,6 +88,7 @@ def _chart(warehouse: Connection, path: pd.DataFrame, smoothed: pd.DataFrame | N
             "then use assumptions that nobody had at the time."
         )
     traces.append(charts.line(path.date, path.mu, "Headline" if is_headline else "Smoothed", width=1.6))
+    traces += restated_marks(path, "mu") if is_headline else []
     if smoothed is not None:
         traces.append(charts.line(smoothed.date, smoothed.mu, "Payers only, smoothed", charts.INK, 1, "dot"))
     if have_rows(warehouse, "demo_truth"):

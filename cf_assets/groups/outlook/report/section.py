@@ -9,6 +9,7 @@ from cf_assets.readings import IS_KNOWN
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
 from cf_assets.report.built import have_rows
+from cf_assets.report.record import drift_notices, restated_marks, restatements
 from cf_resources.storage.database import Connection
 
 ORDER = 15
@@ -17,7 +18,7 @@ IS_NUMBERED = False
 
 # Of the industries' days, only those with an outcome and the last are shown.
 _RECORD = f"""
-    SELECT date, scope, horizon, growth, p05, p95, dollar_growth, raises, losses, outcome
+    SELECT date, scope, horizon, growth, p05, p95, dollar_growth, raises, losses, origin, outcome
     FROM dividend_outlook LEFT JOIN {{}} USING (date, scope, horizon) WHERE {IS_KNOWN}
     QUALIFY scope = 'market' OR outcome NOT NULL OR date = max(date) OVER () ORDER BY date"""
 _NO_OUTCOMES = "(SELECT date, scope, horizon, NULL::DOUBLE AS outcome FROM dividend_outlook)"
@@ -46,7 +47,8 @@ def build(warehouse: Connection) -> Section | None:
         "market's mood make likely. Growth compares the twelve months up to the horizon with the last twelve, so a "
         "quarter's is about a fourth of a year's. Bands allow for a wave of cuts, but none is foreseen."
     )
-    blocks = [method, _latest(record), _path(record[record.scope == "market"]), *_actions(warehouse)]
+    blocks = [method, *drift_notices(warehouse, "outlook"), _latest(record), _path(record[record.scope == "market"])]
+    blocks += [*restatements(warehouse, "outlook"), *_actions(warehouse)]
     return Section("Dividend outlook", [*blocks, *_track_record(record), *_firm_scores(warehouse)])
 
 
@@ -62,6 +64,7 @@ def _latest(record: pd.DataFrame) -> Table:
     frame = pd.DataFrame(shown).reset_index()
     formats = dict.fromkeys(("Per share", "In dollars", "Raises to come", "Cuts to come"), "{:+z.1%}")
     note = "The last two columns are parts of growth per share. The rest of it follows from rates already declared."
+    note += " This day was restated." if (now.origin == "restated").any() else ""
     return Table(f"The outlook on {now.date.max():%Y-%m-%d}", frame, note, formats)
 
 
@@ -79,6 +82,7 @@ def _path(market: pd.DataFrame) -> Chart:
         traces = [
             *charts.band(days.date, days.p05, days.p95),
             charts.line(days.date, days.growth, "Outlook"),
+            *restated_marks(days, "growth"),
             charts.dots(came.date, came.outcome, "What followed", charts.INK, 4),
         ]
         panels.append((f"Next {horizon}", traces))

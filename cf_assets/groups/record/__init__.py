@@ -1,0 +1,1 @@
+"""Whether the record still agrees with today's files."""

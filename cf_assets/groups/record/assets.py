@@ -1,0 +1,42 @@
+"""Sums up the gaps between the record and today's files, and finds the days to restate."""
+
+import pandas as pd
+
+from cf_assets.fitting.gaps import OUTLOOK_GAPS, RECORD_GAPS, onset
+from cf_assets.groups.record.tables import RECORD_DRIFT
+from cf_assets.runtime.tables import Build, Tables, table_asset
+
+_GAPS = (RECORD_GAPS.name, OUTLOOK_GAPS.name)
+
+
+@table_asset(RECORD_DRIFT, group="record", optional=[*_GAPS, "dividend_growth_daily"], code=["cf_assets.fitting.gaps"])
+def judge_record(build: Build) -> Tables:
+    tolerance, gaps = build.settings.nightly.drift_points, [build.read(name) for name in _GAPS]
+    starts = [found[1] for found in (onset(each, tolerance) for each in gaps) if found]
+    command = _command(min(starts), build.read("dividend_growth_daily")) if starts else None
+    figures = (rows for each in gaps for _, rows in each.dropna(subset="gap_points").groupby("figure"))
+    return {RECORD_DRIFT.name: pd.DataFrame([_summary(rows, tolerance, command) for rows in figures])}
+
+
+def _command(start: pd.Timestamp, growth: pd.DataFrame) -> str:
+    """It has no end, since each record learns from its past."""
+    # Rows by payment date wait for an announcement, so the same night also recorded the quiet days before it.
+    announced = growth.date[(growth.variant == "announced") & (growth.date < start)]
+    first = min(start, announced.max() + pd.offsets.BDay()) if len(announced) else start
+    return f'cashflow restate --from {first:%Y-%m-%d} --reason "The files were corrected"'
+
+
+def _summary(gaps: pd.DataFrame, tolerance: float, command: str | None) -> dict[str, object]:
+    size = gaps.gap_points.abs()
+    over = gaps.date[size > tolerance]
+    return {
+        "figure": gaps.figure.iloc[0],
+        "days_compared": len(gaps),
+        "days_over": len(over),
+        "first_date": over.min(),
+        "last_date": over.max(),
+        "largest_gap_points": size.max(),
+        "largest_on": gaps.date[size.idxmax()],
+        "tolerance_points": tolerance,
+        "command": command if len(over) else None,
+    }

@@ -1,0 +1,23 @@
+"""The warning that the record no longer agrees with the files."""
+
+from cf_assets.checks.check import Check, between
+
+CHECKS = {
+    "record_drift": [
+        Check(
+            "agrees_with_files",
+            "Today's files give the market's recorded headline and outlook, within `nightly.drift_points`.",
+            (between("days_over", high=0),),
+            # One row, so that the command is printed once.
+            view="""SELECT sum(days_over)::INTEGER AS days_over, any_value(command) AS command, string_agg(
+                    format('{} on {} of {} days compared, from {} to {}, by up to {:.2f} points on {}',
+                        figure, days_over, days_compared, first_date, last_date, largest_gap_points, largest_on),
+                    '; ' ORDER BY figure) AS figures
+                FROM checked WHERE days_over > 0 HAVING count(*) > 0""",
+            blocking=False,
+            finding="Today's files give other figures than the record: {figures}. If the files are right, run "
+            "`{command}`",
+            remedy="If the record is right, mend the files. To keep both, raise `nightly.drift_points`.",
+        ),
+    ],
+}
