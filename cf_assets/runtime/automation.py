@@ -4,6 +4,7 @@ import time
 
 import dagster as dg
 
+from cf_assets.runtime.failures import refusal_in
 from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB
 from cf_assets.runtime.tables import ON_DEMAND
 from cf_resources.alerts import report_failure
@@ -73,6 +74,7 @@ def failure_webhook(context: dg.RunFailureSensorContext) -> None:
     if FROM_COMMAND_LINE in context.dagster_run.tags and not context.dagster_run.parent_run_id:
         return
     errors = (event.step_failure_data.error for event in context.get_step_failure_events())
-    cause = "\n".join((error.cause or error).message for error in errors if error) or context.failure_event.message
-    if problem := report_failure(Home.locate(), context.dagster_run.job_name, cause or ""):
+    cause = "\n".join((error.cause or error).message for error in errors if error)
+    cause = cause or refusal_in(context.failure_event) or context.failure_event.message or ""
+    if problem := report_failure(Home.locate(), context.dagster_run.job_name, cause):
         context.log.warning(problem)

@@ -12,7 +12,15 @@ def causes_of(result: dg.ExecuteInProcessResult | dg.JobExecutionResult) -> str:
     return "\n".join(dict.fromkeys(filter(None, map(_cause, result.all_events))))
 
 
+def refusal_in(event: dg.DagsterEvent) -> str | None:
+    """The message of the RunRefused that the event reports, if it reports one."""
+    error = getattr(event.event_specific_data, "error", None)
+    return error.message.partition(": ")[2].strip() if error and error.cls_name == RunRefused.__name__ else None
+
+
 def _cause(event: dg.DagsterEvent) -> str | None:
+    if refusal := refusal_in(event):
+        return refusal
     if event.is_step_failure and (failure := event.step_failure_data.user_failure_data):
         return failure.description
     if event.is_step_failure and event.step_failure_data.error:

@@ -140,6 +140,7 @@ def workspace(context: dg.InitResourceContext) -> Iterator[Workspace]:
             try:
                 opened = _opened(home, run, config)
             except CashflowError as error:
+                context.instance.report_engine_event(str(error), run)  # the log's own line has no stack trace
                 raise RunRefused(str(error)) from None
             inputs = _inputs_if_whole(run, opened)
             with _building(opened, config["verbose"]):

@@ -13,16 +13,18 @@ _GAPS = (RECORD_GAPS.name, OUTLOOK_GAPS.name)
 def judge_record(build: Build) -> Tables:
     tolerance, gaps = build.settings.nightly.drift_points, [build.read(name) for name in _GAPS]
     starts = [found[1] for found in (onset(each, tolerance) for each in gaps) if found]
-    command = _command(min(starts), build.read("dividend_growth_daily")) if starts else None
+    command = _command(min(starts), gaps[0].date, build.read("dividend_growth_daily")) if starts else None
     figures = (rows for each in gaps for _, rows in each.dropna(subset="gap_points").groupby("figure"))
     return {RECORD_DRIFT.name: pd.DataFrame([_summary(rows, tolerance, command) for rows in figures])}
 
 
-def _command(start: pd.Timestamp, growth: pd.DataFrame) -> str:
+def _command(start: pd.Timestamp, headline_days: pd.Series, growth: pd.DataFrame) -> str:
     """It has no end, since each record learns from its past."""
-    # Rows by payment date wait for an announcement, so the same night also recorded the quiet days before it.
-    announced = growth.date[(growth.variant == "announced") & (growth.date < start)]
-    first = min(start, announced.max() + pd.offsets.BDay()) if len(announced) else start
+    announced = growth.date[growth.variant == "announced"]
+    if start <= headline_days.min():  # other records may start before the headline does
+        first = min(start, announced.min())
+    else:  # rows by payment date wait for an announcement, so the same night also recorded the quiet days before it
+        first = min([start, *headline_days[headline_days > announced[announced < start].max()]])
     return f'cashflow restate --from {first:%Y-%m-%d} --reason "The files were corrected"'
 
 

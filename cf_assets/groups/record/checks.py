@@ -1,6 +1,7 @@
 """The warning that the record no longer agrees with the files."""
 
 from cf_assets.checks.check import Check, between
+from cf_assets.checks.ranges import COUNT, Range, Ranges
 
 CHECKS = {
     "record_drift": [
@@ -20,4 +21,10 @@ CHECKS = {
             remedy="If the record is right, mend the files. To keep both, raise `nightly.drift_points`.",
         ),
     ],
+}
+RANGES = {
+    "record_drift": Ranges(
+        {"days_compared days_over": COUNT, "largest_gap_points tolerance_points": Range(0)},
+        always=["days_over <= days_compared", "first_date <= last_date"],
+    ),
 }

@@ -145,3 +145,32 @@ def test_a_format_1_manifest_opens(tmp_path):
 
     assert store.entry("record").spec == RECORD
     assert store.path("record") == tmp_path / "store" / "record" / "0a.parquet"
+
+
+def test_a_record_of_the_same_length_with_another_row_is_not_published(home):
+    with pytest.raises(HomeError, match=r"\(1 in record\)"):
+        save(home, [1, 3])
+
+
+def test_withheld_figures_and_a_new_column_do_not_count_as_other_rows(home):
+    wider = replace(RECORD, columns=RECORD.columns + columns("y DOUBLE A figure"))
+    store = Store(home)
+    for numbers in ([1, 2, 3], [1, 2, 3, 4]):
+        version = store.write(wider, wider.conform(pd.DataFrame({"x": numbers, "y": 0.5})))
+        store.commit([replace(store.entry("record"), spec=wider, version=version)])
+        publish(home, store, "run", [Withheld(wider, "x > 1", ("y",), "It misleads.")])
+
+    assert query(home.root, "SELECT count(x), count(y) FROM record").to_numpy().tolist() == [[4, 1]]
+
+
+def test_deferred_tables_outlast_a_refusal_only_once_they_are_committed(home):
+    store = Store(home)
+    store.defer()
+    store.commit([replace(store.entry("record"), rows=99)])
+    store.refuse({"other": []})
+    before = Store(home)
+
+    store.commit_deferred()
+
+    assert (before.entry("record").rows, list(before.refused)) == (2, ["other"])
+    assert Store(home).entry("record").rows == 99

@@ -47,8 +47,8 @@ def build(warehouse: Connection) -> Section | None:
         "market's mood make likely. Growth compares the twelve months up to the horizon with the last twelve, so a "
         "quarter's is about a fourth of a year's. Bands allow for a wave of cuts, but none is foreseen."
     )
-    blocks = [method, *drift_notices(warehouse, "outlook"), _latest(record), _path(record[record.scope == "market"])]
-    blocks += [*restatements(warehouse, "outlook"), *_actions(warehouse)]
+    blocks: list[Block] = [method, *drift_notices(warehouse, "outlook"), _latest(record)]
+    blocks += [_path(record[record.scope == "market"]), *restatements(warehouse, "outlook"), *_actions(warehouse)]
     return Section("Dividend outlook", [*blocks, *_track_record(record), *_firm_scores(warehouse)])
 
 
