@@ -1,20 +1,21 @@
 """If the store was deleted or replaced by an older one, the warehouse holds the only full record."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 
 import duckdb
+import pyarrow as pa
 
 from cf_resources.errors import HomeError
-from cf_resources.storage.database import Connection, identifier, open_warehouse
+from cf_resources.storage.database import Connection, identifier, literal, open_warehouse
 from cf_resources.storage.home import Home
 from cf_resources.storage.revisions import RECORD_REVISIONS, from_json
 from cf_resources.storage.store import Entry, Store
 from cf_resources.storage.withholding import WITHHELD
 
 _PUBLISHED = """
-    SELECT table_name, asset, version FROM lineage, about
-    WHERE append_only AND NOT simulated AND rows > 0 AND table_name NOT NULL ORDER BY ALL"""
+    SELECT table_name, map(list(asset), list(version)) FROM lineage, about
+    WHERE append_only AND NOT simulated AND rows > 0 AND table_name NOT NULL GROUP BY ALL ORDER BY 1"""
 
 
 def require_records_kept(home: Home, store: Store) -> None:
@@ -26,8 +27,11 @@ def require_records_kept(home: Home, store: Store) -> None:
         except (HomeError, duckdb.Error):  # there is none that could be lost
             return
         versions = {name: entry.version for name, entry in store.entries.items()}
-        changed = dict.fromkeys(table for table, asset, version in published if versions.get(asset) != version)
-        lacking = [f"{count:,} in {table}" for table in changed if (count := _n_lacking(warehouse, store, table))]
+        lacking = [
+            f"{count:,} in {table}"
+            for table, parts in published
+            if not parts.items() <= versions.items() and (count := _n_lacking(warehouse, store, table, parts))
+        ]
     if lacking:
         raise HomeError(
             f"The warehouse has recorded rows that {store.folder} lacks or holds with other values "
@@ -37,20 +41,28 @@ def require_records_kept(home: Home, store: Store) -> None:
         )
 
 
-def _n_lacking(warehouse: Connection, store: Store, table: str) -> int:
-    parts = _parts(store, table)
+def _n_lacking(warehouse: Connection, store: Store, table: str, published: Mapping[str, str]) -> int:
+    """`published` gives the version of each of the table's parts."""
+    # The files that were published say it best, since a client may have written to the warehouse.
+    files = [store.read_version(asset, version) for asset, version in published.items()]
+    source = identifier(table) if any(rows is None for rows in files) else _registered(warehouse, "published", files)
     # Another release may have other columns, and a withheld one is published with nulls.
-    shown = set(warehouse.table(identifier(table)).columns) - set(_withheld_columns(warehouse, table))
+    shown = set(warehouse.sql(f"FROM {source}").columns) - set(_withheld_columns(warehouse, table))
+    parts, revisions = _parts(store, table), _parts(store, RECORD_REVISIONS.name)
     compared = {column.name: column for part in parts for column in part.spec.columns if column.name in shown}
     names = ", ".join(["true", *map(identifier, compared)])
-    lacking = f"SELECT {names} FROM {identifier(table)}"
-    if parts:
-        lacking += f" EXCEPT ALL SELECT {names} FROM {_registered(warehouse, store, parts)}"
-    count = _count(warehouse, lacking)
-    if count and (revisions := _parts(store, RECORD_REVISIONS.name)) and parts:
+    lacking = f"SELECT {names} FROM {source}"
+    if not parts:
+        return _count(warehouse, lacking)
+
+    def stored(name: str, entries: Sequence[Entry]) -> str:
+        return _registered(warehouse, name, [store.read_record(entry.spec.name) for entry in entries])
+
+    lacking += f" EXCEPT ALL SELECT {names} FROM {stored('current', parts)}"
+    if (count := _count(warehouse, lacking)) and revisions:
         old = ", ".join(["true", *map(from_json, compared.values())])
-        replaced = f"SELECT {old} FROM {_registered(warehouse, store, revisions)} WHERE table_name = ?"
-        count = _count(warehouse, f"{lacking} EXCEPT ALL {replaced} AND old_values NOT NULL", table)
+        replaced = f"SELECT {old} FROM {stored('revisions', revisions)} WHERE table_name = {literal(table)}"
+        count = _count(warehouse, f"{lacking} EXCEPT ALL {replaced} AND old_values NOT NULL")
     return count
 
 
@@ -65,13 +77,10 @@ def _withheld_columns(warehouse: Connection, table: str) -> Iterator[str]:
             yield from names.split(", ")
 
 
-def _registered(warehouse: Connection, store: Store, parts: Sequence[Entry]) -> str:
-    """SQL for the stored rows of these parts."""
-    views = {f"stored_{part.spec.name}": store.read_record(part.spec.name) for part in parts}
-    for name, rows in views.items():
-        warehouse.register(name, rows)
-    return f"({' UNION ALL BY NAME '.join(f'FROM {identifier(name)}' for name in views)})"
+def _registered(warehouse: Connection, name: str, parts: Sequence[pa.Table]) -> str:
+    warehouse.register(f"{name}_rows", pa.concat_tables(parts, promote_options="default"))
+    return f"{name}_rows"
 
 
-def _count(warehouse: Connection, query: str, *parameters: str) -> int:
-    return int(warehouse.execute(f"SELECT count(*) FROM ({query})", parameters).fetchall()[0][0])
+def _count(warehouse: Connection, query: str) -> int:
+    return int(warehouse.execute(f"SELECT count(*) FROM ({query})").fetchall()[0][0])

@@ -122,6 +122,11 @@ class Store:
             write_atomically(file, _copy_of(file).read_bytes())
         return self.read(name)
 
+    def read_version(self, name: str, version: str) -> pa.Table | None:
+        """Any version whose file is still there and whole."""
+        file = self._file(name, version)
+        return pq.read_table(file) if self._holds(file, version) else None
+
     def snapshot(self, names: Collection[str] | None = None) -> "Store":
         """These tables, or all, as they are now. It is for reading them and writing rows, not for commits."""
         part = copy.copy(self)

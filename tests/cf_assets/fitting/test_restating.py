@@ -115,7 +115,7 @@ def test_mended_files_change_no_row_but_the_run_names_the_day_and_the_command(cl
 
     assert f"from {BAD} to {BAD}, by up to {gap:.2f} points on {BAD}" in status
     assert "outlook_year on 1 of" in status
-    assert status.count(f"cashflow restate --from {BAD} ") == 1
+    assert status.count("cashflow restate --from 2022-12-28 ") == 1  # the day after the last announcement
     assert cashflow.home.report.read_text().count("files give another") == 2
     assert query(mended, "FROM record_revisions").empty
     assert drift_warning(clean) == ""
