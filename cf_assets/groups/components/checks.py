@@ -74,5 +74,6 @@ RANGES = {
     ),
     "realtime_parameters": Ranges({"draw": COUNT, "value": FINITE}, always=[_SCALES.format("value")]),
     "realtime_log": Ranges({"entry": COUNT}, always=["first_date <= last_date"]),
+    "record_gaps": Ranges({"recorded reworked gap_points": FINITE}, from_record=True),
     "sampler_runs": Ranges({"entry sweeps": COUNT}),
 }

@@ -15,6 +15,7 @@ import pytest
 from cf_assets.cli import jobs
 from cf_assets.cli.commands import restate as command
 from cf_assets.running import run_job
+from cf_resources.deliveries.held import held_delivery
 from cf_resources.errors import CashflowError
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import Store
@@ -42,6 +43,7 @@ def deliver(home, files, day):
     try:
         night(home, day)
     except CashflowError:
+        assert held_delivery(Home(home))
         night(home, day, {"accept": "A test"})
     return home
 
