@@ -177,8 +177,10 @@ RANGES = {
         {
             "dividends prior_dividends": DOLLARS,
             "log_growth contribution industry_contribution": LOG_GROWTH,
+            "per_share_growth share_count_growth": LOG_GROWTH,
             "weight": SHARE,
-        }
+        },
+        always=["abs(per_share_growth + share_count_growth - log_growth) <= 0.0001"],
     ),
     "matched_dividends": Ranges(
         {
