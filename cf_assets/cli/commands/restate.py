@@ -45,7 +45,7 @@ def execute(home: Home, options: argparse.Namespace) -> None:
         result = warehouse.sql(_CHANGES, params=[started])
         headers, changes = result.columns, result.fetchall()
     if not changes:
-        print(f"Nothing was restated: from {days.first} to {days.last}, today's files give the rows that are recorded.")
+        print(f"Nothing was restated: the current series agree with today's files from {days.first} to {days.last}.")
         return
     print(f"Restated {days.first} to {days.last}:")
     print_table(headers, changes)

@@ -5,20 +5,30 @@ import os
 import shlex
 import shutil
 import signal
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from html import escape
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
 
 from cf_assets.cli import jobs
 from cf_assets.cli.commands import restate as command
+from cf_assets.fitting.realtime import RealtimeModel, realtime_asset
+from cf_assets.fitting.record import VALUES
 from cf_assets.running import run_job
+from cf_assets.runtime import tables
+from cf_assets.runtime.building import build_tables
+from cf_assets.runtime.restatement import checked_restatement
+from cf_assets.runtime.workspace import Workspace
 from cf_resources.deliveries.held import held_delivery
 from cf_resources.errors import CashflowError
+from cf_resources.settings import load_settings
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import Store
+from cf_resources.tables.schema import to_frame
 from tests.faults import PROCESSES
 from tests.support import ROOT, Cashflow, query
 
@@ -184,6 +194,39 @@ def test_the_printed_command_mends_a_bad_first_run(clean, market_files, spoiled_
     assert set(cashflow.query("FROM record_revisions").change) == {"replaced", "removed", "added"}
     assert "A row that came out the same was left as it was" in outcome.out
     assert "record_drift" not in outcome.err
+
+
+def test_a_users_yearly_model_is_restated_with_its_draws_and_only_within_the_range(first, tmp_path):
+    def estimate(history, settings, seed):
+        return pd.DataFrame({"level": [history.log_growth.mean()]})
+
+    def filtered(days, draws, seed):
+        mu = (days.log_growth.fillna(0) + draws.level.item()) / 2
+        return pd.DataFrame(dict.fromkeys(VALUES, 0.1) | dict.fromkeys(("mu", "mu_p05", "mu_p95"), mu))
+
+    def recorded(store, *days):
+        restatement = checked_restatement(store, *days, "Doubled") if days else None
+        opened = Workspace(home, load_settings(home), store, str(days), FIRST, restatement=restatement)
+        store.stage(build_tables(opened, recipe).entries)
+        return [to_frame(store.read(spec.name)).sort_values(list(spec.key)) for spec in recipe.outputs[:3:2]]
+
+    with patch.object(tables, "SPECS", {}), patch.object(tables, "RECIPES", {}), patch.dict(tables.SUBJECTS):
+        realtime_asset(RealtimeModel("own", 1, "announced", estimate, filtered))
+        recipe = tables.RECIPES["own_components_realtime"]
+    home = Home(shutil.copytree(first, tmp_path / "home"))
+    store, fresh = Store(home), Store(home)
+    said, _ = recorded(store)
+    index, growth = store.entry("dividend_growth_daily"), to_frame(store.read("dividend_growth_daily"))
+    doubled = store.write(index.spec, index.spec.conform(growth.assign(log_growth=2 * growth.log_growth)))
+    for each in (store, fresh):
+        each.stage([replace(index, version=doubled)])
+
+    june, _ = recorded(store, date(2022, 6, 1), date(2022, 6, 30))
+    whole = recorded(store, date(2020, 1, 1), None)
+
+    assert set(june.date[june.mu.to_numpy() != said.mu.to_numpy()].dt.strftime("%Y-%m")) == {"2022-06"}
+    for ours, theirs in zip(whole, recorded(fresh), strict=True):
+        assert ours.filter(["mu", "value"]).to_numpy().tolist() == theirs.filter(["mu", "value"]).to_numpy().tolist()
 
 
 def killed_restatement(home, moment):
