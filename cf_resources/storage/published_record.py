@@ -26,11 +26,11 @@ def require_records_kept(home: Home, store: Store) -> None:
             published = warehouse.execute(_PUBLISHED).fetchall()
         except (HomeError, duckdb.Error):  # there is none that could be lost
             return
-        versions = {name: entry.version for name, entry in store.entries.items()}
         lacking = [
             f"{count:,} in {table}"
             for table, parts in published
-            if not parts.items() <= versions.items() and (count := _n_lacking(warehouse, store, table, parts))
+            if not all(_only_grew(store, *part) for part in parts.items())
+            and (count := _n_lacking(warehouse, store, table, parts))
         ]
     if lacking:
         raise HomeError(
@@ -39,6 +39,14 @@ def require_records_kept(home: Home, store: Store) -> None:
             f"as the warehouse. If there is none, move {home.warehouse} elsewhere, keep it, and run again: the days "
             "that the store lacks are then worked out from today's files."
         )
+
+
+def _only_grew(store: Store, name: str, version: str) -> bool:
+    """The quick answer for an ordinary night, which adds rows at the end."""
+    if name not in store.entries or store.entries[name].version == version:
+        return name in store.entries
+    published = store.read_version(name, version)
+    return published is not None and store.read_record(name).slice(0, len(published)).equals(published)
 
 
 def _n_lacking(warehouse: Connection, store: Store, table: str, published: Mapping[str, str]) -> int:
