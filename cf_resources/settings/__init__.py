@@ -78,8 +78,10 @@ class NightlySettings(Section):
     stale_after_days: int = Field(default=7, ge=1, le=60)
     # The same, for sources that arrive late by nature.
     stale_after_days_by_source: dict[str, int] = {"crsp_ciz": 450, "crsp_legacy": 36_500}
-    # A run warns when today's files give a recorded headline or outlook that is over this many percentage points away.
-    drift_points: float = Field(default=0.2, gt=0)
+    # A run warns when today's files put a recorded day's headline over this many percentage points away.
+    headline_drift_points: float = Field(default=0.2, gt=0)
+    # The same for the outlook, which later share counts move more.
+    outlook_drift_points: float = Field(default=0.5, gt=0)
 
 
 class ClusterSettings(Section):

@@ -91,7 +91,7 @@ def _gaps(build: Build, record: pd.DataFrame, definition: str, work_out: _WorkOu
     recorded = figures(record[record.definition.isin(alike)])
     if not (len(recorded) and can_compare(build, record)):
         return pd.DataFrame()
-    tolerance = build.settings.nightly.drift_points
+    tolerance = build.settings.nightly.outlook_drift_points
     return sampled_gaps(recorded, lambda days: figures(work_out(days)), build.previous(OUTLOOK_GAPS), tolerance)
 
 

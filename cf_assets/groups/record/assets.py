@@ -11,11 +11,16 @@ _GAPS = (RECORD_GAPS.name, OUTLOOK_GAPS.name)
 
 @table_asset(RECORD_DRIFT, group="record", optional=[*_GAPS, "dividend_growth_daily"], code=["cf_assets.fitting.gaps"])
 def judge_record(build: Build) -> Tables:
-    tolerance, gaps = build.settings.nightly.drift_points, [build.read(name) for name in _GAPS]
-    starts = [found[1] for found in (onset(each, tolerance) for each in gaps) if found]
+    nightly, gaps = build.settings.nightly, [build.read(name) for name in _GAPS]
+    judged = list(zip(gaps, (nightly.headline_drift_points, nightly.outlook_drift_points), strict=True))
+    starts = [found[1] for each, tolerance in judged if (found := onset(each, tolerance))]
     command = _command(min(starts), gaps[0].date, build.read("dividend_growth_daily")) if starts else None
-    figures = (rows for each in gaps for _, rows in each.dropna(subset="gap_points").groupby("figure"))
-    return {RECORD_DRIFT.name: pd.DataFrame([_summary(rows, tolerance, command) for rows in figures])}
+    summaries = [
+        _summary(rows, tolerance, command)
+        for each, tolerance in judged
+        for _, rows in each.dropna(subset="gap_points").groupby("figure")
+    ]
+    return {RECORD_DRIFT.name: pd.DataFrame(summaries)}
 
 
 def _command(start: pd.Timestamp, headline_days: pd.Series, growth: pd.DataFrame) -> str:

@@ -7,7 +7,7 @@ CHECKS = {
     "record_drift": [
         Check(
             "agrees_with_files",
-            "Today's files give the market's recorded headline and outlook, within `nightly.drift_points`.",
+            "Today's files give the market's recorded headline and outlook, within the tolerance of each.",
             (between("days_over", high=0),),
             # One row, so that the command is printed once.
             view="""SELECT sum(days_over)::INTEGER AS days_over, any_value(command) AS command, string_agg(
@@ -18,7 +18,8 @@ CHECKS = {
             blocking=False,
             finding="Today's files give other figures than the record: {figures}. If the files are right, run "
             "`{command}`",
-            remedy="If the record is right, mend the files. To keep both, raise `nightly.drift_points`.",
+            remedy="If the record is right, mend the files. To keep both, raise `nightly.headline_drift_points` or "
+            "`nightly.outlook_drift_points`.",
         ),
     ],
 }
