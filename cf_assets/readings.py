@@ -139,6 +139,13 @@ def cautions(warehouse: Connection) -> list[str]:
     return found
 
 
+def sampling_targets(warehouse: Connection, asset: str) -> tuple[float, float]:
+    """The largest R-hat and the least ESS that the fits in this table of parameters were asked for."""
+    query = "SELECT settings->>'$.model.target_rhat', settings->>'$.model.target_ess' FROM lineage WHERE asset = ?"
+    rhat, ess = next(iter(warehouse.execute(query, [asset]).fetchall()), (None, None))
+    return float(rhat or 1.01), float(ess or 400)
+
+
 def check_warnings(warehouse: Connection) -> list[str]:
     """What each check that warns has found, with its name. `cautions` already names the fits that did not converge."""
     found = warehouse.execute("""

@@ -48,6 +48,8 @@ FORECAST_CHECKS = [
         (*not_null("forecast"), between("forecast", -1, 1)),
         view="SELECT source, model, target, timing, date, forecast FROM checked",
         blocking=False,
+        finding="The {model} forecast of {target} from {source} is {forecast} on {date}",
+        remedy="Check that source's returns and dividends before quoting it.",
     ),
 ]
 UNFITTED = TableSpec(

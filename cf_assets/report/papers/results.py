@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cf_assets.readings import sampling_targets
 from cf_assets.report.built import have_rows
 from cf_assets.report.estimates import leading_source, rows_of
 from cf_assets.report.papers.judging import LEVEL, NOT_FOUND, UNCONVERGED, Finding, Lacking, by_sign, figure
@@ -101,8 +102,9 @@ class Results:
     def _parameters(self) -> dict[tuple[str, ...], tuple[Any, ...]]:
         judged = "SELECT scope, model, parameter, identified FROM identification"
         vague = {key for key, (is_identified,) in self._keyed("identification", judged, 3).items() if not is_identified}
-        query = """
-            SELECT scope, model, parameter, mean, p05, p95, coalesce(rhat <= 1.01 AND ess >= 400, false)
+        rhat, ess = sampling_targets(self.warehouse, "parameters")
+        query = f"""
+            SELECT scope, model, parameter, mean, p05, p95, coalesce(rhat <= {rhat} AND ess >= {ess}, false)
             FROM parameters WHERE mean NOT NULL"""
         rows = self._keyed("parameters", query, 3)
         return {key: (*row[:-1], key not in vague, row[-1]) for key, row in rows.items()}

@@ -97,7 +97,7 @@ def test_every_warning_has_a_finding_and_a_remedy():
         name for name, (_, check) in CHECKS.items() if not check.blocking and not (check.finding and check.remedy)
     ]
 
-    assert set(silent) <= {"kelly_pruitt_forecasts.plausible", "present_value_forecasts.plausible"}
+    assert silent == []
 
 
 def test_every_finding_can_be_said_of_its_views_rows():

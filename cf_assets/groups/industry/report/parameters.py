@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope
+from cf_assets.readings import sampling_targets
 from cf_assets.report.blocks import Section, Table
 from cf_assets.report.built import have_rows
 from cf_assets.report.published import published
@@ -45,6 +46,8 @@ def build(warehouse: Connection) -> Section | None:
     if not have_rows(warehouse, "identification", "parameters"):
         return None
     rows = warehouse.sql("FROM parameters JOIN identification USING (scope, model, parameter)").df()
+    rhat, ess = sampling_targets(warehouse, "aggregate_parameters")
+    rows["converged"] = (rows.rhat <= rhat) & (rows.ess >= ess)
     tables = [*_industries(rows[rows.model == "industry_suspensions"]), *_market(rows)]
     return Section("The industry model's parameters", tables) if tables else None
 
@@ -92,7 +95,7 @@ def _cells(rows: pd.DataFrame, paper: Mapping[str, float]) -> dict[str, str]:
 def _cell(row: Any, paper: float | None) -> str:
     digits = 4 if row.sd < 0.01 else 3 if row.sd < 0.1 else 2
     mean, sd, low, high = (f"{value:.{digits}f}".replace("-", "−") for value in (row.mean, row.sd, row.p05, row.p95))
-    marks = "†" * (not row.identified) + "‡" * (not (row.rhat <= 1.01 and row.ess >= 400))
+    marks = "†" * (not row.identified) + "‡" * (not row.converged)
     # Spaces that do not break keep each part on one line.
     parts = [f"{mean}{marks} ({sd})", f"[{low}, {high}]", *([] if paper is None else [f"paper {paper:.3f}"])]
     return " ".join(part.replace(" ", "\N{NO-BREAK SPACE}").replace("-", "−") for part in parts)
