@@ -17,6 +17,7 @@ from cf_assets.checks.data_docs import write_data_docs
 from cf_assets.runtime.builder import Builder, blocking_failures
 from cf_assets.runtime.building import Build, Built, Recipe, Tables
 from cf_assets.runtime.code_reach import reached_digest
+from cf_assets.runtime.gating import require_passed_gates
 from cf_assets.runtime.metadata import check_result, column_schema, table_metadata
 from cf_assets.runtime.progress import say
 from cf_assets.runtime.stages import stage_of
@@ -146,6 +147,7 @@ def _materialize(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[
         yield from _check_results(context, entries)
         return
 
+    require_passed_gates(store, recipe, RECIPES)
     workspace.builder = workspace.builder or Builder(workspace, [*_planned(context), recipe])
     built = workspace.builder.outcome(recipe)
     for level, message in built.log:

@@ -123,7 +123,7 @@ def _odd_amounts(came: pd.DataFrame, distress: pd.Series, unaccepted: Unaccepted
     # What is set aside reads as a missed dividend.
     is_lost = is_aside & (came.weight > _LARGE_WEIGHT)
     # A row that was counted twice, or a year's rate in a quarter's place.
-    is_multiple = ((came.ratio / came.ratio.round() - 1).abs() < 0.002) & (effect > _LARGEST_RAISE)
+    is_multiple = came.ratio.round(2).isin([2, 3, 4]) & (effect > _LARGEST_RAISE)
     odd = came[has_slipped | is_broad & is_recent & (is_lost | is_multiple)]
     odd = unaccepted("odd_amounts", odd.assign(detail=_from_and_to))
     summary = f"{counted(len(odd), 'large dividend')} cannot be squared with the same firm's last one"
