@@ -6,10 +6,17 @@ from cf_assets.runtime.building import Recipe
 from cf_resources.errors import CheckFailed
 from cf_resources.storage.store import Store
 
+GATE_LAYER = "gate"
+
+
+def gates_of(recipe: Recipe, recipes: Mapping[str, Recipe]) -> list[str]:
+    """`recipes` are all of them, by table name."""
+    return [name for name in recipe.after if name in recipes and recipes[name].layer == GATE_LAYER]
+
 
 def require_passed_gates(store: Store, recipe: Recipe, recipes: Mapping[str, Recipe]) -> None:
-    """A gate is a table that the recipe comes `after`. `recipes` are all of them, by table name."""
-    gates = [name for name in recipe.after if name in recipes]
+    """A record, whose rows are for good, also waits for any refused table upstream."""
+    gates = gates_of(recipe, recipes)
     guarded = _upstream(recipe, recipes) if any(spec.append_only for spec in recipe.outputs) else set(gates)
     if refused := sorted(guarded & store.refused.keys()):
         raise CheckFailed(

@@ -7,6 +7,7 @@ from fnmatch import fnmatchcase
 
 import dagster as dg
 
+from cf_assets.runtime.gating import gates_of
 from cf_assets.runtime.tables import LAYER, RECIPES
 from cf_resources.errors import SettingsError
 
@@ -31,10 +32,14 @@ def selected_assets(defs: dg.Definitions, select: str, with_upstream: bool = Fal
             names = ", ".join(sorted(key.to_user_string() for key in graph.get_all_asset_keys()))
             raise SettingsError(f"--select {clause!r} matches no asset. The assets are: {names}.")
         keys |= found
-    # What comes after a gate takes the gate's subject along, so that no selection goes around it.
-    gates = {name for key in keys if key.path[0] in RECIPES for name in RECIPES[key.path[0]].after if name in RECIPES}
-    subjects = {RECIPES[gate].subject for gate in gates}
-    return sorted(keys | {spec.key for spec in specs if spec.group_name in subjects})
+    return sorted(keys)
+
+
+def with_gates(keys: Sequence[dg.AssetKey]) -> list[dg.AssetKey]:
+    """What comes after a gate takes the gate's subject along, so that no selection goes around it."""
+    recipes = [RECIPES[key.path[0]] for key in keys if key.path[0] in RECIPES]
+    subjects = {RECIPES[gate].subject for recipe in recipes for gate in gates_of(recipe, RECIPES)}
+    return sorted({*keys, *(dg.AssetKey(name) for name, recipe in RECIPES.items() if recipe.subject in subjects)})
 
 
 def _as_keys(specs: Sequence[dg.AssetSpec], kind: str, pattern: str) -> str:

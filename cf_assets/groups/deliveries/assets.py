@@ -4,6 +4,7 @@ import json
 
 import pandas as pd
 
+from cf_assets.runtime.gating import GATE_LAYER
 from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources.bundled import digest
@@ -29,6 +30,7 @@ _MEMORY = (ACCEPTED_BASIS, ACCEPTED_PAYMENTS, ACCEPTED_FAULTS)
     DELIVERY_LOG,
     *_MEMORY,
     group="deliveries",
+    layer=GATE_LAYER,
     optional=[*JUDGED, "source_files", "live_sources", "corrections"],
     code=["cf_resources.deliveries"],
     always=True,

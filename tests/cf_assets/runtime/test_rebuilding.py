@@ -19,8 +19,8 @@ from tests.support import QUICK_NIGHT, ROOT
 pytestmark = pytest.mark.xdist_group("rebuilding")
 
 RUN = ("run", "--verbose", "--as-of", "2022-12-29", "--select", QUICK_NIGHT)
-# They look outside the store, at the files and the date.
-ALWAYS = {"read_sources", "reference_tables"}
+# They look outside the store, at the files, the date and the note of a held delivery.
+ALWAYS = {"read_sources", "reference_tables", "judge_delivery"}
 
 
 @pytest.fixture(scope="module")
