@@ -8,6 +8,7 @@ from cf_assets.readings import is_simulated, latest_reading
 from cf_assets.report import pulls, words
 from cf_assets.report.blocks import Block, Section, Table, Text
 from cf_assets.report.built import have_rows, is_built
+from cf_assets.report.morning.data import source_ages
 from cf_resources.storage.database import Connection
 
 ORDER = 10
@@ -35,13 +36,13 @@ def _movers(warehouse: Connection, is_fitted: bool) -> Iterator[Table]:
         return
     frame = warehouse.sql(f"""
         SELECT date AS "Date", coalesce(ticker, firm_id) AS "Ticker", name AS "Firm", dividends / 1e6 AS "Dividend, $m",
-            exp(log_growth) - 1 AS "Own growth", weight AS "Weight", pull AS "Pull",
+            {pulls.SPLIT}, weight AS "Weight", pull AS "Pull",
             jump_prob AS "Chance of a jump"
         FROM ({pulls.pulls(warehouse)}) JOIN (FROM components WHERE {_BASELINE}) USING (date)
         WHERE date IN (SELECT DISTINCT date FROM firm_contributions ORDER BY date DESC LIMIT 5)
         ORDER BY abs("Pull") * (1 - jump_prob) DESC, firm_id, date LIMIT 10
     """).df()
-    formats = {"Dividend, $m": "{:,.1f}", "Own growth": "{:+z.1%}", "Pull": "{:+z.1f}"}
+    formats = pulls.SPLIT_FORMATS | {"Dividend, $m": "{:,.1f}", "Pull": "{:+z.1f}"}
     note = (
         f"From the last five days with announcements. {pulls.MEANING} The model largely ignores a day that it takes "
         "for a jump, so firms rank by pull times the chance of no jump."
@@ -77,11 +78,7 @@ def _suspensions(warehouse: Connection) -> Iterator[Block]:
 def _freshness(warehouse: Connection) -> Iterator[Block]:
     if not have_rows(warehouse, "source_freshness"):
         return
-    frame = warehouse.sql("""
-        SELECT table_name AS "Data", source AS "Source", last_date AS "Latest",
-            age_days AS "Days old", allowed_days AS "Allowed", if(is_stale, 'STALE', 'fresh') AS "State"
-        FROM source_freshness ORDER BY table_name, source <> 'all', source
-    """).df()
-    frame = frame.assign(Data=frame.Data.map(words.kind_of_data), Source=frame.Source.map(words.source))
-    day = warehouse.sql("SELECT max(checked_on) FROM source_freshness").fetchall()[0][0]
-    yield Table("Data freshness", frame, f"As checked on {day}. The Data view has every file's dates.")
+    frame, checked = source_ages(warehouse)
+    frame.insert(0, "Source", frame.pop("source").map(words.source))
+    frame.insert(0, "Data", frame.pop("table_name").map(words.kind_of_data))
+    yield Table("Data freshness", frame.drop(columns="is_stale"), f"{checked} The Data view has every file's dates.")
