@@ -8,7 +8,7 @@ from cf_assets.definitions import defs
 from cf_assets.runtime.automation import FROM_COMMAND_LINE
 from cf_assets.runtime.failures import causes_of
 from cf_assets.runtime.instance import credit_runs_to, open_instance
-from cf_assets.runtime.selection import selected_assets
+from cf_assets.runtime.selection import selected_assets, with_gates
 from cf_resources.errors import CashflowError
 from cf_resources.storage.home import Home
 
@@ -27,7 +27,7 @@ def run_job(
     `orders` are further entries of the workspace's config, as the launchpad takes them.
     """
     # New data or a new date reaches an asset only through all that lies upstream of it.
-    keys = selected_assets(defs, select, with_upstream=bool(data or as_of)) if select else None
+    keys = with_gates(selected_assets(defs, select, with_upstream=bool(data or as_of))) if select else None
     definition = defs.resolve_job_def(job)
     if keys and not set(keys).issubset(definition.asset_layer.executable_asset_keys):  # some are on demand
         definition = defs.resolve_implicit_global_asset_job_def()

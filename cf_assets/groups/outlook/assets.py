@@ -31,6 +31,7 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
     OUTLOOK_GAPS,
     group="outlook",
     inputs=[*_INPUTS, "splits"],
+    after=["delivery_gate"],
     code=_CODE,
     seconds=4,
 )
