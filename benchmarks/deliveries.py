@@ -48,7 +48,11 @@ def replay(sample: Path, folder: Path, days: pd.DatetimeIndex) -> None:
     print(
         f"{len(days) - 1} sound deliveries to {day}: {later_holds} held on a later night, {first_holds} as a first run"
     )
-    print("  Nearest to a limit:", ", ".join(f"{rule} {x:.0%} ({day})" for rule, (x, day) in nearest.items() if x))
+    print(
+        "  Nearest to a limit:",
+        ", ".join(f"{rule} {x:.0%} ({day})" for rule, (x, day) in nearest.items() if x),
+        flush=True,
+    )
 
 
 def nights(sample: Path, folder: Path) -> None:

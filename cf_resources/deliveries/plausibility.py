@@ -18,6 +18,7 @@ _LEAST_USUAL_SHARE = 0.003
 _STOPS_FOR_A_CUT = 4
 _CRISIS = 0.01  # a share of payers in distress
 _MOST_SILENT_SHARE = 0.25
+_MOST_STARTING_SHARE = 0.05
 _MOST_SILENT_WEIGHT = 0.025
 _AVERAGE_FIRMS = 8  # whose weight may fall silent in any case
 _LEAST_PAYMENTS = 20
@@ -32,6 +33,7 @@ def judge_plausibility(due: pd.DataFrame, securities: pd.DataFrame, unaccepted: 
     came = due[due.due_on.notna()].assign(date=lambda rows: rows.due_on)
     distress = _distress(due, _days_of(pd.concat([due.expected_on, came.date])))
     yield from _silence(due, distress, unaccepted)
+    yield _sudden_payers(due, securities, unaccepted)
     yield _amounts_in_step(came, unaccepted)
     yield _odd_amounts(came, distress, unaccepted)
     yield _undated(came, unaccepted)
@@ -90,6 +92,21 @@ def _beyond_chance(some: pd.Series, among: pd.Series, days: pd.DatetimeIndex) ->
     found, whole = _within(some, days, _QUARTER), _within(among, days, _QUARTER)
     usual = whole * max(_usual_share(found, whole), _LEAST_USUAL_SHARE)
     return (found - 1.5 * usual - 1.5 * np.sqrt(usual)).clip(lower=0)
+
+
+def _sudden_payers(due: pd.DataFrame, securities: pd.DataFrame, unaccepted: Unaccepted) -> Verdict:
+    """A firm whose earlier dividends are missing reads as one that starts to pay, if it has earlier share counts."""
+    first = securities.first_due_on
+    starts = securities[
+        (first > first.min() + _RECENT) & (first > securities.first_counted_on + pd.Timedelta(days=365))
+    ]
+    starts = unaccepted("sudden_payers", starts.assign(date=starts.first_due_on, detail="no dividend before"))
+    days = _days_of(pd.concat([due.expected_on, starts.date]))
+    # Each quarter's payers, as the busiest of the last year had them.
+    payers = _within(due.expected_on, days, _QUARTER).rolling(365, min_periods=1).max()
+    limit = np.floor(_MOST_STARTING_SHARE * payers) + 5
+    among = payers + _within(starts.date, days, _QUARTER)
+    return _worst_window("sudden_payers", starts, among, limit, _QUARTER, "payers have their first dividend")
 
 
 def _amounts_in_step(came: pd.DataFrame, unaccepted: Unaccepted) -> Verdict:

@@ -49,7 +49,7 @@ class TableSpec:
     published_in: str | None = None
     # False for sampler state and other tables that only the next run reads.
     published: bool = True
-    # A record that cannot be rebuilt. Its asset returns only new rows, and stored ones are never changed.
+    # A record that cannot be rebuilt. Its asset returns only new rows, and only a restatement changes stored ones.
     append_only: bool = False
 
     @property

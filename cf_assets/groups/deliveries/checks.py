@@ -12,6 +12,7 @@ _RULES = {
     "dates_changed": "The declaration dates of the last accepted delivery stand.",
     "silent_payers": "No more regular payers miss a dividend than is usual, or than a wave of cuts explains.",
     "silent_dollars": "Outside a wave of cuts, the largest payers do not fall silent.",
+    "sudden_payers": "Few firms start to pay at once, as they seem to when their earlier dividends are missing.",
     "amounts_in_step": "The firms' amounts do not all change at once, as they do with another unit or currency.",
     "odd_amounts": "No large firm's dividend is off by a power of ten, or is a multiple of its last one.",
     "undated": "Recent dividends have declaration dates about as often as a year before.",

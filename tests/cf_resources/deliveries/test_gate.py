@@ -14,6 +14,7 @@ from cf_resources.inputs import find_files, read_inputs
 from cf_resources.live.downloads import Downloads
 from cf_resources.settings import DemoSettings, ReadingSettings, Settings
 from cf_resources.storage.home import Home
+from cf_resources.storage.sql import select
 from tests.spoiled_deliveries import broken_rules, staged
 
 pytestmark = pytest.mark.xdist_group("gate")
@@ -70,6 +71,10 @@ FIRST_RUNS = {
     "a ninth of the firms stop while the rest go on as ever": (stopped, ["silent_dollars", "silent_payers"]),
     "as many stop while others cut": (crisis, []),
     "the giant stops": (lambda r: r[~since(r, "2023-04-01", [GIANT])], ["silent_dollars"]),
+    "a fifth of the firms lack their past": (
+        lambda r: r[(r.declaration_date > "2023-01-01") | ~r.ticker.isin(TICKERS[1::5])],
+        ["sudden_payers"],
+    ),
     "all amounts rise at once": (lambda r: scaled(r, since(r, "2023-01-01", TICKERS), 1.08), ["amounts_in_step"]),
     "the giant pays ten times as much": (lambda r: scaled(r, since(r, "2023-09-30", [GIANT]), 10), ["odd_amounts"]),
     "the giant pays a tenth": (lambda r: scaled(r, since(r, "2023-09-30", [GIANT]), 0.1), ["odd_amounts"]),
@@ -159,9 +164,12 @@ def test_the_simulated_demo_passes_in_the_depth_of_both_crises(sound, tmp_path):
     for day in ("2008-11-14", "2009-02-27", "2020-05-15", "2020-07-31"):
         as_of = pd.Timestamp(day).date()
         raw = read_inputs(Home(tmp_path / ".home"), find_files([tmp_path]), ReadingSettings(), as_of)
-        judgement = judge(build_index(raw, as_of=as_of, marts=JUDGED), sound.basis, Accepted(), as_of)
-        most_silent = max(most_silent, judgement.measures.set_index("rule").measure["silent_payers"])
+        tables = build_index(raw, as_of=as_of, marts=JUDGED)
+        silent = select(
+            f"FROM due_payments WHERE is_due AND due_on IS NULL AND expected_on > DATE '{day}' - 120", tables
+        )
+        most_silent = max(most_silent, len(silent))
 
-        assert judgement.failures.finding.tolist() == []
+        assert judge(tables, sound.basis, Accepted(), as_of).failures.finding.tolist() == []
 
     assert most_silent > 15
