@@ -95,7 +95,7 @@ def basis_of(
         places_used=used,
         partial_downloads=sorted(name for name in partial if downloads.get(name) in used),
         layouts=sorted(set(files.source + " " + files.table_name)),
-        settings=digest([settings.model_dump_json(include=_RULES_OF_READING)]),
+        settings=digest([json.dumps(settings.model_dump(mode="json", include=_RULES_OF_READING))]),
         code=code,
         corrections=lines.to_numpy().tolist(),
         versions=list(versions),

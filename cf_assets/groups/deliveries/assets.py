@@ -37,7 +37,7 @@ _MEMORY = (ACCEPTED_BASIS, ACCEPTED_PAYMENTS, ACCEPTED_FAULTS)
     seconds=1,
 )
 def judge_delivery(build: Build) -> Tables:
-    store, reason = build.workspace.store, build.workspace.acceptance
+    store, reason, as_of = build.workspace.store, build.workspace.acceptance, build.as_of
     basis, accepted = _basis(build), _accepted(build)
     # The loss of every announcement is judged too.
     if (lack := store.entry(JUDGED[0]).skipped) and not len(accepted.payments):
@@ -50,7 +50,7 @@ def judge_delivery(build: Build) -> Tables:
     held = held_delivery(build.home) if reason else None
     forgiven = [(rule, security, day, detail) for rule, security, day, detail in held.faults] if held else []
     tables = {name: build.path(name) for name in (*JUDGED, "source_files")}
-    judgement = judge(tables, basis, accepted, build.as_of, forgiven)
+    judgement = judge(tables, basis, accepted, as_of, forgiven)
     _note_if_held(build, judgement, held)
 
     log = [("accepted", reason, *found) for found in held.findings.items()] if held else []
@@ -99,8 +99,7 @@ def _accepted(build: Build) -> Accepted:
 def _note_if_held(build: Build, judgement: Judgement, accepted_now: Held | None) -> None:
     """An acceptance that ends in a new hold is not stored, so the next one must cover both."""
     failures = judgement.failures[judgement.failures.waived.isna()]
-    failures = failures[~(f"{DELIVERY_GATE.name}." + failures.rule).isin(build.settings.checks.warn_only)]
-    if failures.empty:
+    if all(f"{DELIVERY_GATE.name}.{rule}" in build.settings.checks.warn_only for rule in failures.rule):
         release(build.home)
         return
     findings, faults = (accepted_now.findings, accepted_now.faults) if accepted_now else ({}, [])

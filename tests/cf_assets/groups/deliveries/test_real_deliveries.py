@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from cf_resources.deliveries.gate import Accepted, judge
+from cf_resources.storage.sql import select
 from tests import spoiled_deliveries as spoiling
 
 pytestmark = pytest.mark.xdist_group("real")
@@ -40,12 +41,12 @@ def test_a_spoiled_delivery_is_held_or_does_no_harm(seed, fault, sample, folder,
 
 
 def test_the_crisis_of_2020_passes_unaided(sample, folder):
-    accepted, most_silent = Accepted(), 0
+    accepted = Accepted()
     for day in ("2020-03-31", "2020-05-08", "2020-05-29", "2020-06-30", "2020-08-14"):
-        judgement = judge(*spoiling.staged(spoiling.files_on(sample, day), folder), accepted)
+        tables, basis = spoiling.staged(spoiling.files_on(sample, day), folder)
+        judgement = judge(tables, basis, accepted)
         accepted = judgement.if_accepted
-        most_silent = max(most_silent, judgement.measures.set_index("rule").measure["silent_payers"])
 
         assert judgement.failures.finding.tolist() == []
 
-    assert most_silent > 15
+    assert len(select("FROM due_payments WHERE is_due AND due_on IS NULL AND year(expected_on) = 2020", tables)) > 20
