@@ -14,7 +14,7 @@ from cf_resources.deliveries.gate import JUDGED, Accepted, judge
 from cf_resources.index import build_index
 from cf_resources.inputs import find_files, read_inputs
 from cf_resources.live.inventory import source_health
-from cf_resources.settings import Settings
+from cf_resources.settings import Settings, data_paths
 from cf_resources.storage.home import Home
 from cf_resources.tables.schema import to_frame
 from tests.support import query
@@ -52,7 +52,8 @@ def staged(files, home, settings=None, data="data"):
     """The gate's inputs and their basis, without Dagster."""
     home, settings = Home(home), settings or Settings(data=[data])
     write(files, home.root / data)
-    tables = build_index(read_inputs(home, find_files([home.root / data]), settings.reading), marts=JUDGED)
+    found = find_files(data_paths(home, settings) or [home.root / data])
+    tables = build_index(read_inputs(home, found, settings.reading), marts=JUDGED)
     about = to_frame(tables["source_files"]), source_health(home, settings), to_frame(tables["corrections"])
     return tables, basis_of(home, settings, *about)
 
@@ -175,6 +176,7 @@ SPOILERS = {
     "the past years' file cut at 60%": cut_short(PAST, 0.6),
     "half of a single file": half_of_a_single_file,
     "the share counts cut at 60%": cut_short(SHARES, 0.6),
+    "the splits cut at 60%": cut_short(SPLITS, 0.6),
     "the list of tickers cut at 60%": cut_short(TICKERS, 0.6),
     "a fifth of the firms missing": firms_missing(0.2),
     "a twentieth of the firms missing": firms_missing(0.05),

@@ -145,9 +145,11 @@ def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
         for check in checks:
             remedies.append(stated.get(check.name, ""))
             found = check.detail.removesuffix(remedies[-1]).strip()
+            if table.startswith(_GATE):  # whose rows are its findings
+                paragraphs.append(f"The delivery is held by the rule {check.name}. {found}")
+                continue
             paragraphs.append(f"Check {table}.{check.name} failed. Expected: {check.description} Found: {found}")
-            if not table.startswith(_GATE):  # whose rows are its findings
-                paragraphs.append(indent("\n".join(check.offending_rows.splitlines()[:_SHOWN_LINES]), "    "))
+            paragraphs.append(indent("\n".join(check.offending_rows.splitlines()[:_SHOWN_LINES]), "    "))
     if not all(table.startswith(_GATE) for table in failures):
         remedies.append(
             "Nothing that rests on it was published. Correct the input, or, if the data are right, list the check "

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +21,7 @@ _RULES_OF_READING = {"preset", "reading", "index", "demo"}
 
 @dataclass(frozen=True)
 class Basis:
-    # By file, its checksum and its number of rows.
+    # By file, its checksum and its number of rows. Under as_of that number is unknown.
     files: dict[str, list]
     # The data paths and download folders that the settings name, and those of them that hold these files.
     places: list[str]
@@ -63,9 +64,10 @@ class Basis:
         changes = {file: "gone" for file in earlier.files if file not in self.files}
         for file, (checksum, rows) in self.files.items():
             if file not in earlier.files:
-                changes[file] = f"new, {rows:,} rows"
+                changes[file] = "new"
             elif checksum != earlier.files[file][0]:
-                changes[file] = f"{earlier.files[file][1]:,} rows, now {rows:,}"
+                were = earlier.files[file][1]
+                changes[file] = "changed" if None in (were, rows) else f"{were:,} rows, now {rows:,}"
         return changes
 
 
@@ -81,6 +83,7 @@ def basis_of(
     corrections: pd.DataFrame,
     code: str = "",
     versions: Sequence[str] = (),
+    as_of: date | None = None,
 ) -> Basis:
     files = judged_files(source_files)
     by_file = files.groupby("file").agg(sha256=("sha256", "first"), rows=("rows", "sum"))
@@ -90,7 +93,7 @@ def basis_of(
     partial = {*live_sources.source[live_sources.status == PARTIAL], *unfinished_sources(home, settings)}
     lines = corrections[["security_id", "ticker", "record", "date", "action", "changes"]].astype("str").fillna("")
     return Basis(
-        files={str(file): [checksum, int(rows)] for file, checksum, rows in by_file.itertuples()},
+        files={str(file): [checksum, None if as_of else int(rows)] for file, checksum, rows in by_file.itertuples()},
         places=places,
         places_used=used,
         partial_downloads=sorted(name for name in partial if downloads.get(name) in used),

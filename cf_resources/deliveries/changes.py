@@ -96,9 +96,10 @@ def _weighed(rule: str, faults: pd.DataFrame) -> Verdict:
     periods = faults.groupby(faults.date.dt.year.where(~faults.is_recent, 0)).weight.sum()
     limits = pd.Series(old_limit, periods.index).where(periods.index > 0, recent_limit)
     worst = (periods / limits).idxmax()
+    first, last = faults.date.min(), faults.date.max()
     summary = (
         f"{counted(len(faults), 'dividend')} of {counted(faults.security_id.nunique(), 'firm')} {what} "
-        f"(ex-dates {faults.date.min():%F} to {faults.date.max():%F}). "
+        f"(ex-date{f's {first:%F} to' * (first < last)} {last:%F}). "
         f"{f'In {worst}' if worst else 'In the last two years'} that comes to {periods[worst]:.2%} of a year's "
         f"dividends, where {limits[worst]:.2%} may pass"
     )

@@ -57,6 +57,8 @@ class Judgement:
     # What lies behind the rules that hold the delivery, with each fault's `rule` and `day`. Empty if none does.
     faults: pd.DataFrame
     if_accepted: Accepted
+    # The rules that still found a fault which the user accepts now.
+    forgiven_rules: set[str]
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -69,17 +71,22 @@ def judge(
     accepted: Accepted,
     as_of: date | None = None,
     forgiven: Collection[Fault] = (),
+    held_edition: str = "",
 ) -> Judgement:
-    """`tables` holds those of JUDGED and `source_files`. `forgiven` are the faults that the user accepts now."""
+    """`tables` holds those of JUDGED and `source_files`. `forgiven` are the faults that the user accepts now.
+
+    `held_edition` is that of the delivery that is being held. The same files are not released by moving them.
+    """
     due, securities, files = (to_frame(select(f"FROM {name}", tables)) for name in (*JUDGED[1:], "source_files"))
     earlier, delivered = accepted.basis or basis, tables["delivered_payments"]
     screen = _Screen({*accepted.faults, *forgiven}, basis.corrected_since(earlier))
     verdicts = [
         *judge_changes(accepted.payments, delivered, as_of, basis.edition, screen.unaccepted),
-        *judge_plausibility(due, securities, screen.unaccepted),
+        *judge_plausibility(due, securities, files, screen.unaccepted),
     ]
 
-    change = basis.change_since(earlier) if accepted.basis else "there is no earlier delivery"
+    change = basis.change_since(earlier) if basis.edition != held_edition else None
+    change = change if accepted.basis else "there is no earlier delivery"
     partial = f"the download from {' and '.join(basis.partial_downloads)} is partial" * bool(basis.partial_downloads)
     waivers = {v.rule: partial or (change if v.rule in COMPARISONS else None) for v in verdicts}
     changed_files = basis.files_changed_since(earlier)
@@ -98,7 +105,8 @@ def judge(
         {"delivered": delivered, "accepted": comparable, "forgiven": fault_table(forgiven)},
     )
     remembered = Accepted(basis, ACCEPTED_PAYMENTS.conform(payments), frozenset(standing))
-    return Judgement(measures, pd.concat(held) if held else _keyed("", Verdict("").faults), remembered)
+    faults = pd.concat(held) if held else _keyed("", Verdict("").faults)
+    return Judgement(measures, faults, remembered, {rule for rule, *_ in screen.met.intersection(forgiven)})
 
 
 def fault_table(faults: Collection[Fault]) -> pa.Table:

@@ -20,6 +20,7 @@ class Held:
     # The paths given for that run alone: the home remembers them only once a run succeeds.
     data: list[str]
     as_of: str | None
+    edition: str
     # By rule, what it found.
     findings: dict[str, str]
     faults: list[list[str]]

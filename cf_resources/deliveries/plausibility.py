@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cf_resources.deliveries.verdicts import BROAD_MARKET, FAULT_COLUMNS, Unaccepted, Verdict, counted
+from cf_resources.tables.raw import SPLITS
 
 _QUARTER, _MONTH = 91, 31
 _OVERDUE_DAYS = 21  # as in due_payments.sql
@@ -24,12 +25,20 @@ _AVERAGE_FIRMS = 8  # whose weight may fall silent in any case
 _LEAST_PAYMENTS = 20
 _NOTICEABLE_WEIGHT = 0.002
 _LARGE_WEIGHT = 0.005
-_LARGEST_RAISE = 0.015
-_COLUMNS_BY_FILE = {"has_dividends": "dividends", "has_counts": "share counts", "is_listed": "listings"}
+_LARGEST_CHANGE = 0.015
+_UNCONFIRMED_DAYS = 150
+_COLUMNS_BY_FILE = {
+    "has_dividends": "dividends",
+    "has_counts": "share counts",
+    "has_splits": "splits",
+    "is_listed": "listings",
+}
 
 
-def judge_plausibility(due: pd.DataFrame, securities: pd.DataFrame, unaccepted: Unaccepted) -> Iterator[Verdict]:
-    """`due` and `securities` are the tables `due_payments` and `delivered_securities`."""
+def judge_plausibility(
+    due: pd.DataFrame, securities: pd.DataFrame, files: pd.DataFrame, unaccepted: Unaccepted
+) -> Iterator[Verdict]:
+    """The frames are the tables `due_payments`, `delivered_securities` and `source_files`."""
     came = due[due.due_on.notna()].assign(date=lambda rows: rows.due_on)
     distress = _distress(due, _days_of(pd.concat([due.expected_on, came.date])))
     yield from _silence(due, distress, unaccepted)
@@ -37,7 +46,7 @@ def judge_plausibility(due: pd.DataFrame, securities: pd.DataFrame, unaccepted: 
     yield _amounts_in_step(came, unaccepted)
     yield _odd_amounts(came, distress, unaccepted)
     yield _undated(came, unaccepted)
-    yield _cut_short(securities, unaccepted)
+    yield _worst_of([*_cut_short(securities, unaccepted), _emptied(securities, files, unaccepted)])
 
 
 def _silence(due: pd.DataFrame, distress: pd.Series, unaccepted: Unaccepted) -> Iterator[Verdict]:
@@ -136,12 +145,15 @@ def _odd_amounts(came: pd.DataFrame, distress: pd.Series, unaccepted: Unaccepted
     has_slipped = (off_round.abs() < 0.002) | is_recent & off_round.between(0, 0.08)
     has_slipped &= (power.round() != 0) & (effect.abs() > _NOTICEABLE_WEIGHT)
     # Boards do cut by nine tenths, mostly in a crisis.
-    has_slipped &= is_aside | is_recent & (power < 0) & (distress.reindex(came.date).to_numpy() < _CRISIS)
+    is_crisis_cut = (power < 0) & (distress.reindex(came.date).to_numpy() >= _CRISIS)
+    has_slipped &= is_aside | is_recent & (power < 0) & ~is_crisis_cut
     # What is set aside reads as a missed dividend.
     is_lost = is_aside & (came.weight > _LARGE_WEIGHT)
-    # A row that was counted twice, or a year's rate in a quarter's place.
-    is_multiple = came.ratio.round(2).isin([2, 3, 4]) & (effect > _LARGEST_RAISE)
-    odd = came[has_slipped | is_broad & is_recent & (is_lost | is_multiple)]
+    # Any wrong digit can do this. A change that later dividends have borne out is history, and sets the scale.
+    size, age = effect.abs().where(~is_aside & ~is_crisis_cut, 0), (came.date.max() - came.date).dt.days
+    largest = max(_LARGEST_CHANGE, 1.5 * size[age.between(_UNCONFIRMED_DAYS, 5 * 365)].max())
+    has_leapt = (age < _UNCONFIRMED_DAYS) & (size > largest)
+    odd = came[has_slipped | is_broad & (is_recent & is_lost | has_leapt)]
     odd = unaccepted("odd_amounts", odd.assign(detail=_from_and_to))
     summary = f"{counted(len(odd), 'large dividend')} cannot be squared with the same firm's last one"
     return Verdict("odd_amounts", len(odd), 0, summary, odd[FAULT_COLUMNS])
@@ -158,11 +170,10 @@ def _undated(came: pd.DataFrame, unaccepted: Unaccepted) -> Verdict:
     return _worst_window("undated", recent, payments, limit, _QUARTER, "dividends have no declaration date")
 
 
-def _cut_short(securities: pd.DataFrame, unaccepted: Unaccepted) -> Verdict:
+def _cut_short(securities: pd.DataFrame, unaccepted: Unaccepted) -> Iterator[Verdict]:
     """Files are mostly sorted by firm, so one that breaks off lacks the firms that sort last."""
-    verdicts = [Verdict("cut_short")]
     for column, what in _COLUMNS_BY_FILE.items():
-        # Only payers need a count or a listing.
+        # Only the payers' counts, splits and listings matter.
         firms = securities[securities.has_dividends | (column == "has_dividends")].sort_values("security_id")
         covered = np.flatnonzero(firms[column])
         if len(covered) < _LEAST_PAYMENTS:
@@ -174,13 +185,22 @@ def _cut_short(securities: pd.DataFrame, unaccepted: Unaccepted) -> Verdict:
         limit = np.ceil(max(np.log(1e-6) / np.log(chance_of_none), 0.05 * len(firms)))
         name = last.security_id if pd.isna(last.ticker) else last.ticker
         summary = f"The {what} end at {name}: the {len(tail):,} securities that sort after it have none"
-        verdicts.append(Verdict("cut_short", len(tail), limit, summary, tail[FAULT_COLUMNS]))
-    return _worst_of(verdicts)
+        yield Verdict("cut_short", len(tail), limit, summary, tail[FAULT_COLUMNS])
+
+
+def _emptied(securities: pd.DataFrame, files: pd.DataFrame, unaccepted: Unaccepted) -> Verdict:
+    """A user may have no list of splits, but a broad market never has an empty one."""
+    is_empty = (files.table_name == SPLITS.name) & (files.groupby("file").rows.transform("sum") == 0)
+    if securities.has_splits.any() or securities.has_dividends.sum() < BROAD_MARKET or not is_empty.any():
+        return Verdict("cut_short")
+    empty = files[is_empty].assign(security_id="", ticker="every firm", date=pd.NaT, weight=0.0, detail="no splits")
+    empty = unaccepted("cut_short", empty[:1])
+    return Verdict("cut_short", len(empty), 0, "The file of splits has no rows", empty[FAULT_COLUMNS])
 
 
 def _worst_of(verdicts: list[Verdict]) -> Verdict:
     """With the faults of all that fail, so that one acceptance covers them."""
-    worst = max(verdicts, key=lambda verdict: verdict.measure / verdict.limit)
+    worst = max(verdicts, key=lambda verdict: (verdict.fails, verdict.measure / max(verdict.limit, 1)))
     failed = [verdict.faults for verdict in verdicts if verdict.fails]
     return replace(worst, faults=pd.concat(failed).drop_duplicates()) if failed else worst
 

@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Sequence
-from textwrap import indent
 
 from cf_assets.cli.output import print_table
 from cf_resources.storage.home import Home
@@ -66,10 +65,10 @@ def execute(home: Home, options: argparse.Namespace) -> None:
     from cf_resources.storage.store import Store
 
     print(f"Home: {home.root}")
-    for table, checks in Store(home).refused.items():
-        for check in checks:
-            print(f"\nThe last run stopped: check {table}.{check.name} failed. {check.description} {check.detail}")
-            print(indent(check.offending_rows, "    "))
+    if refused := Store(home).refused:
+        from cf_assets.checks import describe_failures
+
+        print(f"\nThe last run stopped.\n{describe_failures(refused)}\n")
     if not home.warehouse.exists():
         for outage in describe_outages(source_health(home, load_settings(home))):
             print(f"Warning: {outage}")

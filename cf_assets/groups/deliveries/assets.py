@@ -23,6 +23,7 @@ from cf_resources.settings import load_settings
 from cf_resources.storage.store import Store
 
 _MEMORY = (ACCEPTED_BASIS, ACCEPTED_PAYMENTS, ACCEPTED_FAULTS)
+_NOTHING_TO_ACCEPT = "The files have none of the faults that were held, so nothing was accepted or logged."
 
 
 @table_asset(
@@ -44,16 +45,22 @@ def judge_delivery(build: Build) -> Tables:
         raise Unavailable(lack)
     if basis == accepted.basis and store.is_intact(DELIVERY_GATE.name) and _has_passed(store):
         release(build.home)
+        if reason:
+            build.say(_NOTHING_TO_ACCEPT)
         return {DELIVERY_LOG.name: pd.DataFrame()} | {s.name: store.read(s.name) for s in (DELIVERY_GATE, *_MEMORY)}
 
     # Only what the user was shown is accepted. The files may have changed since.
-    held = held_delivery(build.home) if reason else None
-    forgiven = [(rule, security, day, detail) for rule, security, day, detail in held.faults] if held else []
+    held = held_delivery(build.home)
+    shown = held if reason else None
+    forgiven = [(rule, security, day, detail) for rule, security, day, detail in shown.faults] if shown else []
     tables = {name: build.path(name) for name in (*JUDGED, "source_files")}
-    judgement = judge(tables, basis, accepted, as_of, forgiven)
-    _note_if_held(build, judgement, held)
+    judgement = judge(tables, basis, accepted, as_of, forgiven, held.edition if held else "")
+    _note_if_held(build, judgement, basis.edition, shown)
 
-    log = [("accepted", reason, *found) for found in held.findings.items()] if held else []
+    findings = shown.findings if shown else {}
+    log = [("accepted", reason, rule, found) for rule, found in findings.items() if rule in judgement.forgiven_rules]
+    if reason and not log:
+        build.say(_NOTHING_TO_ACCEPT)
     for row in judgement.failures.dropna(subset="waived").itertuples():
         build.say(f"The delivery is not held for this, since {row.waived}: {row.finding}.")
         log.append(("waived", row.waived, row.rule, row.finding))
@@ -76,7 +83,7 @@ def _basis(build: Build) -> Basis:
     files, downloads, corrections = map(build.read, ("source_files", "live_sources", "corrections"))
     code = digest(sorted({store.entry(name).provenance.code_version for name in _upstream(store, JUDGED[0])}))
     versions = [store.entry(name).version for name in JUDGED]
-    return basis_of(build.home, build.settings, files, downloads, corrections, code, versions)
+    return basis_of(build.home, build.settings, files, downloads, corrections, code, versions, build.as_of)
 
 
 def _upstream(store: Store, name: str) -> set[str]:
@@ -96,7 +103,7 @@ def _accepted(build: Build) -> Accepted:
     return Accepted(basis, store.read(ACCEPTED_PAYMENTS.name), frozenset(faults_in(build.previous(ACCEPTED_FAULTS))))
 
 
-def _note_if_held(build: Build, judgement: Judgement, accepted_now: Held | None) -> None:
+def _note_if_held(build: Build, judgement: Judgement, edition: str, accepted_now: Held | None) -> None:
     """An acceptance that ends in a new hold is not stored, so the next one must cover both."""
     failures = judgement.failures[judgement.failures.waived.isna()]
     if all(f"{DELIVERY_GATE.name}.{rule}" in build.settings.checks.warn_only for rule in failures.rule):
@@ -107,6 +114,7 @@ def _note_if_held(build: Build, judgement: Judgement, accepted_now: Held | None)
         job=NIGHTLY_JOB if build.workspace.nightly else MAIN_JOB,
         data=[] if build.settings.data == load_settings(build.home).data else list(build.settings.data),
         as_of=build.as_of.isoformat() if build.as_of else None,
+        edition=edition,
         findings=findings | dict(zip(failures.rule, failures.finding, strict=True)),
         faults=[*faults, *map(list, faults_in(judgement.faults))],
     )

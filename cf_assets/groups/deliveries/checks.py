@@ -14,12 +14,12 @@ _RULES = {
     "silent_dollars": "Outside a wave of cuts, the largest payers do not fall silent.",
     "sudden_payers": "Few firms start to pay at once, as they seem to when their earlier dividends are missing.",
     "amounts_in_step": "The firms' amounts do not all change at once, as they do with another unit or currency.",
-    "odd_amounts": "No large firm's dividend is off by a power of ten, or is a multiple of its last one.",
+    "odd_amounts": "No large firm's dividend is off by a power of ten, or moves the market far more than is usual.",
     "undated": "Recent dividends have declaration dates about as often as a year before.",
-    "cut_short": "The dividends, share counts and listings reach the firms that sort last.",
+    "cut_short": "The dividends, share counts, splits and listings reach the firms that sort last.",
 }
 _REMEDY = (
-    f"The delivery is held, and the warehouse is as it was. {LIST_FILE} in the home lists each row. Mend the files and "
+    f"The warehouse is as it was, and {LIST_FILE} in the home lists each row. Mend the files and "
     'run again, or, if they are right, run `cashflow accept --reason "..."`.'
 )
 
@@ -34,6 +34,23 @@ CHECKS = {
             remedy=_REMEDY,
         )
         for rule, description in _RULES.items()
+    ],
+    "due_payments": [
+        Check(
+            "no_large_news",
+            "In the last two weeks, no firm changed its dividend by a third and the market's by 0.2 points with it.",
+            (between("points", -0.2, 0.2),),
+            view="""SELECT coalesce(ticker, security_id) AS firm, known_on, last_amount, amount,
+                    100 * weight * (ratio - 1) AS points
+                FROM checked
+                WHERE ratio NOT BETWEEN 0.67 AND 1.33 AND NOT is_set_aside AND NOT is_vouched
+                    AND declaration_date > (SELECT max(declaration_date) - 14 FROM checked)
+                ORDER BY abs(points) DESC, firm""",
+            blocking=False,
+            finding="On {known_on}, {firm}'s dividend went from ${last_amount} to ${amount}, which changes a year's "
+            "dividends by {points:+.2f}%",
+            remedy="If that is a slip, amend the row in corrections.csv (docs/review.md).",
+        )
     ],
 }
 RANGES = {"delivery_gate": Ranges({"measure allowed": Range(0)}), "delivery_log": Ranges({"entry": COUNT})}

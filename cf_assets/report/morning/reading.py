@@ -69,7 +69,9 @@ def outlook(warehouse: Connection) -> Iterator[Block]:
 
 def _restated(path: pd.DataFrame) -> str:
     days = path.date[path.origin == "restated"]
-    return f" Restated: {counted(len(days), 'day')} from {days.min():%F} to {days.max():%F}." if len(days) else ""
+    if len(days) < 2:
+        return "".join(f" Restated: {day:%F}." for day in days)
+    return f" Restated: {counted(len(days), 'day')} from {days.min():%F} to {days.max():%F}."
 
 
 def _small(note: str, traces: Sequence[charts.Trace]) -> Chart:

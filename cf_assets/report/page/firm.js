@@ -69,7 +69,8 @@ function firmTiles(own) {
 }
 
 function outlookNote(payments) {
-  const amounts = "The amount is the likeliest one; the average allows for raises, cuts and stops.";
+  const amounts = "Each chance is for that payment alone. The amount rises once a raise by then is more likely than not; " +
+    "the average allows for raises, cuts and stops.";
   const isSuspended = payments?.some((row) => row.status == "suspended");
   const resuming = isSuspended ? " While it is suspended, ex-dates are those of its old rhythm, and the average allows for its paying again." : "";
   return `The next year, in dollars a share, as seen on ${payments?.[0]?.date}. ${amounts}${resuming}`;

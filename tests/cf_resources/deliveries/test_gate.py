@@ -78,7 +78,12 @@ FIRST_RUNS = {
     "all amounts rise at once": (lambda r: scaled(r, since(r, "2023-01-01", TICKERS), 1.08), ["amounts_in_step"]),
     "the giant pays ten times as much": (lambda r: scaled(r, since(r, "2023-09-30", [GIANT]), 10), ["odd_amounts"]),
     "the giant pays a tenth": (lambda r: scaled(r, since(r, "2023-09-30", [GIANT]), 0.1), ["odd_amounts"]),
-    "the giant cuts by half": (lambda r: scaled(r, since(r, "2023-09-30", [GIANT]), 0.5), []),
+    "the giant's last amount has a wrong digit": (
+        lambda r: scaled(r, since(r, "2023-09-30", [GIANT]), 1.4),
+        ["odd_amounts"],
+    ),
+    "the giant cut by half a year ago": (lambda r: scaled(r, since(r, "2022-12-31", [GIANT]), 0.5), []),
+    "a small firm cuts by half": (lambda r: scaled(r, since(r, "2023-09-30", TICKERS[1:2]), 0.5), []),
     "the file ends in the middle of the alphabet": (lambda r: r[r.ticker < "FH"], ["cut_short"]),
     "the feed has been dead for months": (lambda r: r[r.declaration_date < "2023-06-01"], []),
     "half the firms lose their declaration dates": (
@@ -119,6 +124,12 @@ def test_share_counts_that_move_old_dollars_are_held(sound, tmp_path):
     files = changed(lambda rows: rows.assign(shares=rows.shares * np.where(rows.index % 2, 1.5, 1)), "shares.csv")
 
     assert broken_rules(staged(files, tmp_path), sound) == ["dollars_changed"]
+
+
+def test_an_empty_file_of_splits_is_held(tmp_path):
+    (tmp_path / "splits.csv").write_text("ticker,execution_date,split_from,split_to\n")
+
+    assert broken_rules(staged(market(), tmp_path, Settings(data=["data", "splits.csv"]))) == ["cut_short"]
 
 
 def test_a_renamed_firm_is_not_gone(sound, tmp_path):

@@ -163,6 +163,17 @@ def test_other_sources_are_not_compared_with_the_last_but_must_be_plausible(cash
     assert log.to_numpy().tolist() == [["waived", "the sources were changed", "firms_gone"]]
 
 
+def test_moving_held_files_does_not_release_them_and_mended_ones_need_no_acceptance(cashflow, market_files, tmp_path):
+    edit(cashflow.home.root / "data", lambda rows: without_every_third_firm(rows, since="2023-08"))
+    assert night(cashflow).status == 1
+    moved = shutil.copytree(cashflow.home.root / "data", tmp_path / "moved")
+
+    assert "were withdrawn" in night(cashflow, "--data", moved).err
+    shutil.copy(market_files / DIVIDENDS, moved)
+    assert "nothing was accepted" in accept(cashflow).err
+    assert cashflow.query("FROM delivery_log").empty
+
+
 def test_an_earlier_day_passes_and_lets_no_later_fault_slip_by(cashflow):
     edit(cashflow.home.root / "data", lambda rows: without_every_third_firm(rows, since="2023-07"))
 
