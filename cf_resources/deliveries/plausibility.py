@@ -142,7 +142,9 @@ def _odd_amounts(came: pd.DataFrame, distress: pd.Series, unaccepted: Unaccepted
     is_broad = came.security_id[is_recent].nunique() >= BROAD_MARKET
     effect = came.weight * (came.ratio - 1)
     # A slipped decimal point. It may come with a raise, but over many years that also happens by chance.
-    has_slipped = (off_round.abs() < 0.002) | is_recent & off_round.between(0, 0.08)
+    quarter_cents = 400 * came.amount / 10 ** power.round()
+    could_be_declared = (quarter_cents - quarter_cents.round()).abs() < 1e-3
+    has_slipped = (off_round.abs() < 0.002) | is_recent & off_round.between(0, 0.08) & (is_aside | could_be_declared)
     has_slipped &= (power.round() != 0) & (effect.abs() > _NOTICEABLE_WEIGHT)
     # Boards do cut by nine tenths, mostly in a crisis.
     is_crisis_cut = (power < 0) & (distress.reindex(came.date).to_numpy() >= _CRISIS)

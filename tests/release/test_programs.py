@@ -112,6 +112,10 @@ def test_dagster_keeps_its_jobs_with_their_assets_its_checks_and_its_automation(
 
 def test_a_group_selects_the_assets_that_it_did_and_no_other_of_that_time(released):
     existed = {key for keys in released["groups"].values() for key in keys}
+    # The first release grouped its assets by layer, and `group:` keeps that meaning. Later ones group them by subject.
+    kind = "group" if "staging" in released["groups"] else "subject"
 
     for group, before in released["groups"].items():
-        assert {key.to_user_string() for key in selected_assets(defs, f"group:{group}")} & existed == set(before), group
+        assert {key.to_user_string() for key in selected_assets(defs, f"{kind}:{group}")} & existed == set(before), (
+            group
+        )

@@ -12,6 +12,7 @@ from tests.support import ROOT
 # Each arranges for the process to get a real SIGINT at one moment.
 PROGRAM = """
 import os, signal, sys, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
 def soon(function, seconds):
     def interrupted(*arguments, **options):
         threading.Timer(seconds, os.kill, [os.getpid(), signal.SIGINT]).start()

@@ -27,7 +27,7 @@ def last_accepted(sample, folder):
     return judge(*spoiling.staged(spoiling.files_on(sample, EVE), folder), Accepted()).if_accepted
 
 
-@pytest.mark.parametrize(("seed", "fault"), enumerate(spoiling.SPOILERS))
+@pytest.mark.parametrize(("seed", "fault"), list(enumerate(spoiling.SPOILERS)))
 def test_a_spoiled_delivery_is_held_or_does_no_harm(seed, fault, sample, folder, last_accepted, real_home):
     files = spoiling.files_on(sample, NIGHT)
     spoiling.SPOILERS[fault](files, np.random.default_rng(seed))
