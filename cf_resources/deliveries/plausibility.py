@@ -14,7 +14,7 @@ from cf_resources.tables.raw import SPLITS
 
 _QUARTER, _MONTH = 91, 31
 _OVERDUE_DAYS = 21  # as in due_payments.sql
-_RECENT = pd.Timedelta(days=400)
+_UNCONFIRMED, _RECENT, _FIVE_YEARS = (pd.Timedelta(days=days) for days in (150, 400, 1826))
 _LEAST_USUAL_SHARE = 0.003
 _STOPS_FOR_A_CUT = 4
 _CRISIS = 0.01  # a share of payers in distress
@@ -26,7 +26,6 @@ _LEAST_PAYMENTS = 20
 _NOTICEABLE_WEIGHT = 0.002
 _LARGE_WEIGHT = 0.005
 _LARGEST_CHANGE = 0.015
-_UNCONFIRMED_DAYS = 150
 _COLUMNS_BY_FILE = {
     "has_dividends": "dividends",
     "has_counts": "share counts",
@@ -138,24 +137,24 @@ def _odd_amounts(came: pd.DataFrame, distress: pd.Series, unaccepted: Unaccepted
     """One firm's amount, where it is large enough to move the market's figures."""
     came = came[~came.is_vouched.eq(True)]
     is_aside, power = came.is_set_aside.eq(True), np.log10(came.ratio)
-    is_recent, off_round = came.date > came.date.max() - _RECENT, power - power.round()
-    is_broad = came.security_id[is_recent].nunique() >= BROAD_MARKET
-    effect = came.weight * (came.ratio - 1)
-    # A slipped decimal point. It may come with a raise, but over many years that also happens by chance.
-    quarter_cents = 400 * came.amount / 10 ** power.round()
-    could_be_declared = (quarter_cents - quarter_cents.round()).abs() < 1e-3
-    has_slipped = (off_round.abs() < 0.002) | is_recent & off_round.between(0, 0.08) & (is_aside | could_be_declared)
-    has_slipped &= (power.round() != 0) & (effect.abs() > _NOTICEABLE_WEIGHT)
-    # Boards do cut by nine tenths, mostly in a crisis.
+    effect, off_round = came.weight * (came.ratio - 1), power - power.round()
+    age = came.date.max() - came.date
+    is_broad, is_new = came.security_id[age < _RECENT].nunique() >= BROAD_MARKET, age < _UNCONFIRMED
     is_crisis_cut = (power < 0) & (distress.reindex(came.date).to_numpy() >= _CRISIS)
-    has_slipped &= is_aside | is_recent & (power < 0) & ~is_crisis_cut
+    # Once later dividends have borne a change out, only a board's round figure in the wrong unit speaks against it.
+    quarter_cents = 400 * came.amount / 10 ** power.round().clip(upper=0)
+    is_in_doubt = is_new | (age < _RECENT) & ((quarter_cents - quarter_cents.round()).abs() < 1e-3)
+
+    # A slipped decimal point, with or without a raise. Boards do cut by nine tenths, mostly in a crisis.
+    has_slipped = (off_round.abs() < 0.002) | is_in_doubt & off_round.between(0, 0.08)
+    has_slipped &= (power.round() != 0) & (effect.abs() > _NOTICEABLE_WEIGHT)
+    has_slipped &= is_aside | (age < _RECENT) & (power < 0) & ~is_crisis_cut
     # What is set aside reads as a missed dividend.
-    is_lost = is_aside & (came.weight > _LARGE_WEIGHT)
-    # Any wrong digit can do this. A change that later dividends have borne out is history, and sets the scale.
-    size, age = effect.abs().where(~is_aside & ~is_crisis_cut, 0), (came.date.max() - came.date).dt.days
-    largest = max(_LARGEST_CHANGE, 1.5 * size[age.between(_UNCONFIRMED_DAYS, 5 * 365)].max())
-    has_leapt = (age < _UNCONFIRMED_DAYS) & (size > largest)
-    odd = came[has_slipped | is_broad & (is_recent & is_lost | has_leapt)]
+    is_lost = is_aside & is_in_doubt & (came.weight > _LARGE_WEIGHT)
+    # Any wrong digit can do this. The changes that were borne out set the scale.
+    size = effect.abs().where(~is_aside & ~is_crisis_cut, 0)
+    has_leapt = is_new & (size > max(_LARGEST_CHANGE, 1.5 * size[~is_new & (age < _FIVE_YEARS)].max()))
+    odd = came[has_slipped | is_broad & (is_lost | has_leapt)]
     odd = unaccepted("odd_amounts", odd.assign(detail=_from_and_to))
     summary = f"{counted(len(odd), 'large dividend')} cannot be squared with the same firm's last one"
     return Verdict("odd_amounts", len(odd), 0, summary, odd[FAULT_COLUMNS])
