@@ -20,6 +20,7 @@ from cf_assets.checks.ranges import RANGES_CHECK, Ranges
 from cf_assets.checks.screen import screen
 from cf_assets.subjects import subject_modules
 from cf_resources.bundled import code_digest, digest
+from cf_resources.deliveries.held import LIST_FILE
 from cf_resources.storage.database import identifier
 from cf_resources.storage.home import Home
 from cf_resources.storage.sql import select
@@ -150,6 +151,11 @@ def describe_failures(failures: Mapping[str, Sequence[CheckOutcome]]) -> str:
                 continue
             paragraphs.append(f"Check {table}.{check.name} failed. Expected: {check.description} Found: {found}")
             paragraphs.append(indent("\n".join(check.offending_rows.splitlines()[:_SHOWN_LINES]), "    "))
+    if any(table.startswith(_GATE) for table in failures):
+        remedies.append(
+            f'If they are right, run `cashflow accept --reason "..."`. {LIST_FILE} in the home lists each row. The '
+            "warehouse is as it was."
+        )
     if not all(table.startswith(_GATE) for table in failures):
         remedies.append(
             "Nothing that rests on it was published. Correct the input, or, if the data are right, list the check "

@@ -2,7 +2,6 @@
 
 from cf_assets.checks.check import Check, between
 from cf_assets.checks.ranges import COUNT, Range, Ranges
-from cf_resources.deliveries.held import LIST_FILE
 
 _RULES = {
     "withdrawn": "Hardly any dividend of the last accepted delivery is gone.",
@@ -18,10 +17,6 @@ _RULES = {
     "undated": "Recent dividends have declaration dates about as often as a year before.",
     "cut_short": "The dividends, share counts, splits and listings reach the firms that sort last.",
 }
-_REMEDY = (
-    f"The warehouse is as it was, and {LIST_FILE} in the home lists each row. Mend the files and "
-    'run again, or, if they are right, run `cashflow accept --reason "..."`.'
-)
 
 CHECKS = {
     "delivery_gate": [
@@ -31,7 +26,7 @@ CHECKS = {
             (between("excess", high=0),),
             view=f"SELECT finding, measure - allowed AS excess FROM checked WHERE rule = '{rule}' AND waived IS NULL",
             finding="{finding}",
-            remedy=_REMEDY,
+            remedy="If those rows are wrong, mend the files and run again.",
         )
         for rule, description in _RULES.items()
     ],
