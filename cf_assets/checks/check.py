@@ -48,7 +48,7 @@ def non_empty(description: str, where: str = "true") -> Check:
 
 def converged(*fit: str, rhat: float = 1.01, ess: float = 400) -> Check:
     """The warning on a table of parameters' diagnostics. `fit` are the columns that name a fit."""
-    names, place = ", ".join(fit), ", ".join(f"{{{name}}}" for name in fit)
+    names, place = ", ".join(fit), ", ".join(f"{{{name}:words}}" for name in fit)
     return Check(
         "converged",
         f"Every parameter meets the sampler's targets: a rank-normalized R-hat of at most {rhat:g}, and a bulk ESS of "

@@ -75,6 +75,8 @@ class _Plain(Formatter):
             return PurePath(value).name
         if format_spec == "words":
             return str(value).replace("_", " ")
+        if format_spec == "words":  # for a name such as a model's
+            return str(value).replace("_", " ")
         if format_spec:
             return format(value, format_spec)
         if isinstance(value, datetime):

@@ -10,7 +10,6 @@ _RESPONSES = Check(
     "Every response has a mean and a band, and probabilities lie between 0 and 1.",
     (*not_null("mu", "mu_p05", "mu_p95", "jump_prob", "volatility"), between("jump_prob", 0, 1)),
 )
-_WITH_WORDS = "SELECT *, replace(model, '_', ' ') AS model_in_words FROM checked"
 
 CHECKS = {
     "identification": [
@@ -18,9 +17,9 @@ CHECKS = {
             "suspensions_identified",
             "The data, and not the prior, decide each coefficient on the suspension rate.",
             (expect("ExpectColumnValuesToBeInSet", column="identified", value_set=[True]),),
-            view=f"{_WITH_WORDS} WHERE parameter IN ('beta_mu', 'beta_h1', 'lambda_3')",
+            view="FROM checked WHERE parameter IN ('beta_mu', 'beta_h1', 'lambda_3')",
             blocking=False,
-            finding="The data do not identify {parameter} for {scope}, in the {model_in_words} model",
+            finding="The data do not identify {parameter} for {scope}, in the {model:words} model",
             remedy="Do not quote it: the prior decides it until the sample has more suspensions.",
         ),
     ],
@@ -29,9 +28,8 @@ CHECKS = {
             "grid_is_fine",
             "A grid twice as fine would reweight the posterior draws by under 25%.",
             (*not_null("grid_error"), between("grid_error", high=0.25)),
-            view=_WITH_WORDS,
             blocking=False,
-            finding="The {model_in_words} model of {scope} has a grid error of {grid_error:.2f}, above 0.25",
+            finding="The {model:words} model of {scope} has a grid error of {grid_error:.2f}, above 0.25",
             remedy="Treat that fit's volatility and jump parameters as approximate (docs/industry.md).",
         ),
     ],
