@@ -129,7 +129,7 @@ def _read_files(
     readings = {file: cache.read(file, log) for file in files}
     readings |= _read_corrections(home, [file for file in correction_files(home) if file not in readings], settings)
     for file, (sha256, reading) in readings.items():
-        label = str(file.relative_to(home.root) if file.is_relative_to(home.root) else file)
+        label = home.label(file)
         for name, table in reading.tables.items():
             position = table.column_names.index("file")
             pieces[name].append(table.set_column(position, "file", pa.repeat(label, len(table))))

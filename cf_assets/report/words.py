@@ -5,6 +5,8 @@ from collections.abc import Collection, Sequence
 
 from markupsafe import Markup, escape
 
+from cf_resources.plurals import counted as counted
+
 _SUBJECTS = {
     "sources": "the sources",
     "index": "the index",
@@ -95,10 +97,6 @@ def subjects(codes: Collection[str]) -> str:
     """In the order in which they are built."""
     others = sorted(plain(code) for code in codes if code not in _SUBJECTS)
     return listed([*(name for code, name in _SUBJECTS.items() if code in codes), *others])
-
-
-def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def kind_of_data(raw_table: str) -> str:

@@ -107,5 +107,4 @@ def basis_of(
 
 def _label(home: Home, path: Path) -> str:
     """As `source_files` names what lies there."""
-    found = path.parent.resolve() / path.name if path.is_file() else path.resolve()
-    return str(found.relative_to(home.root) if found.is_relative_to(home.root) else found)
+    return home.label(path.parent.resolve() / path.name if path.is_file() else path.resolve())

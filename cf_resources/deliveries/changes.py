@@ -6,14 +6,15 @@ from datetime import date
 import pandas as pd
 import pyarrow as pa
 
-from cf_resources.deliveries.verdicts import BROAD_MARKET, FAULT_COLUMNS, Unaccepted, Verdict, counted
+from cf_resources.deliveries.verdicts import BROAD_MARKET, FAULT_COLUMNS, Unaccepted, Verdict
+from cf_resources.plurals import counted
 from cf_resources.storage.sql import Relation, select
 from cf_resources.tables.schema import to_frame
 
 # `weight` is what the change takes from or adds to a year's dividends, as a share of them.
 _CHANGES = """
     WITH span AS (
-        SELECT min(due_on) AS first_day, max(declaration_date) AS last_day FROM delivered
+        SELECT min(due_on) AS first_day FROM delivered
     ),
     visible AS MATERIALIZED (
         FROM accepted, span
@@ -97,9 +98,10 @@ def _weighed(rule: str, faults: pd.DataFrame) -> Verdict:
     limits = pd.Series(old_limit, periods.index).where(periods.index > 0, recent_limit)
     worst = (periods / limits).idxmax()
     first, last = faults.date.min(), faults.date.max()
+    dates = f"ex-dates {first:%F} to {last:%F}" if first < last else f"ex-date {last:%F}"
     summary = (
         f"{counted(len(faults), 'dividend')} of {counted(faults.security_id.nunique(), 'firm')} {what} "
-        f"(ex-date{f's {first:%F} to' * (first < last)} {last:%F}). "
+        f"({dates}). "
         f"{f'In {worst}' if worst else 'In the last two years'} that comes to {periods[worst]:.2%} of a year's "
         f"dividends, where {limits[worst]:.2%} may pass"
     )

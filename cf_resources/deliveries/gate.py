@@ -87,7 +87,8 @@ def judge(
 
     change = basis.change_since(earlier) if basis.edition != held_edition else None
     change = change if accepted.basis else "there is no earlier delivery"
-    partial = f"the download from {' and '.join(basis.partial_downloads)} is partial" * bool(basis.partial_downloads)
+    unfinished = " and ".join(basis.partial_downloads)
+    partial = f"the download from {unfinished} is partial" if unfinished else None
     waivers = {v.rule: partial or (change if v.rule in COMPARISONS else None) for v in verdicts}
     changed_files = basis.files_changed_since(earlier)
     measures = pd.DataFrame(
@@ -145,9 +146,8 @@ def _in_words(verdict: Verdict, source_files: pd.DataFrame, changed_files: Mappi
     faults = _keyed(verdict.rule, verdict.faults)
     largest = faults.sort_values(["weight", "day"], ascending=False, kind="stable").drop_duplicates("security_id")
     names = largest.ticker.fillna(largest.security_id) + (" " + largest.day).str.rstrip() + " (" + largest.detail + ")"
-    files = [f"{file} ({what})" for file, what in changed_files.items()]
     named = set(faults.file.dropna())
-    files.sort(key=lambda text: text.rpartition(" (")[0] not in named)
+    files = [f"{file} ({changed_files[file]})" for file in sorted(changed_files, key=lambda file: file not in named)]
     where = "Changed since the last accepted delivery" if files else "Look in"
     return f"{verdict.summary}: {_listed(names.tolist())}. {where}: {_listed(files or _covering(faults, source_files))}"
 

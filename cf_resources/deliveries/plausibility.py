@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cf_resources.deliveries.verdicts import BROAD_MARKET, FAULT_COLUMNS, Unaccepted, Verdict, counted
+from cf_resources.deliveries.verdicts import BROAD_MARKET, FAULT_COLUMNS, Unaccepted, Verdict
+from cf_resources.plurals import counted
 from cf_resources.tables.raw import SPLITS
 
 _QUARTER, _MONTH = 91, 31

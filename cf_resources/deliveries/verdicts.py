@@ -29,7 +29,3 @@ class Verdict:
     @property
     def fails(self) -> bool:
         return self.measure > self.limit
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -76,6 +76,10 @@ class Home:
     def demo(self) -> Path:
         return self.root / "demo"
 
+    def label(self, path: Path) -> str:
+        """A path as tables name it: relative to the home if it lies inside."""
+        return str(path.relative_to(self.root) if path.is_relative_to(self.root) else path)
+
     def dagster_home(self) -> Path:
         """Dagster's folder, with the `dagster.yaml` that it reads only from there."""
         folder, storage = ("dagster-postgres", _POSTGRES_STORAGE) if uses_postgres() else ("dagster", "")
