@@ -13,7 +13,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from cf_resources.edgar.submissions import trimmed
-from cf_resources.live.edgar_phrases import QUERIES
+from cf_resources.live.edgar.phrases import QUERIES
 from tests.sec_server import matcher, words
 
 _PHRASINGS = Path(__file__).parents[1] / "tests/cf_models/filings/phrasings.txt"

@@ -14,8 +14,8 @@ from datetime import date
 from pathlib import Path
 
 from cf_models.filings import Finding
-from cf_resources.readers.document import Document
-from cf_resources.readers.saved_filings import read_filings
+from cf_resources.readers.formats.document import Document
+from cf_resources.readers.formats.saved_filings import read_filings
 
 DATE_COLUMNS = ("declared_date", "record_date", "pay_date")
 

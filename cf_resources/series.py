@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.document import Document
-from cf_resources.readers.grid import load_grid
+from cf_resources.readers.formats.document import Document
+from cf_resources.readers.formats.grid import load_grid
 from cf_resources.readers.mappings import mapping_for
 from cf_resources.settings import ReadingSettings
 

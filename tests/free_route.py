@@ -15,7 +15,7 @@ from cf_resources.demo import simulate_market
 from cf_resources.demo.filings import simulate_companies, simulate_filings, write_filings
 from cf_resources.demo.vendor_files import write_polygon
 from cf_resources.edgar.submissions import parse_filings
-from cf_resources.live.massive_api import FREE_HISTORY as ASKED_HISTORY
+from cf_resources.live.massive.api import FREE_HISTORY as ASKED_HISTORY
 from cf_resources.settings import DemoSettings, Settings
 from tests.massive_server import FREE_HISTORY, Massive
 from tests.sec_server import Sec

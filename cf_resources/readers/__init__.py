@@ -10,15 +10,15 @@ import pyarrow as pa
 
 from cf_resources.bundled import modules_of
 from cf_resources.errors import InputError
-from cf_resources.readers.document import Document
-from cf_resources.readers.grid import DELIMITERS, HEADER_SEARCH_ROWS, load_grid, normalize
-from cf_resources.readers.json_records import has_key
+from cf_resources.readers.formats.document import Document
+from cf_resources.readers.formats.grid import DELIMITERS, HEADER_SEARCH_ROWS, load_grid, normalize
 from cf_resources.readers.layout import DocumentLayout, Layout, NotedTables
 from cf_resources.readers.layouts.corrections import CORRECTION_LINES
+from cf_resources.readers.layouts.shared.json_records import has_key
 from cf_resources.readers.mappings import Mapped, mapping_for
-from cf_resources.readers.names import ticker_in_name
-from cf_resources.readers.rare_faults import read_sound_rows
 from cf_resources.readers.recognition import recognize
+from cf_resources.readers.values.names import ticker_in_name
+from cf_resources.readers.values.rare_faults import read_sound_rows
 from cf_resources.settings import ReadingSettings
 from cf_resources.tables.corrections import CORRECTIONS
 from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES, SPLITS

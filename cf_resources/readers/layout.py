@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.document import Document
+from cf_resources.readers.formats.document import Document
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.schema import TableSpec
 
 # A layout that requires this can do without it, where a file's name gives the ticker.

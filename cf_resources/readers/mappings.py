@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.grid import Grid, normalize
+from cf_resources.readers.formats.grid import Grid, normalize
+from cf_resources.readers.values.cells import Cells
 from cf_resources.settings import ReadingSettings
 
 _WILDCARDS = {"**/": "(?:.*/)?", "*": "[^/]*?", "?": "[^/]", "{ticker}": "(?P<ticker>[^/]+?)"}

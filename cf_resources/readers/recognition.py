@@ -7,12 +7,12 @@ from functools import cache
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells, listed
-from cf_resources.readers.document import Document
-from cf_resources.readers.grid import Grid, normalize
+from cf_resources.readers.formats.document import Document
+from cf_resources.readers.formats.grid import Grid, normalize
 from cf_resources.readers.layout import IDENTITY, Layout
 from cf_resources.readers.mappings import Mapped
-from cf_resources.readers.names import names_us_listing, ticker_in_name
+from cf_resources.readers.values.cells import Cells, listed
+from cf_resources.readers.values.names import names_us_listing, ticker_in_name
 from cf_resources.tables.public import RAW_SERIES
 
 _PLAIN = "plain"

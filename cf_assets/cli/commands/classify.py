@@ -36,8 +36,8 @@ def _files(given: str) -> list[str]:
 
 
 def _rows(file: str) -> Iterator[list[object]]:
-    from cf_resources.readers.document import Document
-    from cf_resources.readers.saved_filings import is_label_table, read_filings
+    from cf_resources.readers.formats.document import Document
+    from cf_resources.readers.formats.saved_filings import is_label_table, read_filings
 
     document = Document.open(Path(file))
     if is_label_table(document):

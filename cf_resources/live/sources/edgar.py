@@ -8,13 +8,13 @@ from pathlib import PurePosixPath
 
 import pandas as pd
 
-from cf_resources.live.edgar_estimate import FIRST_LOOK_BACK, NEEDED_SPAN, estimate
+from cf_resources.live.edgar.estimate import FIRST_LOOK_BACK, NEEDED_SPAN, estimate
 from cf_resources.live.source import LiveSource, Pull
 
 
 def _months_due(pull: Pull) -> dict[str, Callable[[Pull], None]]:
     """The newest first. None if a run's time is limited, since each piece would take that time anew."""
-    from cf_resources.live.edgar_days import is_due
+    from cf_resources.live.edgar.days import is_due
 
     if pull.settings.edgar.minutes_per_run:
         return {}
@@ -25,7 +25,7 @@ def _months_due(pull: Pull) -> dict[str, Callable[[Pull], None]]:
 
 def _pull_month(month: list[date], outcome: dict[str, str | None], pull: Pull) -> None:
     """Does nothing if a failure was recorded since `outcome`: the service is then down, or blocks."""
-    from cf_resources.live.edgar_days import edgar_days
+    from cf_resources.live.edgar.days import edgar_days
 
     if pull.downloads.outcome == outcome:
         with edgar_days(pull) as days:
@@ -33,8 +33,8 @@ def _pull_month(month: list[date], outcome: dict[str, str | None], pull: Pull) -
 
 
 def _pull(pull: Pull) -> None:
-    from cf_resources.live.edgar_days import edgar_days
-    from cf_resources.live.edgar_store import day_of
+    from cf_resources.live.edgar.days import edgar_days
+    from cf_resources.live.edgar.store import day_of
 
     edgar = pull.settings.edgar
     with edgar_days(pull) as days:
@@ -52,8 +52,8 @@ def _pull(pull: Pull) -> None:
 
 def _name_gaps_before(pull: Pull, start: date) -> None:
     """Stored days are read even if they precede the start, but no run fills a hole there."""
-    from cf_resources.live.edgar_shortfall import spans
-    from cf_resources.live.edgar_store import day_of
+    from cf_resources.live.edgar.shortfall import spans
+    from cf_resources.live.edgar.store import day_of
 
     stored = set(map(day_of, pull.downloads.names("listings/")))
     if gaps := set(_weekdays(min(stored, default=start), start - timedelta(1))) - stored:
@@ -76,7 +76,7 @@ def _start(pull: Pull) -> date:
 
 
 def _probe(pull: Pull) -> str:
-    from cf_resources.live.edgar_probe import probe
+    from cf_resources.live.edgar.probe import probe
 
     return probe(pull)
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from cf_resources.live.failures import SourceFailure
-from cf_resources.live.public_files import estimate_files, probe_series, renew_series
+from cf_resources.live.public.files import estimate_files
+from cf_resources.live.public.series import probe_series, renew_series
 from cf_resources.live.source import LiveSource, Pull
 from cf_resources.settings import Settings
 

@@ -9,7 +9,7 @@ from functools import partial
 
 from cf_resources.live.failures import SourceFailure, attempt_each
 from cf_resources.live.progress import Estimate
-from cf_resources.live.public_files import estimate_files, probe_files, renew
+from cf_resources.live.public.files import estimate_files, probe_files, renew
 from cf_resources.live.source import LiveSource, Pull
 from cf_resources.settings import Settings
 

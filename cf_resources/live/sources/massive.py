@@ -4,10 +4,10 @@ from dataclasses import replace
 from datetime import date
 
 from cf_resources.live.failures import SourceFailure
-from cf_resources.live.massive_api import FREE_HISTORY, MassiveApi, massive_client
-from cf_resources.live.massive_api import KEY_VARIABLE as KEY_VARIABLE  # released under this name
-from cf_resources.live.massive_details import FIRST_DOWNLOAD_COUNTS
-from cf_resources.live.massive_pages import Pages, discard_pages, unfinished_day
+from cf_resources.live.massive.api import FREE_HISTORY, MassiveApi, massive_client
+from cf_resources.live.massive.api import KEY_VARIABLE as KEY_VARIABLE  # released under this name
+from cf_resources.live.massive.details import FIRST_DOWNLOAD_COUNTS
+from cf_resources.live.massive.pages import Pages, discard_pages, unfinished_day
 from cf_resources.live.progress import Estimate
 from cf_resources.live.source import LiveSource, Pull
 from cf_resources.settings import Settings
@@ -25,8 +25,8 @@ def _pull(pull: Pull) -> None:
 
 def _pull_day(pull: Pull) -> None:
     """The readers see the lists only when they are whole, and then with whichever share counts have come."""
-    from cf_resources.live.massive_counts import MassiveCounts, SecCounts
-    from cf_resources.live.massive_lists import update_lists
+    from cf_resources.live.massive.counts import MassiveCounts, SecCounts
+    from cf_resources.live.massive.lists import update_lists
 
     settings, pages = pull.settings.massive, Pages(pull.downloads, pull.today)
     if settings.counted_by == "sec" and not pull.settings.edgar.user_agent:
@@ -54,13 +54,13 @@ def _pull_day(pull: Pull) -> None:
 
 
 def _probe(pull: Pull) -> str:
-    from cf_resources.live.massive_probe import probe
+    from cf_resources.live.massive.probe import probe
 
     return probe(pull)
 
 
 def _estimate(settings: Settings, today: date) -> list[Estimate]:
-    from cf_resources.live.massive_lists import expected_pages
+    from cf_resources.live.massive.lists import expected_pages
 
     massive = settings.massive
     start, payers = massive.start or today - FREE_HISTORY, len(massive.tickers) or _PAYERS

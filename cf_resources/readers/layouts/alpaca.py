@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells, listed
-from cf_resources.readers.dividend_rows import announcements, new_for_old, splits
-from cf_resources.readers.json_rows import ACTION_TYPE
+from cf_resources.readers.formats.json_rows import ACTION_TYPE
 from cf_resources.readers.layout import IDENTITY, Layout
+from cf_resources.readers.layouts.shared.dividend_rows import announcements, new_for_old, splits
+from cf_resources.readers.values.cells import Cells, listed
 from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
 
 SOURCE = "alpaca"

@@ -6,10 +6,10 @@ from functools import partial
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.document import Document
-from cf_resources.readers.json_records import has_key, load_reply, record_cells, reply_announcements
+from cf_resources.readers.formats.document import Document
 from cf_resources.readers.layout import DocumentLayout
+from cf_resources.readers.layouts.shared.json_records import has_key, load_reply, record_cells, reply_announcements
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ANNOUNCEMENTS
 
 _REFUSAL = re.compile(r'\s*\{\s*"(Information|Note|Error Message)"\s*:')

@@ -3,11 +3,11 @@
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells, listed
-from cf_resources.readers.dividend_rows import announcements, splits
-from cf_resources.readers.grid import normalize
+from cf_resources.readers.formats.grid import normalize
 from cf_resources.readers.layout import IDENTITY, Layout
-from cf_resources.readers.words import MAP_WORDS, events_of
+from cf_resources.readers.layouts.shared.dividend_rows import announcements, splits
+from cf_resources.readers.values.cells import Cells, listed
+from cf_resources.readers.values.words import MAP_WORDS, events_of
 from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
 
 SOURCE = "bloomberg"

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ORIGIN, ORIGIN_KEY
 from cf_resources.tables.schema import TableSpec, columns
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from cf_resources.readers.cells import Cells, listed
-from cf_resources.readers.dividend_rows import announcements, security_rows
 from cf_resources.readers.layout import Layout
 from cf_resources.readers.layouts.compustat import SOURCE
-from cf_resources.readers.security_types import with_reits
+from cf_resources.readers.layouts.shared.dividend_rows import announcements, security_rows
+from cf_resources.readers.values.cells import Cells, listed
+from cf_resources.readers.values.security_types import with_reits
 from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
 
 _TYPES = {"0": "common", "%": "fund", "F": "adr"}

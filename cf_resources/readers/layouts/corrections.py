@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.grid import normalize
+from cf_resources.readers.formats.grid import normalize
 from cf_resources.readers.layout import Layout
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ORIGIN, ORIGIN_KEY
 from cf_resources.tables.schema import TableSpec, columns
 

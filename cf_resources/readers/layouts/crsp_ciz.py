@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
-from cf_resources.readers.layouts.crsp_common import (
+from cf_resources.readers.layouts.shared.crsp import (
     firm_id,
     note_unread_splits,
     permno,
     securities_layouts,
     stock_layouts,
 )
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
 
 SOURCE = "crsp_ciz"

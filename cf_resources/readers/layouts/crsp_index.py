@@ -3,9 +3,9 @@
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
-from cf_resources.readers.periods import frequency_of, period_ends
+from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.periods import frequency_of, period_ends
 from cf_resources.tables.public import RAW_MARKET
 
 _DATES = ("dlycaldt", "mthcaldt", "caldt", "date")

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
 from cf_resources.readers.layouts import crsp_ciz, crsp_legacy
-from cf_resources.readers.layouts.crsp_common import permno
+from cf_resources.readers.layouts.shared.crsp import permno
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ORIGIN, ORIGIN_KEY
 from cf_resources.tables.schema import TableSpec, columns
 

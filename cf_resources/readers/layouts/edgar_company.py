@@ -11,9 +11,9 @@ from cf_resources.edgar.share_counts import BASES, COVER_PAGE, Count, filed_coun
 from cf_resources.edgar.share_counts import SHARE_CONCEPTS as SHARE_CONCEPTS  # released under this name
 from cf_resources.edgar.tables import SOURCE, describe_filer
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.document import Document
+from cf_resources.readers.formats.document import Document
 from cf_resources.readers.layout import DocumentLayout, Layout, NotedTables
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import SECURITIES, SHARES
 
 _EXCHANGES = {"nyse": "nyse", "nasdaq": "nasdaq"}

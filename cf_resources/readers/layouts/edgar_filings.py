@@ -8,9 +8,9 @@ import pandas as pd
 
 from cf_models.filings import Declaration
 from cf_resources.edgar.tables import FILINGS, SOURCE, describe_filer
-from cf_resources.readers.document import Document
+from cf_resources.readers.formats.document import Document
+from cf_resources.readers.formats.saved_filings import is_filing, is_label_table, read_filings
 from cf_resources.readers.layout import DocumentLayout
-from cf_resources.readers.saved_filings import is_filing, is_label_table, read_filings
 from cf_resources.tables.raw import ANNOUNCEMENTS, SECURITIES
 from cf_resources.tables.suspensions import LISTED_SUSPENSIONS
 

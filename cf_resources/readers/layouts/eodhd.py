@@ -4,9 +4,9 @@ import re
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.dividend_rows import announcements, splits, unadjusted
 from cf_resources.readers.layout import IDENTITY, Layout
+from cf_resources.readers.layouts.shared.dividend_rows import announcements, splits, unadjusted
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
 
 SOURCE = "eodhd"

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.dividend_rows import announcements, new_for_old, splits, unadjusted
 from cf_resources.readers.layout import IDENTITY, Layout
-from cf_resources.readers.words import frequencies_of
+from cf_resources.readers.layouts.shared.dividend_rows import announcements, new_for_old, splits, unadjusted
+from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.words import frequencies_of
 from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
 
 SOURCE = "finnhub"

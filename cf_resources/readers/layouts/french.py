@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.document import Document
-from cf_resources.readers.french_sections import FrenchSection, first_header, french_sections
+from cf_resources.readers.formats.document import Document
+from cf_resources.readers.formats.french_sections import FrenchSection, first_header, french_sections
 from cf_resources.readers.layout import DocumentLayout
-from cf_resources.readers.names import file_slug, slug
+from cf_resources.readers.values.names import file_slug, slug
 from cf_resources.tables.public import RAW_BREAKPOINTS, RAW_FRENCH, RAW_INDUSTRIES, RAW_MARKET
 
 SOURCE = "french"

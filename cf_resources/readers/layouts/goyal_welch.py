@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.document import Document
+from cf_resources.readers.formats.document import Document
 from cf_resources.readers.layout import DocumentLayout, Layout
 from cf_resources.readers.layouts.series import series_rows
-from cf_resources.readers.periods import month_ends
-from cf_resources.readers.sheets import find_sheet
+from cf_resources.readers.layouts.shared.sheets import find_sheet
+from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.periods import month_ends
 from cf_resources.tables.public import RAW_MARKET, RAW_SERIES
 
 SOURCE = "goyal_welch"

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.document import Document
-from cf_resources.readers.json_records import has_key, load_reply, record_cells, reply_announcements
+from cf_resources.readers.formats.document import Document
 from cf_resources.readers.layout import DocumentLayout, Layout
-from cf_resources.readers.names import ticker_in_name
+from cf_resources.readers.layouts.shared.json_records import has_key, load_reply, record_cells, reply_announcements
+from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.names import ticker_in_name
 from cf_resources.tables.raw import ANNOUNCEMENTS
 
 SOURCE = "nasdaq"

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells, listed
-from cf_resources.readers.dividend_rows import announcements, security_rows
 from cf_resources.readers.layout import IDENTITY, Layout
-from cf_resources.readers.security_types import with_reits
-from cf_resources.readers.words import events_of, stated_events, stated_frequency
+from cf_resources.readers.layouts.shared.dividend_rows import announcements, security_rows
+from cf_resources.readers.values.cells import Cells, listed
+from cf_resources.readers.values.security_types import with_reits
+from cf_resources.readers.values.words import events_of, stated_events, stated_frequency
 from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
 
 SOURCE = "plain"

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
-from cf_resources.readers.security_types import true_types
-from cf_resources.readers.security_types import with_reits as with_reits  # released under this name
+from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.security_types import true_types
+from cf_resources.readers.values.security_types import with_reits as with_reits  # released under this name
 from cf_resources.tables.raw import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
 
 SOURCE = "polygon"

@@ -6,11 +6,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from cf_resources.errors import InputError
-from cf_resources.readers.cells import Cells
-from cf_resources.readers.grid import normalize
+from cf_resources.readers.formats.grid import normalize
 from cf_resources.readers.layout import Layout
-from cf_resources.readers.names import file_slug, slug
-from cf_resources.readers.periods import frequency_of, period_ends
+from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.names import file_slug, slug
+from cf_resources.readers.values.periods import frequency_of, period_ends
 from cf_resources.tables.public import RAW_SERIES
 
 # Any other FRED series goes by its identifier, in lower case.

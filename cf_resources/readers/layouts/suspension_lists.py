@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from cf_resources.readers.cells import Cells
 from cf_resources.readers.layout import Layout
+from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.suspensions import LISTED_SUSPENSIONS, REVIEWS
 
 _IDENTITY = "ticker|symbol|firm_id|security_id|permno|cik"

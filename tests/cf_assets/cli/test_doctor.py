@@ -14,7 +14,7 @@ import tomlkit
 from cf_resources.live import checkup, source
 from cf_resources.live.failures import Kind, SourceFailure
 from cf_resources.live.remedies import REMEDIES, with_remedy
-from tests.cf_resources.live.test_public_sources import GDP, ONE_FILE, VIX, Publisher, zipped
+from tests.cf_resources.live.public.test_public_sources import GDP, ONE_FILE, VIX, Publisher, zipped
 from tests.replay import FAULTS, Reply
 from tests.support import ROOT
 

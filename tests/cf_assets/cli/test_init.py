@@ -13,7 +13,7 @@ from cf_resources.calendar import last_closed_day
 from cf_resources.live import source
 from cf_resources.live.progress import Estimate
 from cf_resources.settings import load_settings, remember_data
-from tests.cf_resources.live.test_public_sources import GDP, ONE_FILE
+from tests.cf_resources.live.public.test_public_sources import GDP, ONE_FILE
 from tests.replay import ReplayServer
 
 CONTACT = "Test Suite tests@example.org"

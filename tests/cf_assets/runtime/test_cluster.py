@@ -28,7 +28,7 @@ from cf_resources.errors import CashflowError
 from cf_resources.live.sources.edgar import SOURCE as EDGAR
 from cf_resources.settings import Settings
 from cf_resources.storage.home import POSTGRES_VARIABLE, Home
-from tests.cf_resources.live.test_edgar import Edgar
+from tests.cf_resources.live.edgar.test_days import Edgar
 from tests.postgres import postgres_server
 from tests.replay import ReplayServer
 from tests.support import ROOT, free_port, query

@@ -9,7 +9,8 @@ import pandas as pd
 import pytest
 
 from cf_resources.errors import InputError
-from cf_resources.readers import limits, read_file
+from cf_resources.readers import read_file
+from cf_resources.readers.formats import limits
 from cf_resources.settings import ReadingSettings
 from cf_resources.tables.industries import industry_codes
 

@@ -1,0 +1,1 @@
+"""Downloads from the SEC's EDGAR. Its formats are in `cf_resources.edgar`."""

@@ -1,0 +1,1 @@
+"""Downloads from Massive, formerly Polygon."""

@@ -1,0 +1,79 @@
+"""The firms behind Massive's tickers. A ticker can have had several holders, and a firm several classes of stock."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import pandas as pd
+
+from cf_resources.live.massive.api import Record
+from cf_resources.live.massive.details import by_ticker, known_on
+from cf_resources.live.massive.lists import Lists
+from cf_resources.readers.values.security_types import true_types
+
+# Some firms pay a cent more on one class.
+_SAME_AMOUNT = 0.05
+
+
+@dataclass(eq=False)
+class Payer:
+    """One firm's use of a ticker."""
+
+    listing: Record
+    cik: str | None
+    since: date  # the day after the ticker's last holder left
+    until: date
+    dividends: list[Record]
+    classes: list["Payer"] = field(default_factory=list)  # the firm's other listed common stocks
+
+    @property
+    def ticker(self) -> str:
+        return str(self.listing["ticker"])
+
+    @cached_property
+    def declared(self) -> list[date]:
+        return sorted(map(known_on, self.dividends))
+
+    @property
+    def pays_as_its_classes_do(self) -> bool:
+        """Then the whole firm's count gives the right dollars, however it is split."""
+        own = self._last_amount
+        return all(abs(other._last_amount - own) <= _SAME_AMOUNT * own for other in self.classes)
+
+    @property
+    def _last_amount(self) -> float:
+        paid = [(each["ex_dividend_date"], each.get("cash_amount") or 0) for each in self.dividends]
+        return float(max(paid)[1]) if paid else 0
+
+
+def common_payers(lists: Lists, sec_ciks: Mapping[str, str]) -> list[Payer]:
+    """In the order of `sec_ciks`, which also overrules Massive's CIK for a ticker that is still listed."""
+    paid = by_ticker(lists.dividends)
+    left: dict[str, date] = {}
+    stocks, listed = [], defaultdict(list)
+    listings = sorted(lists.listings, key=lambda listing: listing["delisted_utc"] or "9999")
+    for listing, is_common in zip(listings, are_common(listings), strict=True):
+        ticker, own_cik = listing["ticker"], str(listing["cik"] or "").lstrip("0")
+        since, until = left.get(ticker, date.min), date.fromisoformat((listing["delisted_utc"] or str(date.max))[:10])
+        left[ticker] = date.fromordinal(min(until.toordinal() + 1, date.max.toordinal()))
+        cik = (None if listing["delisted_utc"] else sec_ciks.get(ticker)) or (own_cik if own_cik.isdecimal() else None)
+        if is_common:
+            dividends = [each for each in paid.get(ticker, ()) if since <= known_on(each) <= until]
+            stocks.append(Payer(listing, cik, since, until, dividends))
+            if cik and not listing["delisted_utc"]:
+                listed[cik].append(stocks[-1])
+    for classes in listed.values():
+        for stock in classes:
+            stock.classes = [other for other in classes if other is not stock]
+    ranks = {cik: rank for rank, cik in reversed(list(enumerate(sec_ciks.values())))}
+    payers = [stock for stock in stocks if stock.dividends]
+    return sorted(payers, key=lambda payer: (ranks.get(payer.cik or "", len(sec_ciks)), payer.ticker))
+
+
+def are_common(listings: list[Record]) -> list[bool]:
+    """As the readers will judge them. The others are left out of the index, and need no count."""
+    frame = pd.DataFrame(listings, columns=["name", "ticker", "sic_code"])
+    sic = pd.to_numeric(frame.sic_code, errors="coerce")
+    return list(true_types(pd.Series("common", frame.index), frame.name, frame.ticker, sic) == "common")

@@ -1,0 +1,1 @@
+"""Files that anyone can download, as from French's library, FRED and Cboe."""

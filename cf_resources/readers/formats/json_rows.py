@@ -1,0 +1,48 @@
+"""The records of a JSON file, out of whatever a feed wraps them in."""
+
+import json
+from typing import Any
+
+from cf_resources.readers.formats.document import Document
+
+# Where feeds put their rows inside a reply.
+_ROW_KEYS = (
+    *("results", "data", "calendar", "dividends", "rows"),
+    *("historical", "historicalStockList", "announcements", "corporate_actions"),
+)
+_PAGE_KEYS = ("historical", "corporate_actions")
+# Alpaca keeps a list for each type of action. Its own client names the type in a column of this name.
+ACTION_TYPE = "corporate_action_type"
+
+
+def json_rows(document: Document) -> list[dict[str, Any]]:
+    """Raises ValueError if the file holds no records."""
+    try:
+        found = json.loads(document.text)
+    except json.JSONDecodeError as error:
+        if error.msg != "Extra data":
+            raise
+        found = [json.loads(line) for line in document.text.splitlines() if line.strip()]
+    return _records(found, {})
+
+
+def _records(found: Any, shared: dict[str, Any]) -> list[dict[str, Any]]:
+    if isinstance(found, dict):
+        if "cash_dividends" in found and isinstance(found["cash_dividends"], list):
+            return _by_type(found)
+        key = next((key for key in _ROW_KEYS if key in found), None)
+        if key is None:
+            return [shared | found]
+        if key == "corporate_actions" and isinstance(found[key], dict):
+            return _by_type(found[key])
+        return _records(found[key], shared | ({"symbol": found["symbol"]} if "symbol" in found else {}))
+    if not isinstance(found, list) or not all(isinstance(row, dict) for row in found):
+        raise ValueError("it holds no list of records")
+    if found and all(any(key in row for key in _PAGE_KEYS) for row in found):  # several replies in one file
+        return [row for page in found for row in _records(page, shared)]
+    return [shared | row for row in found]
+
+
+def _by_type(lists: dict[str, Any]) -> list[dict[str, Any]]:
+    typed = ((name, rows) for name, rows in lists.items() if isinstance(rows, list))
+    return [row for name, rows in typed for row in _records(rows, {ACTION_TYPE: name})]

@@ -1,0 +1,1 @@
+"""What several vendors' layouts use."""

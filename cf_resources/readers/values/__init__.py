@@ -1,0 +1,1 @@
+"""From text to what it means: dates, numbers, names and vendors' words."""
