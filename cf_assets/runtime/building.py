@@ -48,6 +48,8 @@ class Build:
     skipped: dict[str, str] = field(default_factory=dict)
     # By append-only output, the positions of the stored rows that a restatement takes out.
     withdrawn: dict[str, list[int]] = field(default_factory=dict)
+    # The static part of the table's cache key, for what the function itself keeps between runs.
+    code_version: str = ""
 
     @property
     def settings(self) -> Settings:
@@ -147,7 +149,7 @@ def build_tables(workspace: Workspace, recipe: Recipe) -> Built:
     reads: set[str] = set()
     log, kept = logging.Logger(recipe.name), BufferingHandler(inf)  # type: ignore[arg-type]
     log.addHandler(kept)
-    build = Build(watched(workspace, reads), recipe.inputs, log)
+    build = Build(watched(workspace, reads), recipe.inputs, log, code_version=recipe.definition)
     produced = _produce(build, recipe)
     provenance = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
     entries = [_stored(workspace, spec, produced, build, provenance) for spec in recipe.outputs]

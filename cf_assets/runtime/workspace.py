@@ -50,6 +50,8 @@ class Workspace:
     # Why the user lets the delivery that is being held through; empty if they do not.
     acceptance: str = ""
     restatement: Restatement | None = None
+    # Whether to trust no cache and no stored fit.
+    rebuild: bool = False
     builder: "Builder | None" = field(default=None, init=False)
     has_published: bool = field(default=False, init=False)
 
