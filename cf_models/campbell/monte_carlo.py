@@ -5,10 +5,10 @@ A replication depends only on the VAR, the seed and its number, so a range of th
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from scipy.special import chdtrc
 
 from cf_models.campbell.var import Var
+from cf_models.jit import cached_njit
 
 # Few enough for a batch to stay in the cache.
 _BATCH = 25
@@ -78,7 +78,7 @@ def null_statistics(y: np.ndarray, lagged: np.ndarray, rho: float) -> dict[str, 
     return {"wald": wald.ravel(), "share": share.ravel(), "t_stat": ((share - 1) / error).ravel()}
 
 
-@njit(cache=True)
+@cached_njit()
 def _paths(slopes: np.ndarray, start: np.ndarray, shocks: np.ndarray) -> np.ndarray:
     runs, periods, size = shocks.shape
     paths = np.empty((runs, periods + 1, size))

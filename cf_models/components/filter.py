@@ -9,12 +9,12 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from numba import njit
 from numpy.typing import ArrayLike
 from scipy.special import logsumexp, ndtr, ndtri
 
 from cf_models.components.spec import Covariates
 from cf_models.errors import ModelError
+from cf_models.jit import cached_njit
 
 _Z95 = float(ndtri(0.95))
 _OUTPUTS = ("mu", "mu_variance", "volatility", "jump_prob", "jump_size", "log_score")
@@ -82,7 +82,7 @@ def _effect(draw: Mapping[str, float], prefix: str, series: Mapping[str, ArrayLi
     return total
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@cached_njit(nogil=True, error_model="numpy")
 def _filter(
     y: np.ndarray,
     dynamics: np.ndarray,

@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from cf_models.jit import cached_njit
+
 # A chain's position. The standard deviations of the noise and of z's own part are exp(LOG_SIZE) times the cosine
 # and the sine of ANGLE: the data pin down the size far better than the split.
 PERSISTENCE, ANGLE, LOG_SIZE, MEAN, LEVERAGE, RATIO = range(6)
@@ -153,7 +155,7 @@ def _draw_path(
         path[t] += math.sqrt(variance) * rng.standard_normal()
 
 
-@njit(cache=True)
+@cached_njit()
 def run_chain(
     y: np.ndarray,
     x: np.ndarray,

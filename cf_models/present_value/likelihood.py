@@ -9,14 +9,15 @@ Any values of the five in the middle give a valid covariance, with growth and di
 """
 
 import numpy as np
-from numba import njit
+
+from cf_models.jit import cached_njit
 
 AR1_SIZE, ARFIMA_SIZE = 7, 9
 # What an impossible parameter costs. Finite, so that a line search can step back from it.
 REJECTED = 1e10
 
 # Lets sums run in vector lanes, and keeps NaN meaningful.
-_compiled = njit(cache=True, nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+_compiled = cached_njit(nogil=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 
 
 @_compiled
@@ -68,7 +69,7 @@ def autocovariances(theta: np.ndarray, rho: float, truncation: int, years: int) 
 
 
 # Reordering its arithmetic would put a division into each step of the recursion.
-@njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
+@cached_njit(nogil=True, fastmath={"contract"}, error_model="numpy")
 def responses(slope: float, order: float, rho: float, truncation: int) -> tuple[np.ndarray, np.ndarray]:
     """The moving-average weights of an ARFIMA(1, order, 0) process, and those of its discounted future sum."""
     weights, present = np.zeros(truncation), np.zeros(truncation)

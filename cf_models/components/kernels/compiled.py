@@ -6,7 +6,7 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from numba import njit
+from cf_models.jit import cached_njit
 
 
 @cache
@@ -21,7 +21,7 @@ def kernel(function: Callable[..., Any], **options: bool) -> Any:
     # numba's cache watches a function's own file only, and would keep stale copies of its callees.
     function.__qualname__ += f"_{_checksum(function.__module__.rpartition('.')[0])}"
     options = {"_nrt": False} | options
-    return njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    return cached_njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
 
 
 def allocating(function: Callable[..., Any]) -> Any:

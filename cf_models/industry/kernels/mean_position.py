@@ -7,13 +7,14 @@ in units of `unit`, with its diagonal through a softplus: linear where the data 
 import math
 
 import numpy as np
-from numba import njit
+
+from cf_models.jit import cached_njit
 
 FOREVER = 30  # as a power of two, in days
 FACTOR_UNITS = 10.0  # in one prior standard deviation of an entry of the factor
 
 
-@njit(cache=True)
+@cached_njit()
 def _times(left: np.ndarray, right: np.ndarray, turn_left: int, turn_right: int) -> np.ndarray:
     """The product, with either side transposed if its flag is 1."""
     out = np.zeros(left.shape)
@@ -28,7 +29,7 @@ def _times(left: np.ndarray, right: np.ndarray, turn_left: int, turn_right: int)
 _AS_IS, _TURNED = np.int64(0), np.int64(1)
 
 
-@njit(cache=True)
+@cached_njit()
 def _accumulate(phi: np.ndarray, total: np.ndarray, turned: int, doublings: int) -> bool:
     """Replace A by the sum of Phi^n A Phi'^n, or of Phi'^n A Phi^n, over n below 2 to the power `doublings`.
 
@@ -46,7 +47,7 @@ def _accumulate(phi: np.ndarray, total: np.ndarray, turned: int, doublings: int)
     return doublings < FOREVER
 
 
-@njit(cache=True)
+@cached_njit()
 def lengthen_step(matrices: np.ndarray, steps: np.ndarray) -> None:
     """Make Phi and Sigma those of twice as many days, once for each of `steps`, which keeps what they were."""
     for step in steps:
@@ -59,7 +60,7 @@ def lengthen_step(matrices: np.ndarray, steps: np.ndarray) -> None:
                 matrices[1, i, j] += carried[i, j]
 
 
-@njit(cache=True)
+@cached_njit()
 def shorten_gradient(d_matrices: np.ndarray, steps: np.ndarray) -> None:
     """The chain rule through `lengthen_step`."""
     for index in range(len(steps) - 1, -1, -1):
@@ -73,7 +74,7 @@ def shorten_gradient(d_matrices: np.ndarray, steps: np.ndarray) -> None:
                 d_matrices[1, i, j] += carried[i, j]
 
 
-@njit(cache=True)
+@cached_njit()
 def unpack(
     position: np.ndarray, unit: float, vectors: np.ndarray, matrices: np.ndarray, factor: np.ndarray, past: int
 ) -> bool:
@@ -93,7 +94,7 @@ def unpack(
     return _accumulate(matrices[0], matrices[2], _AS_IS, past)
 
 
-@njit(cache=True, error_model="numpy")
+@cached_njit(error_model="numpy")
 def add_prior(
     position: np.ndarray,
     unit: float,
