@@ -17,6 +17,10 @@ class HomeError(CashflowError):
     """The home folder is in no state for what was asked."""
 
 
+class FileInUse(HomeError, PermissionError):
+    """The system will not let a file be replaced or deleted, as Windows will not while it is open."""
+
+
 class CheckFailed(CashflowError):
     """A table failed a blocking data check."""
 

@@ -130,7 +130,7 @@ def simulate_companies(market: Market) -> Iterator[dict[str, Any]]:
 
 def write_filings(filings: list[SimulatedFiling], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    (folder / "simulated_8k_filings.txt").write_text("".join(filing.submission for filing in filings))
+    (folder / "simulated_8k_filings.txt").write_bytes("".join(filing.submission for filing in filings).encode())
 
 
 def write_edgar(market: Market, folder: Path, habit_share: float = 1.0) -> None:

@@ -219,7 +219,8 @@ class Store:
         current |= set(map(_copy_of, current))
         for file in [*self.folder.glob("*/*.parquet*"), *self.folder.rglob(SCRATCH_PATTERN)]:
             if file not in current:
-                file.unlink(missing_ok=True)
+                with suppress(PermissionError):  # Windows keeps a file that is open, so a later run deletes it
+                    file.unlink(missing_ok=True)
 
     def _file(self, name: str, version: str) -> Path:
         return self.folder / name / f"{version}.parquet"

@@ -17,7 +17,7 @@ from cf_resources.bundled import digest, package_version
 from cf_resources.errors import CheckFailed, HomeError
 from cf_resources.storage.catalog import CATALOG, Filing, catalog_rows
 from cf_resources.storage.database import Connection, identifier, in_memory, literal
-from cf_resources.storage.files import SCRATCH_PATTERN, replacing
+from cf_resources.storage.files import SCRATCH_PATTERN, remove, replacing
 from cf_resources.storage.home import Home
 from cf_resources.storage.published_record import require_records_kept
 from cf_resources.storage.sql import Relation, attach_relations
@@ -118,8 +118,8 @@ def publish(
     require_records_kept(home, store)
 
     for leftover in home.root.glob(SCRATCH_PATTERN):
-        leftover.unlink()
-    with replacing(home.warehouse) as scratch:
+        remove(leftover)
+    with replacing(home.warehouse, read_only=True) as scratch:
         if kept := parts.keys() & unchanged:
             shutil.copyfile(home.warehouse, scratch)
         with _new_database(scratch, kept) as connection, ThreadPoolExecutor(_TABLES_AT_ONCE) as pool:
@@ -130,9 +130,8 @@ def publish(
             list(pool.map(load, sorted(parts.keys() - kept)))
             for spec, frame in records:
                 _load(connection, spec.name, spec, [spec.conform(frame)], label)
-        scratch.chmod(0o444)
         # A killed read-write client's log would be replayed into the new file.
-        home.warehouse.with_name(home.warehouse.name + ".wal").unlink(missing_ok=True)
+        remove(home.warehouse.with_name(home.warehouse.name + ".wal"))
     if not pending:
         store.prune()
     return len(parts) + len(records)
