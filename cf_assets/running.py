@@ -7,7 +7,7 @@ from typing import Any
 from cf_assets.definitions import defs
 from cf_assets.runtime.automation import FROM_COMMAND_LINE
 from cf_assets.runtime.failures import causes_of
-from cf_assets.runtime.instance import credit_runs_to, open_instance
+from cf_assets.runtime.instance import open_instance
 from cf_assets.runtime.selection import selected_assets, with_gates
 from cf_resources.errors import CashflowError
 from cf_resources.storage.home import Home
@@ -33,7 +33,6 @@ def run_job(
         definition = defs.resolve_implicit_global_asset_job_def()
     config = {"home": str(home.root), "data": list(data), "as_of": str(as_of or ""), "verbose": verbose}
     with open_instance(home) as instance:
-        credit_runs_to(instance, defs.get_repository_def().name, definition.name)
         result = definition.execute_in_process(
             run_config={
                 "resources": {"workspace": {"config": config | dict(orders or {})}},

@@ -4,9 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import dagster as dg
 import pytest
 
 from cf_assets.runtime.helper import PROCESSES_VARIABLE
+from cf_assets.runtime.instance import open_instance
 from cf_resources.demo import simulate_market
 from cf_resources.demo.vendor_files import write_ciz
 from cf_resources.settings import DemoSettings
@@ -14,6 +16,21 @@ from tests.support import ROOT, SHARED_DATA, SHORT_INDUSTRY_FITS, SMALL_DEMO, Ca
 
 # The tests' workers already use every core, and a second process would not see what a test has patched.
 os.environ[PROCESSES_VARIABLE] = "1"
+QUIET = {"python_logs": {"python_log_level": "INFO"}}  # as in dagster.yaml
+
+
+@pytest.fixture(scope="session", autouse=True)
+def history_in_memory():
+    """Writing a run's thousands of events to the home would take most of a test's time."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("cf_assets.running.open_instance", lambda home: dg.DagsterInstance.ephemeral(settings=QUIET))
+        yield
+
+
+@pytest.fixture
+def stored_history(monkeypatch):
+    """Runs in this process keep their history in the home, as a user's do."""
+    monkeypatch.setattr("cf_assets.running.open_instance", open_instance)
 
 
 @pytest.fixture(scope="session")

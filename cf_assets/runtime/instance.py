@@ -5,26 +5,21 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import dagster as dg
 import yaml
-from dagster._core.remote_origin import RemoteRepositoryOrigin
-from dagster._core.workspace.load import location_origin_from_module_name
 from filelock import FileLock
 from sqlalchemy import NullPool, create_engine
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
-from cf_assets.runtime import CODE_LOCATION
 from cf_resources.errors import HomeError
 from cf_resources.storage.home import POSTGRES_VARIABLE, Home, uses_postgres
 
-_OPEN_EVENT_LOG = {"module": "cf_assets.runtime.event_log", "class": "OpenEventLog"}
 # Capturing it would put `tail` processes between a command and its terminal. Runs from the UI still capture theirs.
 _OUTPUT_LEFT_ALONE = {
-    "compute_logs": {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
+    "compute_logs": {"module": "dagster.core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
 }
 
 
@@ -51,22 +46,9 @@ def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
         raise HomeError(f"Dagster's history in {folder} could not be written: {cause}. Check the disk.") from None
 
 
-def credit_runs_to(instance: dg.DagsterInstance, repository: str, job: str) -> None:
-    """Mark the instance's next runs as runs of a job in the UI's code location.
-
-    The timeline leaves out a run that has no origin, and `execute_in_process` offers no way to give one.
-    """
-    location = location_origin_from_module_name(CODE_LOCATION, attribute=None, working_directory=None)
-    origin = RemoteRepositoryOrigin(location, repository).get_job_origin(job)
-    vars(instance)["create_run_for_job"] = partial(instance.create_run_for_job, remote_job_origin=origin)
-
-
 def _config(folder: Path) -> dict[str, Any]:
     # Dagster looks for its settings with a pattern, which misses a folder with brackets in its name.
     config: dict[str, Any] = yaml.safe_load((folder / "dagster.yaml").read_text(encoding="utf-8")) or {}
-    if not {"storage", "event_log_storage"} & set(config):
-        where = {"base_dir": str(folder / "history" / "runs")}
-        config["event_log_storage"] = _OPEN_EVENT_LOG | {"config": where}
     return config | _OUTPUT_LEFT_ALONE
 
 

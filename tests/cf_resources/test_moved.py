@@ -49,7 +49,8 @@ def test_a_folder_with_an_old_modules_name_loads_its_assets_only_for_their_names
 
 def test_the_project_itself_imports_no_old_path():
     """mypy and the import contracts cannot follow one."""
-    gone = {name for name in MOVED if not ROOT.joinpath(*name.split("."), "__init__.py").exists()}
+    paths = {name: ROOT.joinpath(*name.split(".")) for name in MOVED}
+    gone = {name for name, at in paths.items() if not ((at / "__init__.py").exists() or at.with_suffix(".py").exists())}
     files = [file for folder in ("cf_*", "benchmarks", "docs") for file in ROOT.glob(f"{folder}/**/*.py")]
     imported = {name for file in files for name in imported_by(file)}
 

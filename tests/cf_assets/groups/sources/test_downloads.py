@@ -12,7 +12,7 @@ KEY = "mK3y-s3cret/9"
 VIX = "DATE,OPEN,HIGH,LOW,CLOSE\n01/16/2024,1,1,1,13.84\n01/17/2024,1,1,1,14.79\n"
 
 
-def test_sources_that_are_down_stop_no_other_and_no_secret_is_kept(cashflow, monkeypatch):
+def test_sources_that_are_down_stop_no_other_and_no_secret_is_kept(cashflow, monkeypatch, stored_history):
     monkeypatch.setenv("WRDS_PASSWORD", PASSWORD)
     monkeypatch.setenv("MASSIVE_API_KEY", KEY)
     with postgres_server() as database, ReplayServer() as web:
