@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from cf_resources.spreadsheets import as_text
-from cf_resources.storage.files import write_atomically
+from cf_resources.storage.files import remove, write_atomically
 from cf_resources.storage.home import Home
 
 LIST_FILE = "held_delivery.csv"
@@ -32,8 +32,8 @@ def hold(home: Home, held: Held, faults: pd.DataFrame) -> None:
 
 
 def release(home: Home) -> None:
-    for file in (_note(home), home.root / LIST_FILE):
-        file.unlink(missing_ok=True)
+    remove(home.root / LIST_FILE)  # first, so that the hold stays whole if a spreadsheet keeps the list open
+    remove(_note(home))
 
 
 def held_delivery(home: Home) -> Held | None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from cf_resources.bundled import code_digest, digest, modules_of
 from cf_resources.demo.market import Market, simulate_market
 from cf_resources.settings import DemoSettings
-from cf_resources.storage.files import write_atomically
+from cf_resources.storage.files import remove, write_atomically
 
 __all__ = ["Market", "simulate_market", "write_demo"]
 
@@ -21,6 +21,10 @@ def write_demo(folder: Path, settings: DemoSettings) -> Path:
     if not stamp.exists() or stamp.read_text() != wanted:
         notice = folder / "README.md"
         if notice.exists() and notice.read_text() == _NOTICE:
+            # The notice goes last: without it, a run after a blocked one would keep the old files.
+            for file in [stamp, *folder.rglob("*")]:
+                if file.is_file() and file != notice:
+                    remove(file)
             shutil.rmtree(folder)
         write_atomically(notice, _NOTICE)
         market = simulate_market(settings)

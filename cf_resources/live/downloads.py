@@ -15,7 +15,7 @@ from typing import Any
 
 from cf_resources.errors import HomeError, InputError
 from cf_resources.live.failures import SourceFailure
-from cf_resources.storage.files import checksum, write_atomically
+from cf_resources.storage.files import checksum, discard, write_atomically
 from cf_resources.storage.home import Home
 
 _SCHEMA = """
@@ -103,7 +103,7 @@ class Downloads:
         finally:
             for name, sha256 in batch.touched:
                 if self._checksum(name) != sha256:
-                    self.location(name, sha256).unlink(missing_ok=True)
+                    discard(self.location(name, sha256))
 
     def location(self, name: str, sha256: str) -> Path:
         """Paths sort as names do, which decides between two files that report one event."""

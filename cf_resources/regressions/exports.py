@@ -9,7 +9,7 @@ from cf_resources.regressions.layout import PrintedTable, printed_tables
 from cf_resources.regressions.results import FORECAST_CONTEST, SPECIFICATION_KEY
 from cf_resources.spreadsheets import as_text
 from cf_resources.storage.database import Connection, open_warehouse
-from cf_resources.storage.files import write_atomically
+from cf_resources.storage.files import remove, write_atomically
 from cf_resources.storage.home import Home
 
 _LISTING = ".exported"
@@ -24,7 +24,7 @@ def write_exports(home: Home) -> None:
     earlier = set(listing.read_text(encoding="utf-8").split()) if listing.exists() else set()
     for file in home.tables.glob("*"):
         if file.name in earlier and file.name not in files:
-            file.unlink()
+            remove(file)
     write_atomically(listing, "\n".join(files))
     for name, content in files.items():
         write_atomically(home.tables / name, content)

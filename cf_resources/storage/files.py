@@ -5,7 +5,7 @@ import os
 import stat
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cf_resources.errors import FileInUse
@@ -39,6 +39,12 @@ def write_atomically(target: Path, content: str | bytes) -> None:
 def remove(path: Path) -> None:
     """Delete the file if it is there, even a read-only one."""
     _displace(path, lambda: path.unlink(missing_ok=True))
+
+
+def discard(path: Path) -> None:
+    """Delete a file that nothing points to. One that Windows keeps open is left, since it does no harm."""
+    with suppress(PermissionError, FileNotFoundError):
+        _while_writable(path, path.unlink)
 
 
 def checksum(path: Path) -> str:

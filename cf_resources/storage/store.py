@@ -19,7 +19,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from cf_resources.errors import HomeError
-from cf_resources.storage.files import SCRATCH_PATTERN, checksum, write_atomically
+from cf_resources.storage.files import SCRATCH_PATTERN, checksum, discard, write_atomically
 from cf_resources.storage.home import Home
 from cf_resources.tables.schema import TableSpec
 
@@ -219,8 +219,7 @@ class Store:
         current |= set(map(_copy_of, current))
         for file in [*self.folder.glob("*/*.parquet*"), *self.folder.rglob(SCRATCH_PATTERN)]:
             if file not in current:
-                with suppress(PermissionError):  # Windows keeps a file that is open, so a later run deletes it
-                    file.unlink(missing_ok=True)
+                discard(file)
 
     def _file(self, name: str, version: str) -> Path:
         return self.folder / name / f"{version}.parquet"

@@ -16,6 +16,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from cf_resources.errors import HomeError
 from cf_resources.live.failures import SourceFailure
+from cf_resources.storage.files import remove
 
 T = TypeVar("T")
 
@@ -49,7 +50,7 @@ def _connect(file: Path) -> sqlite3.Connection:
         except sqlite3.DatabaseError:
             is_sound = False
     if not is_sound:
-        file.unlink()
+        remove(file)
     database = sqlite3.connect(file, isolation_level=None, check_same_thread=False)
     database.executescript(_SCHEMA)
     return database
