@@ -11,7 +11,7 @@ from cf_resources.settings import Settings
 from cf_resources.storage.sql import SqlTable, sql_tables
 from cf_resources.tables.corrections import CORRECTIONS
 from cf_resources.tables.industries import industry_codes
-from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES
+from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES, SHARES
 from cf_resources.tables.suspensions import SUSPENSION_INPUTS
 
 INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions", "suspended_dollars")
@@ -41,10 +41,11 @@ def with_reference_tables(
     """All that the index's SQL starts from."""
     settings = settings or Settings()
     tables = {spec.name: spec.arrow_schema.empty_table() for spec in _RAW_TABLES} | dict(raw)
+    announcements, shares = tables[ANNOUNCEMENTS.name], tables[SHARES.name]
     for spec, rows in (
-        (reference.SAMPLE_RULES, reference.sample_rules(settings, as_of, tables[ANNOUNCEMENTS.name])),
+        (reference.SAMPLE_RULES, reference.sample_rules(settings, as_of, announcements, shares)),
         (reference.SOURCE_RANKS, reference.source_ranks(settings.index.precedence)),
-        (reference.CALENDAR, reference.calendar_around(tables[ANNOUNCEMENTS.name])),
+        (reference.CALENDAR, reference.calendar_around(announcements)),
         (reference.INDUSTRY_CODES, industry_codes()),
         (reference.SUSPENSION_RULES, reference.suspension_rules(settings)),
     ):

@@ -27,6 +27,7 @@ SAMPLE_RULES = TableSpec(
         calendar_days BOOLEAN Whether weekend and holiday announcements stay on their own day
         doubt_share_jumps BOOLEAN Whether a sharp change in a share count waits to be confirmed
         set_aside_from DATE The first declaration date after tomorrow, if a few rows have one. Many stop the run
+        counts_set_aside_from DATE The first date of a share count that lies more than 400 days ahead, if any does
     """),
     key=("preset",),
 )
@@ -70,9 +71,12 @@ SUSPENSION_RULES = TableSpec(
 )
 REFERENCE_TABLES = (SAMPLE_RULES, SOURCE_RANKS, CALENDAR, INDUSTRY_CODES)
 _STRAY_SHARE = 0.02
+_COUNT_DAYS_AHEAD = 400
 
 
-def sample_rules(settings: Settings, as_of: date | None, announcements: pa.Table | None = None) -> pd.DataFrame:
+def sample_rules(
+    settings: Settings, as_of: date | None, announcements: pa.Table | None = None, shares: pa.Table | None = None
+) -> pd.DataFrame:
     paper = settings.preset == "paper"
     rules = {
         "preset": settings.preset,
@@ -85,14 +89,19 @@ def sample_rules(settings: Settings, as_of: date | None, announcements: pa.Table
         "calendar_days": paper,
         "doubt_share_jumps": not paper,
         "set_aside_from": None if announcements is None else _first_stray_future(announcements["declaration_date"]),
+        "counts_set_aside_from": None if shares is None else pc.min(_ahead(shares["date"], _COUNT_DAYS_AHEAD)).as_py(),
     }
     return pd.DataFrame([rules])
 
 
 def _first_stray_future(declared: pa.ChunkedArray) -> date | None:
-    """A day of the data, not today's, so that the index is not rebuilt merely because a day has passed."""
-    future = declared.filter(pc.greater(declared, date.today() + timedelta(days=1)))
+    future = _ahead(declared, 1)
     return pc.min(future).as_py() if len(future) <= max(1, _STRAY_SHARE * len(declared)) else None
+
+
+def _ahead(dates: pa.ChunkedArray, days: int) -> pa.ChunkedArray:
+    """A rule holds one of these, not today's date, so that the index is not rebuilt merely because a day has passed."""
+    return dates.filter(pc.greater(dates, date.today() + timedelta(days=days)))
 
 
 def suspension_rules(settings: Settings) -> pd.DataFrame:

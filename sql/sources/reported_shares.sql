@@ -13,7 +13,7 @@ WITH linked AS (
         coalesce(raw_shares.security_id, links.security_id, raw_shares.ticker) AS security_id,
         CASE
             WHEN NOT coalesce(shares > 0 AND raw_shares.date IS NOT NULL, false) THEN 'no_count_or_date'
-            WHEN raw_shares.date > current_date + 400 THEN 'dated_in_the_future'
+            WHEN raw_shares.date >= (SELECT counts_set_aside_from FROM sample_rules) THEN 'dated_in_the_future'
         END AS flaw
     FROM raw_shares
     JOIN source_ranks USING (source)

@@ -13,13 +13,14 @@ from cf_resources.tables.industries import industry_codes
     group="sources",
     layer="reference",
     inputs=["raw_announcements"],
+    optional=["raw_shares"],
     code=["cf_resources.reference", "cf_resources.tables.industries", "cf_resources.calendar"],
     always=True,
 )
 def reference_tables(build: Build) -> Tables:
-    announcements = build.read_arrow("raw_announcements")
+    announcements, shares = build.read_arrow("raw_announcements"), build.read_arrow("raw_shares")
     return {
-        "sample_rules": reference.sample_rules(build.settings, build.as_of, announcements),
+        "sample_rules": reference.sample_rules(build.settings, build.as_of, announcements, shares),
         "source_ranks": reference.source_ranks(build.settings.index.precedence),
         "industry_codes": industry_codes(),
         "calendar": reference.calendar_around(announcements),
