@@ -7,6 +7,10 @@ from types import ModuleType
 from typing import Literal
 
 from cf_resources.bundled import modules_of
+from cf_resources.storage.catalog import Filing
+
+# Where the catalog files each table that some asset builds.
+SUBJECTS: dict[str, Filing] = {}
 
 
 def subject_modules(role: Literal["assets", "checks", "report", "tables"]) -> list[ModuleType]:

@@ -7,14 +7,14 @@ from pathlib import Path
 import dagster as dg
 import pytest
 
-from cf_assets.runtime.helper import PROCESSES_VARIABLE
+from cf_assets.cli.compiling import PROCESSES_VARIABLE
 from cf_assets.runtime.instance import open_instance
 from cf_resources.demo import simulate_market
 from cf_resources.demo.vendor_files import write_ciz
 from cf_resources.settings import DemoSettings
 from tests.support import ROOT, SHARED_DATA, SHORT_INDUSTRY_FITS, SMALL_DEMO, Cashflow
 
-# The tests' workers already use every core, and a second process would not see what a test has patched.
+# The tests' workers already use every core.
 os.environ[PROCESSES_VARIABLE] = "1"
 QUIET = {"python_logs": {"python_log_level": "INFO"}}  # as in dagster.yaml
 

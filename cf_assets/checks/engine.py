@@ -10,9 +10,10 @@ from cf_assets.checks.check import Check
 from cf_assets.checks.wording import OFFENDING_ROWS, Fault, at_fault, worded
 from cf_resources.storage.store import CheckOutcome
 
-__all__ = ["OFFENDING_ROWS", "at_fault", "evaluate", "great_expectations", "too_few", "validate"]
+__all__ = ["OFFENDING_ROWS", "at_fault", "evaluate", "great_expectations", "too_few", "validate", "was_judged"]
 
 _ENGINE = "great_expectations"
+_TOO_FEW = "rows to judge."
 _OF_NO_ROWS: dict[str, list[Any]] = {}
 
 
@@ -36,7 +37,12 @@ def validate(check: Check, rows: pd.DataFrame) -> tuple[CheckOutcome, list[dict[
 
 
 def too_few(check: Check, rows: int, engine: str = _ENGINE) -> CheckOutcome:
-    return CheckOutcome(check.name, check.description, True, check.blocking, f"Only {rows} rows to judge.", "", engine)
+    return CheckOutcome(check.name, check.description, True, check.blocking, f"Only {rows} {_TOO_FEW}", "", engine)
+
+
+def was_judged(outcome: CheckOutcome) -> bool:
+    """With too few rows a check raises no alarm, but neither has it found them sound."""
+    return not (outcome.passed and outcome.detail.endswith(_TOO_FEW))
 
 
 @cache

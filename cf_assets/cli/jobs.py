@@ -3,10 +3,12 @@
 import gc
 import sys
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Any
 
+from cf_assets.cli.compiling import compiling_alongside
 from cf_assets.cli.interrupts import ending_on_interrupt
 from cf_assets.cli.output import print_outcome
 from cf_assets.runtime import OBJECTS_BETWEEN_COLLECTIONS
@@ -25,7 +27,6 @@ def run_and_report(
     verbose: bool = False,
     orders: Mapping[str, Any] | None = None,
 ) -> None:
-    from cf_assets.runtime.helper import end_helper
     from cf_resources.alerts import report_failure
 
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
@@ -36,8 +37,6 @@ def run_and_report(
         if problem := report_failure(home, job, str(error)):
             print(f"Warning: {problem}", file=sys.stderr)
         raise
-    finally:
-        end_helper()
     print_outcome(home, () if verbose or select else told)
 
 
@@ -51,8 +50,7 @@ def _run(
     orders: Mapping[str, Any],
 ) -> set[str]:
     """Return the reasons for skipped tables that an earlier run gave."""
-    from cf_assets.runtime.helper import started_helper
-    from cf_assets.runtime.receipts import has_nothing_to_do, run_inputs
+    from cf_assets.runtime.receipts import MAIN_JOB, has_nothing_to_do, run_inputs
     from cf_resources.calendar import standing_day
     from cf_resources.inputs import find_files
     from cf_resources.settings import load_settings, remember_data
@@ -68,11 +66,11 @@ def _run(
     ):
         print("Nothing is new since the last run.", file=sys.stderr)
     else:
-        if not select and not settings.cluster.scheduler:
-            started_helper()
-        from cf_assets.running import run_job
+        may_lack_kernels = not select and (job == MAIN_JOB or not home.warehouse.exists())
+        with compiling_alongside() if may_lack_kernels else nullcontext():
+            from cf_assets.running import run_job
 
-        run_job(home, job, data, as_of, select, verbose, orders)
+            run_job(home, job, data, as_of, select, verbose, orders)
         if refused := Store(home).refused:
             raise HomeError(f"Nothing was published: {', '.join(refused)} failed a check. See `cashflow status`.")
     remember_data(home, data or settings.data)

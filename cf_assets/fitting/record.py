@@ -77,7 +77,8 @@ class Past:
         return json.dumps({"version": version, "sources": self.sources("raw_announcements"), **chosen}, sort_keys=True)
 
     def origins(self, days: pd.Series, has_history: bool) -> pd.Series:
-        return ((days == self.tonight) & has_history).map({True: "live", False: "backfilled"})
+        may_be_live = has_history and not self.build.workspace.is_backfill
+        return ((days == self.tonight) & may_be_live).map({True: "live", False: "backfilled"})
 
     @cached_property
     def calendar(self) -> pd.DataFrame:

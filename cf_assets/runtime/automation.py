@@ -1,6 +1,8 @@
 """The two jobs, and what starts or watches them while the daemon runs."""
 
 import time
+from collections.abc import Iterable
+from datetime import timedelta
 
 import dagster as dg
 
@@ -12,33 +14,49 @@ from cf_resources.bundled import digest
 from cf_resources.calendar import NEW_YORK
 from cf_resources.errors import CashflowError
 from cf_resources.inputs import correction_files, find_files
-from cf_resources.settings import NightlySettings, data_paths, load_settings
+from cf_resources.live.source import enabled_sources
+from cf_resources.settings import Settings, data_paths, load_settings
 from cf_resources.storage.home import Home
 from cf_resources.tables.suspensions import REVIEW_FILE
 
 FROM_COMMAND_LINE = "cashflow/from_command_line"
 _SETTLING_SECONDS = 20
+_KEPT_FRESH = ("source_files", "raw_announcements", "raw_shares", "headline")
+_WARN_AFTER = timedelta(hours=36)
 
-_ROUTINE = dg.AssetSelection.all() - dg.AssetSelection.tag(ON_DEMAND, "true")
+ROUTINE = dg.AssetSelection.all() - dg.AssetSelection.tag(ON_DEMAND, "true")
 main_job = dg.define_asset_job(
-    MAIN_JOB, selection=_ROUTINE, description="Builds all that the inputs allow, fitting changed models from scratch."
+    MAIN_JOB, selection=ROUTINE, description="Builds all that the inputs allow, fitting changed models from scratch."
 )
 nightly_job = dg.define_asset_job(
-    NIGHTLY_JOB, selection=_ROUTINE, description="As the main job, but samplers continue from their stored state."
+    NIGHTLY_JOB, selection=ROUTINE, description="As the main job, but samplers continue from their stored state."
 )
 
 
-def _cron() -> str:
+def _settings() -> Settings:
     try:
-        return load_settings(Home.locate()).nightly.cron
+        return load_settings(Home.locate())
     except CashflowError:  # the run itself will name the mistake
-        return NightlySettings().cron
+        return Settings()
+
+
+def with_freshness(assets: Iterable[dg.AssetsDefinition]) -> list[dg.AssetsDefinition]:
+    """The UI flags the sources and the headline when no run has renewed them. The check `fresh` judges their rows."""
+    settings = _settings()
+    fail_after = timedelta(settings.nightly.stale_after_days)
+    policy = dg.FreshnessPolicy.time_window(fail_after, _WARN_AFTER if fail_after > _WARN_AFTER else None)
+    keys = set(map(dg.AssetKey, (*_KEPT_FRESH, *(f"{each.name}_downloads" for each in enabled_sources(settings)))))
+
+    def watched(spec: dg.AssetSpec) -> dg.AssetSpec:
+        return spec.replace_attributes(freshness_policy=policy) if spec.key in keys else spec
+
+    return [asset.map_asset_specs(watched) if asset.keys & keys else asset for asset in assets]
 
 
 nightly_schedule = dg.ScheduleDefinition(
     name="nightly_schedule",
     job=nightly_job,
-    cron_schedule=_cron(),
+    cron_schedule=_settings().nightly.cron,
     execution_timezone=NEW_YORK,
     default_status=dg.DefaultScheduleStatus.RUNNING,
     description="Runs after the day's filings close. One run catches up every missed night, in order.",

@@ -1,4 +1,4 @@
-"""Builds one recipe's tables: their rows are written and checked here, and made current by the builder.
+"""Builds one recipe's tables: their rows are written, then checked, and only then made current.
 
 A table is built again only when its own code, its inputs or the settings that it read have changed.
 """
@@ -13,7 +13,7 @@ from datetime import UTC, date, datetime
 from logging.handlers import BufferingHandler
 from math import inf
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,14 +23,16 @@ from cf_assets.checks import run_checks
 from cf_assets.runtime.progress import note, say
 from cf_assets.runtime.restatement import daily_records
 from cf_assets.runtime.watching import value_at, watched
-from cf_assets.runtime.workspace import Workspace
 from cf_resources.bundled import digest, package_version
 from cf_resources.errors import InputError, Unavailable
 from cf_resources.settings import Settings
 from cf_resources.storage.home import Home
 from cf_resources.storage.revisions import RECORD_REVISIONS
-from cf_resources.storage.store import Entry, Provenance
+from cf_resources.storage.store import CheckOutcome, Entry, Provenance
 from cf_resources.tables.schema import TableSpec, to_frame
+
+if TYPE_CHECKING:  # it publishes, and the report's code must stay out of every table's cache key
+    from cf_assets.runtime.workspace import Workspace
 
 Tables = Mapping[str, pd.DataFrame | pa.Table]
 
@@ -39,7 +41,7 @@ Tables = Mapping[str, pd.DataFrame | pa.Table]
 class Build:
     """What a table's function may use."""
 
-    workspace: Workspace
+    workspace: "Workspace"
     inputs: tuple[str, ...]
     log: Any
     # Set by the function that reads the sources.
@@ -113,9 +115,10 @@ class Recipe:
     inputs: tuple[str, ...]
     optional: tuple[str, ...]
     after: tuple[str, ...]
-    find_inputs: Callable[[Workspace], Sequence[str]] | None
+    find_inputs: Callable[["Workspace"], Sequence[str]] | None
+    # Both are the static part of the cache key: a checksum of all the code and libraries that the function can reach,
+    # and of its tables' columns and checks.
     code_version: str
-    # A checksum of all the code that the function can reach, and of its tables' columns and checks.
     definition: str
     always: bool
     subject: str
@@ -139,25 +142,45 @@ class Built:
     log: Sequence[tuple[int, str]] = ()
 
 
-def build_tables(workspace: Workspace, recipe: Recipe) -> Built:
+def build_tables(workspace: "Workspace", recipe: Recipe, log: Any = None) -> Built:
+    """Without a `log`, what the function logs is kept in the result."""
     store, started = workspace.store, time.perf_counter()
     provenance = _provenance(workspace, recipe)
     stored = [store.entries[spec.name] for spec in recipe.outputs if spec.name in store.entries]
-    if not recipe.always and len(stored) == len(recipe.outputs) and _still_hold(workspace, recipe, stored):
+    may_reuse = not (recipe.always or workspace.rebuild) and len(stored) == len(recipe.outputs)
+    if may_reuse and _still_hold(workspace, recipe, stored):
         return Built(stored)
 
     reads: set[str] = set()
-    log, kept = logging.Logger(recipe.name), BufferingHandler(inf)  # type: ignore[arg-type]
-    log.addHandler(kept)
-    build = Build(watched(workspace, reads), recipe.inputs, log, code_version=recipe.definition)
+    own_log, kept = logging.Logger(recipe.name), BufferingHandler(inf)  # type: ignore[arg-type]
+    own_log.addHandler(kept)
+    build = Build(watched(workspace, reads), recipe.inputs, log or own_log, code_version=recipe.definition)
     produced = _produce(build, recipe)
     provenance = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
     entries = [_stored(workspace, spec, produced, build, provenance) for spec in recipe.outputs]
     del produced
     _give_back_memory()
-    seconds = time.perf_counter() - started
-    note(f"Built {recipe.name} in {seconds:.1f} s")
-    return Built(entries, build.simulated, seconds, [(line.levelno, line.getMessage()) for line in kept.buffer])
+    lines = [(line.levelno, line.getMessage()) for line in kept.buffer]
+    return Built(entries, build.simulated, time.perf_counter() - started, lines)
+
+
+def make_current(workspace: "Workspace", recipe: Recipe, log: Any = None) -> Built:
+    """Build the tables and store them: as current, or as refused if one fails a blocking check."""
+    found = recipe.find_inputs(workspace) if recipe.find_inputs else []
+    built, store = build_tables(workspace, recipe.with_inputs(found), log), workspace.store
+    if failures := blocking_failures(built):
+        store.refuse(failures)
+        return built
+    if workspace.restatement and recipe.keeps_a_record:
+        store.defer()  # until publishing, so that a kill leaves nothing half restated
+    store.commit(built.entries, built.simulated)
+    workspace.warehouse_is_behind = True
+    return built
+
+
+def blocking_failures(built: Built) -> dict[str, list[CheckOutcome]]:
+    failed = {e.spec.name: [c for c in e.checks if c.blocking and not c.passed] for e in built.entries}
+    return {name: checks for name, checks in failed.items() if checks}
 
 
 def _give_back_memory() -> None:
@@ -167,13 +190,13 @@ def _give_back_memory() -> None:
         ctypes.CDLL(None).malloc_trim(0)
 
 
-def _still_hold(workspace: Workspace, recipe: Recipe, stored: Sequence[Entry]) -> bool:
+def _still_hold(workspace: "Workspace", recipe: Recipe, stored: Sequence[Entry]) -> bool:
     _, *reads = stored[0].provenance.fingerprint.split()
     fingerprint = _fingerprint(workspace, recipe, reads)
     return all(e.provenance.fingerprint == fingerprint and workspace.store.is_intact(e.spec.name) for e in stored)
 
 
-def _fingerprint(workspace: Workspace, recipe: Recipe, reads: Iterable[str]) -> str:
+def _fingerprint(workspace: "Workspace", recipe: Recipe, reads: Iterable[str]) -> str:
     paths, outputs = sorted(reads), {spec.name for spec in recipe.outputs}
     inputs = [f"{e.spec.name} {e.version} {e.skipped}" for e in map(workspace.store.entry, recipe.inputs)]
     accepted = [check for check in workspace.settings.checks.warn_only if check.partition(".")[0] in outputs]
@@ -181,13 +204,13 @@ def _fingerprint(workspace: Workspace, recipe: Recipe, reads: Iterable[str]) -> 
     return " ".join([digest([recipe.definition, *inputs, *accepted, *values]), *paths])
 
 
-def _provenance(workspace: Workspace, recipe: Recipe) -> Provenance:
+def _provenance(workspace: "Workspace", recipe: Recipe) -> Provenance:
     return Provenance(
         run_id=workspace.run_id,
         built_at=datetime.now(UTC).replace(tzinfo=None).isoformat(timespec="seconds"),
         package_version=package_version(),
         code_version=recipe.code_version,
-        settings=workspace.settings.model_dump_json(exclude={"data", "cluster"}),
+        settings=workspace.settings.model_dump_json(exclude={"data", "cluster", "history"}),
         inputs={name: workspace.store.entry(name).version for name in recipe.inputs},
         fingerprint="",
     )
@@ -207,7 +230,7 @@ def _produce(build: Build, recipe: Recipe) -> Tables:
         return {}
 
 
-def _stored(workspace: Workspace, spec: TableSpec, produced: Tables, build: Build, provenance: Provenance) -> Entry:
+def _stored(workspace: "Workspace", spec: TableSpec, produced: Tables, build: Build, provenance: Provenance) -> Entry:
     """Write and check one output."""
     skipped = build.skipped.get(spec.name)
     store, rows = workspace.store, produced[spec.name] if skipped is None else None
@@ -224,14 +247,15 @@ def _stored(workspace: Workspace, spec: TableSpec, produced: Tables, build: Buil
         table = pa.concat_tables([kept, table], promote_options="default")
         skipped = None if len(table) else skipped
     version = store.write(spec, table)
-    if fits and earlier and (earlier.version, earlier.skipped) == (version, skipped):
-        was = earlier.provenance
+    trusted = None if workspace.rebuild else earlier
+    if fits and trusted and (trusted.version, trusted.skipped) == (version, skipped):
+        was = trusted.provenance
         if was.fingerprint == provenance.fingerprint:
-            return earlier
+            return trusted
         # Only the day or the job is another, so the rows stay to the credit of the run that made them.
         renewed = replace(provenance, run_id=was.run_id, built_at=was.built_at)
         provenance = renewed if replace(renewed, fingerprint=was.fingerprint) == was else provenance
-    known, accepted = earlier.checks if earlier else (), workspace.settings.checks.warn_only
+    known, accepted = trusted.checks if trusted else (), workspace.settings.checks.warn_only
     recorded = store.path(spec.name) if earlier else None
     checks = (
         []

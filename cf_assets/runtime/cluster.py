@@ -10,25 +10,28 @@ import uuid
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
 from cf_assets.runtime.failures import causes_of
 from cf_assets.runtime.instance import open_instance
+from cf_assets.runtime.progress import say
 from cf_assets.runtime.tables import plain_failures
-from cf_assets.runtime.workspace import Workspace, say
 from cf_resources.bundled import digest, whole_code_digest
 from cf_resources.errors import CashflowError, SettingsError
 from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import POSTGRES_VARIABLE, uses_postgres
+
+if TYPE_CHECKING:
+    from cf_assets.runtime.workspace import Workspace
 
 PARENT_RUN = "cashflow/parent_run"
 _CONNECT_SECONDS = 15
 
 
 def compute_on_cluster(
-    workspace: Workspace,
+    workspace: "Workspace",
     name: str,
     function: Callable[[Any], Any],
     pieces: Mapping[str, Any],
@@ -77,7 +80,7 @@ def pieces_job(name: str, labels: list[str], at_once: int) -> dg.JobDefinition:
     return job
 
 
-def _run(workspace: Workspace, name: str, orders: Mapping[str, Path], at_once: int) -> None:
+def _run(workspace: "Workspace", name: str, orders: Mapping[str, Path], at_once: int) -> None:
     # Dask takes two steps of one name for the same work, whichever run they came from.
     unique = f"{name}_{uuid.uuid4().hex[:8]}"
     job = dg.build_reconstructable_job(

@@ -21,6 +21,15 @@ def column_schema(spec: TableSpec) -> dg.TableSchema:
     return dg.TableSchema([dg.TableColumn(c.name, c.type, c.description) for c in spec.columns])
 
 
+def status(entry: Entry, is_reused: bool) -> dict[str, Any]:
+    """Dagster counts all three as materializations, since it would otherwise run nothing downstream."""
+    if entry.skipped:
+        return {"status": "skipped"}
+    if is_reused:
+        return {"status": "reused", "reused": f"Its cache key is unchanged since {entry.provenance.built_at} UTC."}
+    return {"status": "built"}
+
+
 def table_metadata(store: Store, entry: Entry) -> dict[str, Any]:
     metadata: dict[str, Any] = {"dagster/row_count": entry.rows, "simulated": bool(store.simulated)}
     if entry.skipped:
@@ -38,8 +47,9 @@ def table_metadata(store: Store, entry: Entry) -> dict[str, Any]:
     return metadata
 
 
-def check_result(table: str, outcome: CheckOutcome) -> dg.AssetCheckResult:
-    metadata: dict[str, Any] = {"found": outcome.detail, "engine": outcome.engine}
+def check_result(table: str, outcome: CheckOutcome, is_reused: bool = False) -> dg.AssetCheckResult:
+    how = "reused: an earlier run judged these same rows" if is_reused else "run"
+    metadata: dict[str, Any] = {"status": how, "found": outcome.detail, "engine": outcome.engine}
     metadata = {name: value for name, value in metadata.items() if value}
     if outcome.offending_rows:
         rows = csv.DictReader(io.StringIO(outcome.offending_rows))

@@ -3,17 +3,19 @@
 import os
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from cf_assets.runtime import progress
-from cf_assets.runtime.workspace import Workspace
+
+if TYPE_CHECKING:
+    from cf_assets.runtime.workspace import Workspace
 
 Piece = TypeVar("Piece")
 Result = TypeVar("Result")
 
 
 def compute_pieces(
-    workspace: Workspace, name: str, function: Callable[[Piece], Result], pieces: Mapping[str, Piece]
+    workspace: "Workspace", name: str, function: Callable[[Piece], Result], pieces: Mapping[str, Piece]
 ) -> Iterator[Result]:
     """`function` of each piece, in order. It may use only its arguments, which must pickle. Keys name the steps."""
     if workspace.settings.cluster.scheduler and len(pieces) > 1:

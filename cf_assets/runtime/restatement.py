@@ -1,5 +1,6 @@
 """An order to work out recorded days again, checked against what the home has recorded. It loads without Dagster."""
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -25,20 +26,52 @@ def checked_restatement(
         raise SettingsError("A restatement needs a reason, which is kept with the rows that it replaces.")
     if last and last < first:
         raise SettingsError(f"The days to restate start on {first}, after they end on {last}. Swap the two dates.")
-    days = {day for name in daily_records(store) for day in store.read_record(name)["date"].unique().to_pylist()}
+    days = _recorded_days(store)
     if not days:
         raise HomeError(f"{store.folder.parent} has no recorded day to restate. Check --home, or run `cashflow run`.")
     end = max(days)
     if not any(first <= day <= (last or end) for day in days):
         wanted = f"from {first} to {last}" if last else f"from {first} on"
         raise SettingsError(f"No day {wanted} is recorded. The record has the trading days from {min(days)} to {end}.")
-    last, as_of = min(last or end, end), as_of or store.read("sample_rules")["as_of"][0].as_py()
+    last, as_of = min(last or end, end), as_of or last_as_of(store)
     if as_of and as_of < last:
         raise SettingsError(
             f"The days up to {last} cannot be restated as of {as_of}, which hides the later ones. "
             f"Give --as-of {end}, or end the range by {as_of}."
         )
     return Restatement(first, last, reason.strip(), as_of, end)
+
+
+def backfill_day(store: Store, last: date) -> date | None:
+    """The day that a backfill stands on: its last, unless the records go further, which it must not hide."""
+    end = max(_recorded_days(store), default=date.min)
+    if last > end:
+        return last
+    as_of = last_as_of(store)
+    return as_of and max(as_of, end)
+
+
+def last_as_of(store: Store) -> date | None:
+    return store.read("sample_rules")["as_of"][0].as_py() if "sample_rules" in store.entries else None
+
+
+def _recorded_days(store: Store) -> set[date]:
+    return {day for name in daily_records(store) for day in store.read_record(name)["date"].unique().to_pylist()}
+
+
+def require_every_record(store: Store, known: Collection[str], planned: Mapping[str, Sequence[str]]) -> None:
+    """Records rest on one another and on the files, so a restatement of a part would not add up.
+
+    `known` are the tables that some asset builds, and `planned` those of this run, with their inputs.
+    """
+    needed = [name for name in (*daily_records(store), "headline") if name in store.entries and name in known]
+    for name in needed:
+        if name not in planned:
+            raise SettingsError(
+                f"Nothing was restated: this run leaves out {name}. A restatement needs every record and all that "
+                "lies upstream of it, so launch the whole job."
+            )
+        needed += [table for table in planned[name] if table not in needed]
 
 
 def daily_records(store: Store) -> list[str]:

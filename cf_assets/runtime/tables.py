@@ -1,33 +1,34 @@
-"""Turns a function that builds tables into Dagster assets.
-
-Rows are built, then checked, and only then made current, so a table that fails a blocking check is never stored.
-"""
+"""Turns a function that builds tables into Dagster assets, with a step that builds them."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
 from cf_assets.checks import checks_for, describe_failures, has_data_docs, is_validated, run_checks
 from cf_assets.checks.data_docs import write_data_docs
-from cf_assets.runtime.builder import Builder, blocking_failures
-from cf_assets.runtime.building import Build, Built, Recipe, Tables
+from cf_assets.checks.engine import was_judged
+from cf_assets.runtime.building import Build, Built, Recipe, Tables, blocking_failures, make_current
 from cf_assets.runtime.code_reach import reached_digest
 from cf_assets.runtime.gating import require_passed_gates
-from cf_assets.runtime.metadata import check_result, column_schema, table_metadata
-from cf_assets.runtime.progress import say
-from cf_assets.runtime.stages import stage_of
-from cf_assets.runtime.workspace import SUBJECTS, Workspace
+from cf_assets.runtime.metadata import check_result, column_schema, status, table_metadata
+from cf_assets.runtime.progress import note, say
+from cf_assets.runtime.restatement import require_every_record
+from cf_assets.runtime.stages import Countdown, priority, stage_of
+from cf_assets.subjects import SUBJECTS
 from cf_models.errors import ModelError
-from cf_resources.bundled import code_digest, digest, source_files
+from cf_resources.bundled import digest, source_files
 from cf_resources.errors import CashflowError, CheckFailed
 from cf_resources.storage.catalog import Filing
-from cf_resources.storage.store import CheckOutcome, Entry
+from cf_resources.storage.store import Entry
 from cf_resources.tables.schema import TableSpec
+
+if TYPE_CHECKING:
+    from cf_assets.runtime.workspace import Workspace
 
 __all__ = ["LAYER", "ON_DEMAND", "RECIPES", "SPECS", "Build", "Tables", "plain_failures", "table_asset"]
 
@@ -44,7 +45,7 @@ def table_asset(
     inputs: Sequence[str] = (),
     optional: Sequence[str] = (),
     after: Sequence[str] = (),
-    find_inputs: Callable[[Workspace], Sequence[str]] | None = None,
+    find_inputs: Callable[["Workspace"], Sequence[str]] | None = None,
     code: Sequence[str] = (),
     always: bool = False,
     on_demand: bool = False,
@@ -53,21 +54,23 @@ def table_asset(
     kind: str = "python",
     layer: str | None = None,
     seconds: float = 0.3,
+    metadata: Callable[["Workspace"], Mapping[str, Any]] | None = None,
 ) -> Callable[[Callable[[Build], Tables]], dg.AssetsDefinition]:
     """An asset for each output, built together by a function that returns their rows by name.
 
-    A skipped table among `inputs` skips the outputs too; one among `optional` reads as empty. `code` names the
-    packages behind the code version. `always` is for functions that look outside the store. An `on_demand`
+    A skipped table among `inputs` skips the outputs too; one among `optional` reads as empty. The code version covers
+    all that the function's module imports. `code` adds packages to it, and `code_version` any text, such as a query.
+    `always` is for functions that look outside the store. An `on_demand`
     asset is left out of the main and nightly jobs. `after` names upstream assets that are not among the inputs.
     `find_inputs` names further optional inputs as the asset runs, for when the settings decide what it reads.
     `group` is the subject, and `layer` tags a kind of table that cuts across subjects, such as raw or staging.
-    `seconds` is roughly how long a first build takes, so that long ones start first.
+    `seconds` is roughly how long a first build takes, for the time left. `metadata` adds to what the UI shows.
     """
     tags = ({ON_DEMAND: "true"} if on_demand else {}) | ({LAYER: layer} if layer else {})
 
     def decorate(function: Callable[[Build], Tables]) -> dg.AssetsDefinition:
-        version = code_version or code_digest(function.__module__, *code)
         checks = {spec.name: checks_for(spec) for spec in outputs}
+        version = digest([code_version or "", reached_digest(own_files(function, code)), repr(outputs), repr(checks)])
         recipe = Recipe(
             name=name or function.__name__,
             function=function,
@@ -77,7 +80,7 @@ def table_asset(
             after=tuple(after),
             find_inputs=find_inputs,
             code_version=version,
-            definition=digest([version, reached_digest(own_files(function, code)), repr(outputs), repr(checks)]),
+            definition=version,
             always=always,
             subject=group,
             layer=layer,
@@ -109,11 +112,11 @@ def table_asset(
             ],
             required_resource_keys={"workspace"},
             can_subset=True,
-            op_tags={"dagster/priority": str(round(seconds) - 1000 * stage_of(recipe))},
+            op_tags=priority(stage_of(recipe), seconds),
         )
         def asset(context: dg.AssetExecutionContext) -> Iterator[Any]:
             with plain_failures():
-                yield from _materialize(context, recipe)
+                yield from _step(context, recipe, metadata)
 
         return asset
 
@@ -138,44 +141,50 @@ def plain_failures() -> Iterator[None]:
         raise dg.Failure(f"A file could not be read or written: {error}. Nothing stored was lost.") from error
 
 
-def _materialize(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[Any]:
+def _step(
+    context: dg.AssetExecutionContext, recipe: Recipe, metadata: Callable[["Workspace"], Mapping[str, Any]] | None
+) -> Iterator[Any]:
     workspace: Workspace = context.resources.workspace
-    store = workspace.store
-    if not context.selected_asset_keys:  # only checks were asked for
-        entries = [_rechecked(workspace, store.entry(spec.name)) for spec in recipe.outputs]
-        _document(workspace, Built(entries))
-        yield from _check_results(context, entries)
-        return
-
-    require_passed_gates(store, recipe, RECIPES)
-    workspace.builder = workspace.builder or Builder(workspace, [*_planned(context), recipe])
-    built = workspace.builder.outcome(recipe)
-    for level, message in built.log:
-        context.log.log(level, message)
+    store, before = workspace.store, workspace.store.entries
+    countdown = workspace.countdown = workspace.countdown or _countdown(context, recipe)
+    countdown.begin(recipe.name)
+    if context.selected_asset_keys:
+        require_passed_gates(store, recipe, RECIPES)
+        built = make_current(workspace, recipe, context.log)
+    else:  # only checks were asked for
+        built = Built([_rechecked(workspace, store.entry(spec.name)) for spec in recipe.outputs])
     _document(workspace, built)
-    if failures := blocking_failures(built):
-        yield from _check_results(context, built.entries)
-        raise CheckFailed(describe_failures(failures))
-    for entry in built.entries:
+    failures = blocking_failures(built) if context.selected_asset_keys else {}
+    for entry in () if failures else built.entries:
         if dg.AssetKey(entry.spec.name) in context.selected_asset_keys:
+            shown = status(entry, is_reused=built.seconds is None) | table_metadata(store, entry)
             yield dg.MaterializeResult(
                 asset_key=entry.spec.name,
-                metadata=table_metadata(store, entry),
+                metadata=shown | dict(metadata(workspace) if metadata else {}),
                 data_version=dg.DataVersion(entry.version),
             )
-    yield from _check_results(context, built.entries)
+    for entry in built.entries:
+        yield from _check_results(context, entry, before.get(entry.spec.name))
+    if failures:
+        raise CheckFailed(describe_failures(failures))
+    seconds = countdown.end(recipe.name, was_built=built.seconds is not None)
+    done = "Reused" if built.seconds is None else "Skipped" if all(e.skipped for e in built.entries) else "Built"
+    note(f"{done if context.selected_asset_keys else 'Checked'} {recipe.name} in {seconds:.1f} s")
 
 
-def _planned(context: dg.AssetExecutionContext) -> list[Recipe]:
-    """The run's recipes. One that is repeated from its failure has only some of its job's steps."""
-    layer, steps = context.job_def.asset_layer, context.run.step_keys_to_execute
-    keys = (key for key in layer.selected_asset_keys if key.path[0] in RECIPES)
-    return [
-        RECIPES[key.path[0]] for key in keys if not steps or str(layer.get_op_output_handle(key).node_handle) in steps
-    ]
+def _countdown(context: dg.AssetExecutionContext, first: Recipe) -> Countdown:
+    """A run that is repeated from its failure has only some of its job's steps."""
+    workspace: Workspace = context.resources.workspace
+    steps = set(context.run.step_keys_to_execute or (node.name for node in context.job_def.nodes))
+    planned = {recipe.name: recipe for recipe in (*RECIPES.values(), first) if recipe.name in steps}
+    if workspace.restatement:
+        inputs = {spec.name: recipe.inputs for recipe in planned.values() for spec in recipe.outputs}
+        require_every_record(workspace.store, SUBJECTS, inputs)
+    is_quick = workspace.nightly and workspace.home.warehouse.exists() and not workspace.rebuild
+    return Countdown(workspace.home, planned, workspace.display, is_quick)
 
 
-def _rechecked(workspace: Workspace, entry: Entry) -> Entry:
+def _rechecked(workspace: "Workspace", entry: Entry) -> Entry:
     if entry.skipped:
         return entry
     spec, store, accepted = entry.spec, workspace.store, workspace.settings.checks.warn_only
@@ -184,7 +193,7 @@ def _rechecked(workspace: Workspace, entry: Entry) -> Entry:
     return replace(entry, checks=checks)
 
 
-def _document(workspace: Workspace, built: Built) -> None:
+def _document(workspace: "Workspace", built: Built) -> None:
     """Bring the Data Docs into line with what was built, whether or not it passed."""
     home, store, accepted = workspace.home, workspace.store, workspace.settings.checks.warn_only
     entries = [entry for entry in built.entries if has_data_docs(entry.spec)]
@@ -201,14 +210,11 @@ def _document(workspace: Workspace, built: Built) -> None:
         say(f"The Data Docs could not be written: {error}. Delete {home.data_docs.parent}, and they are made again.")
 
 
-def _not_run(entry: Entry) -> list[CheckOutcome]:
-    """Dagster warns of each check that gives no result, and a skipped table has no row that could fail one."""
-    detail = f"Not run, since the table is empty. {entry.skipped}"
-    return [CheckOutcome(c.name, c.description, True, c.blocking, detail) for c in checks_for(entry.spec)]
-
-
-def _check_results(context: dg.AssetExecutionContext, entries: list[Entry]) -> Iterator[dg.AssetCheckResult]:
-    for entry in entries:
-        for outcome in entry.checks or _not_run(entry):
-            if dg.AssetCheckKey(dg.AssetKey(entry.spec.name), outcome.name) in context.selected_asset_check_keys:
-                yield check_result(entry.spec.name, outcome)
+def _check_results(
+    context: dg.AssetExecutionContext, entry: Entry, earlier: Entry | None
+) -> Iterator[dg.AssetCheckResult]:
+    """A check that had nothing to judge gives no result, which the UI shows as skipped."""
+    for outcome in filter(was_judged, entry.checks):
+        if dg.AssetCheckKey(dg.AssetKey(entry.spec.name), outcome.name) in context.selected_asset_check_keys:
+            is_reused = earlier is not None and any(outcome is each for each in earlier.checks)
+            yield check_result(entry.spec.name, outcome, is_reused)

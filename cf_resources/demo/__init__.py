@@ -14,11 +14,11 @@ from cf_resources.storage.files import remove, write_atomically
 __all__ = ["Market", "simulate_market", "write_demo"]
 
 
-def write_demo(folder: Path, settings: DemoSettings) -> Path:
+def write_demo(folder: Path, settings: DemoSettings, afresh: bool = False) -> Path:
     """Fill the folder with the demo's files, unless it already holds them."""
     stamp = folder / ".complete"
     wanted = digest([settings.model_dump_json(), code_digest("cf_resources.demo")])
-    if not stamp.exists() or stamp.read_text() != wanted:
+    if afresh or not stamp.exists() or stamp.read_text() != wanted:
         notice = folder / "README.md"
         if notice.exists() and notice.read_text() == _NOTICE:
             # The notice goes last: without it, a run after a blocked one would keep the old files.

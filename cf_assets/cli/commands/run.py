@@ -22,6 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ASSETS",
         help="only these assets: names, `*name` with its upstream, `subject:NAME` or `group:NAME`",
     )
+    parser.add_argument(
+        "--rebuild", action="store_true", help="trust no cache and no stored fit; the real-time records are kept"
+    )
     parser.add_argument("--verbose", action="store_true", help=VERBOSE_HELP)
 
 
@@ -29,4 +32,5 @@ def execute(home: Home, options: argparse.Namespace) -> None:
     # A linked file keeps its own name, which may be all that tells what it is.
     paths = [Path(path).expanduser() for path in options.data]
     data = [str(path.parent.resolve() / path.name if path.is_file() else path.resolve()) for path in paths]
-    run_and_report(home, "main", data, options.as_of, options.select, getattr(options, "verbose", False))
+    orders = {"rebuild": True} if getattr(options, "rebuild", False) else None
+    run_and_report(home, "main", data, options.as_of, options.select, getattr(options, "verbose", False), orders)

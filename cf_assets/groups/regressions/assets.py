@@ -5,14 +5,13 @@ and read whichever parts the home holds.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 import pandas as pd
 import pyarrow as pa
 
 from cf_assets.runtime.tables import ON_DEMAND, SPECS, Build, Tables, table_asset
-from cf_assets.runtime.workspace import Workspace
 from cf_resources.bundled import code_digest, digest
 from cf_resources.regressions import contest, figures
 from cf_resources.regressions.declarations import built_in_variables, paper_tables, require_columns, variables_of
@@ -30,6 +29,9 @@ from cf_resources.settings import Settings
 from cf_resources.settings.regressions import Declaration, declared
 from cf_resources.tables.schema import TableSpec
 
+if TYPE_CHECKING:
+    from cf_assets.runtime.workspace import Workspace
+
 
 def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.AssetsDefinition]:
     tags = {spec.key.path[0]: spec.tags for asset in upstream for spec in asset.specs}
@@ -43,7 +45,7 @@ def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.Assets
     )
 
     def asset(outputs: Sequence[TableSpec], reads: Callable[[Settings], set[str]], after: list[str]) -> Any:
-        def stored_parts(workspace: Workspace) -> list[str]:
+        def stored_parts(workspace: "Workspace") -> list[str]:
             return [name for name in _parts(readable, reads(workspace.settings)) if name in workspace.store.entries]
 
         return table_asset(

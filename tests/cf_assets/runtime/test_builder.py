@@ -5,11 +5,11 @@ import shutil
 from threading import Timer
 
 import pytest
+from cf_assets.runtime.first_results import FirstResults
 
 from cf_assets.definitions import defs
 from cf_assets.readings import cautions
 from cf_assets.runtime import builder, helper
-from cf_assets.runtime.first_results import FirstResults
 from cf_assets.runtime.stages import MODELS_STAGE, Timings, by_urgency, stage_of
 from cf_assets.runtime.tables import RECIPES
 from cf_assets.runtime.workspace import Workspace

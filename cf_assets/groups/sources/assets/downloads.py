@@ -1,20 +1,23 @@
 """A Dagster resource and a download asset for each live source."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
+from cf_assets.runtime.progress import say
 from cf_assets.runtime.tables import LAYER, plain_failures
-from cf_assets.runtime.workspace import Workspace, say
 from cf_resources.bundled import code_digest
 from cf_resources.live.downloads import Downloads
 from cf_resources.live.source import LiveSource, Pull, live_sources
 from cf_resources.settings import Settings
 from cf_resources.storage.home import Home
+
+if TYPE_CHECKING:
+    from cf_assets.runtime.workspace import Workspace
 
 _CHECK = "answered"
 
@@ -22,13 +25,13 @@ _CHECK = "answered"
 @dataclass(frozen=True)
 class Downloader:
     source: LiveSource
-    workspace: Workspace
+    workspace: "Workspace"
 
     def download(self) -> dg.MaterializeResult:
         source, workspace = self.source, self.workspace
         if not source.is_enabled(workspace.settings):
-            result = dg.AssetCheckResult(check_name=_CHECK, passed=True)
-            return dg.MaterializeResult(metadata={"enabled": False}, check_results=[result])
+            reason = f"It is not enabled under [{source.name}] in cashflow.toml."
+            return dg.MaterializeResult(metadata={"status": "skipped", "skipped": reason, "enabled": False})
         say(f"Downloading from {source.name}.")
         downloads = Downloads(workspace.home, source.name)
         if workspace.settings.cluster.scheduler:
@@ -80,19 +83,29 @@ def _resource(source: LiveSource) -> dg.ResourceDefinition:
 
 def _asset(source: LiveSource) -> dg.AssetsDefinition:
     name = download_asset_name(source)
-
-    @dg.asset(
-        name=name,
+    spec = dg.AssetSpec(
+        name,
         description=source.description,
         group_name="sources",
         tags={LAYER: "downloads"},
         code_version=code_digest("cf_resources.live"),
+        skippable=True,
+    )
+
+    @dg.multi_asset(
+        name=name,
+        specs=[spec],
+        can_subset=True,  # so that a source which is not enabled can leave its check unanswered
         required_resource_keys={source.name},
         check_specs=[dg.AssetCheckSpec(_CHECK, asset=name, description="The last download finished.")],
     )
-    def download(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    def download(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
         with plain_failures():
             downloader: Downloader = getattr(context.resources, source.name)
-            return downloader.download()
+            result = downloader.download()
+        if context.selected_asset_keys:
+            yield dg.MaterializeResult(metadata=result.metadata)
+        if context.selected_asset_check_keys:
+            yield from result.check_results
 
     return download

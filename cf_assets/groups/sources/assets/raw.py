@@ -40,7 +40,7 @@ def _raw_tables(build: Build) -> Tables:
 
         store.admit(simulated=True)
         build.say("No data given: using the simulated demo market.")
-        paths = [write_demo(build.home.demo, settings.demo)]
+        paths = [write_demo(build.home.demo, settings.demo, afresh=build.workspace.rebuild)]
     paths += build.home.root.glob(REVIEW_FILE)
     downloaded = downloaded_files(build.home, settings)
     files = sorted({*find_files(paths), *downloaded})

@@ -1,0 +1,107 @@
+"""The records' days as daily partitions: the UI shows which exist, and one run fills or restates a range.
+
+The record tables themselves are not partitioned. Each day of one rests on the day before and on all that is upstream,
+so they are only ever built whole, and this asset stands for their days.
+"""
+
+from contextlib import suppress
+from datetime import date, datetime
+from zoneinfo import ZoneInfo
+
+import dagster as dg
+import pandas as pd
+
+from cf_assets.readings import has_rows, is_simulated
+from cf_assets.runtime.automation import ROUTINE
+from cf_assets.runtime.resource import BACKFILL_JOB
+from cf_assets.runtime.tables import ON_DEMAND
+from cf_assets.runtime.workspace import Workspace
+from cf_resources.bundled import code_digest
+from cf_resources.calendar import NEW_YORK, trading_days
+from cf_resources.errors import CashflowError
+from cf_resources.storage.database import open_warehouse
+from cf_resources.storage.home import Home
+
+_FIRST_DECLARATION_DAY = "1962-07-02"  # in CRSP
+_DAYS_A_TICK = 500
+_SETTLED = (dg.AssetPartitionStatus.MATERIALIZED, dg.AssetPartitionStatus.IN_PROGRESS)
+
+
+def _published_days(home: Home) -> dict[str, dict[str, object]]:
+    """The days of the market's headline, oldest first, with their metadata."""
+    if not home.warehouse.exists():
+        return {}
+    with open_warehouse(home) as warehouse:
+        query = "SELECT date::VARCHAR FROM headline WHERE scope = 'market' ORDER BY date"
+        rows = warehouse.execute(query).fetchall() if has_rows(warehouse, "headline") else []
+        simulated = is_simulated(warehouse)
+    return {day: {"simulated": simulated} for (day,) in rows}
+
+
+def _trading_days() -> dg.PartitionsDefinition:
+    """From the home's first recorded day, so that the years before it do not count as missing."""
+    first = _FIRST_DECLARATION_DAY
+    with suppress(CashflowError):  # a run will name the cause
+        first = next(iter(_published_days(Home.locate())), first)
+    sessions = trading_days(int(first[:4]), date.today().year + 2)
+    holidays = pd.bdate_range(first, sessions[-1]).difference(sessions)
+    closed = [datetime(day.year, day.month, day.day, tzinfo=ZoneInfo(NEW_YORK)) for day in holidays]
+    return dg.DailyPartitionsDefinition(first, timezone=NEW_YORK, end_offset=1, exclusions=["0 0 * * 0,6", *closed])
+
+
+_DAYS = _trading_days()
+
+
+@dg.asset(
+    deps=["headline", "dividend_outlook", "components_realtime", "warehouse"],
+    group_name="publish",
+    partitions_def=_DAYS,
+    backfill_policy=dg.BackfillPolicy.single_run(),
+    code_version=code_digest(__name__),
+    tags={ON_DEMAND: "true"},
+    required_resource_keys={"workspace"},
+)
+def recorded_days(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+    """The trading days that the published real-time records have. The job `backfill` fills or restates a range."""
+    workspace: Workspace = context.resources.workspace
+    wanted, recorded = context.partition_keys, _published_days(workspace.home)
+    if missing := [day for day in wanted if day not in recorded]:
+        span = f"runs from {min(recorded)} to {max(recorded)}" if recorded else "is empty"
+        cause = (
+            "The files give no other days: `cashflow status` has each source's last date."
+            if context.run.job_name == BACKFILL_JOB
+            else f"Launch the job `{BACKFILL_JOB}` for them, which builds all that they rest on."
+        )
+        raise dg.Failure(
+            f"The record lacks {len(missing)} of these days, from {missing[0]} to {missing[-1]}. It {span}. {cause}",
+            allow_retries=False,
+        )
+    order = workspace.restatement
+    done = f"restated: {order.reason}" if order else "recorded; a day that the record already had is left as it was"
+    return dg.MaterializeResult(metadata={"status": done, "simulated": bool(workspace.store.simulated)})
+
+
+backfill_job = dg.define_asset_job(
+    BACKFILL_JOB,
+    selection=ROUTINE | dg.AssetSelection.assets(recorded_days),
+    description="Fills the records up to the last of the chosen days, in one run. With `restate.reason` in its config, "
+    "it works out those days again.",
+)
+
+
+@dg.sensor(minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
+def mark_recorded_days(context: dg.SensorEvaluationContext) -> dg.SensorResult | dg.SkipReason:
+    """Marks the days that any run has published as partitions of recorded_days, the newest first."""
+    try:
+        recorded = _published_days(Home.locate())
+    except CashflowError as error:
+        return dg.SkipReason(str(error))
+    key, days = recorded_days.key, _DAYS.get_partition_keys()
+    shown = context.instance.get_status_by_partition(key, days, _DAYS) or {}
+    if any(state == dg.AssetPartitionStatus.MATERIALIZED and day not in recorded for day, state in shown.items()):
+        context.instance.wipe_assets([key])  # as when real data has replaced the demo
+        shown = {}
+    due = [day for day in days if day in recorded and shown.get(day) not in _SETTLED][-_DAYS_A_TICK:]
+    if not due:
+        return dg.SkipReason("Every recorded day is marked.")
+    return dg.SensorResult(asset_events=[dg.AssetMaterialization(key, None, recorded[day], day) for day in due])
