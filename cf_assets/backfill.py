@@ -4,6 +4,7 @@ The record tables themselves are not partitioned. Each day of one rests on the d
 so they are only ever built whole, and this asset stands for their days.
 """
 
+import warnings
 from contextlib import suppress
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
@@ -27,7 +28,7 @@ _DAYS_A_TICK = 500
 _SETTLED = (dg.AssetPartitionStatus.MATERIALIZED, dg.AssetPartitionStatus.IN_PROGRESS)
 
 
-def _published_days(home: Home) -> dict[str, dict[str, object]]:
+def _published_days(home: Home) -> dict[str, dict[str, bool]]:
     """The days of the market's headline, oldest first, with their metadata."""
     if not home.warehouse.exists():
         return {}
@@ -52,17 +53,7 @@ def _trading_days() -> dg.PartitionsDefinition:
 _DAYS = _trading_days()
 
 
-@dg.asset(
-    deps=["headline", "dividend_outlook", "components_realtime", "warehouse"],
-    group_name="publish",
-    partitions_def=_DAYS,
-    backfill_policy=dg.BackfillPolicy.single_run(),
-    code_version=code_digest(__name__),
-    tags={ON_DEMAND: "true"},
-    required_resource_keys={"workspace"},
-)
-def recorded_days(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
-    """The trading days that the published real-time records have. The job `backfill` fills or restates a range."""
+def _require_days(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
     workspace: Workspace = context.resources.workspace
     wanted, recorded = context.partition_keys, _published_days(workspace.home)
     if missing := [day for day in wanted if day not in recorded]:
@@ -80,6 +71,20 @@ def recorded_days(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
     done = f"restated: {order.reason}" if order else "recorded; a day that the record already had is left as it was"
     return dg.MaterializeResult(metadata={"status": done, "simulated": bool(workspace.store.simulated)})
 
+
+with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):  # of `backfill_policy`
+    recorded_days = dg.asset(
+        name="recorded_days",
+        description="The trading days that the published real-time records have. The job `backfill` fills or restates "
+        "a range of them.",
+        deps=["headline", "dividend_outlook", "components_realtime", "warehouse"],
+        group_name="publish",
+        partitions_def=_DAYS,
+        backfill_policy=dg.BackfillPolicy.single_run(),
+        code_version=code_digest(__name__),
+        tags={ON_DEMAND: "true"},
+        required_resource_keys={"workspace"},
+    )(_require_days)
 
 backfill_job = dg.define_asset_job(
     BACKFILL_JOB,

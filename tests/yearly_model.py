@@ -8,7 +8,7 @@ import pandas as pd
 from cf_assets.fitting.realtime import RealtimeModel, realtime_asset
 from cf_assets.runtime import tables
 from cf_assets.runtime.instance import open_instance
-from cf_assets.runtime.workspace import workspace
+from cf_assets.runtime.resource import WorkspaceResource
 from cf_models.components import Sampling, fit_components
 from cf_models.components.filter import filter_components
 from cf_models.forecasts import daily_noise, forecast_growth
@@ -37,4 +37,4 @@ def record_yearly(home, as_of):
         asset = realtime_asset(RealtimeModel("yearly", 1, "announced", estimate, filtered, forecast))
     config = {"resources": {"workspace": {"config": {"home": str(home), "as_of": as_of}}}}
     with open_instance(Home(home)) as instance:
-        return dg.materialize([asset], config, instance, {"workspace": workspace}).run_id
+        return dg.materialize([asset], config, instance, {"workspace": WorkspaceResource()}).run_id

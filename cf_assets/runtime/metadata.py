@@ -6,15 +6,17 @@ from base64 import b64encode
 from typing import Any
 
 import dagster as dg
-import numpy as np
+import pandas as pd
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from cf_assets.runtime.restatement import last_as_of
+from cf_assets.thumbnail import svg_plot
 from cf_resources.storage.store import CheckOutcome, Entry, Store
-from cf_resources.tables.schema import TableSpec
+from cf_resources.tables.schema import TableSpec, to_frame
 
 _PLOTTED = ("mu", "log_growth")
-_PLOT_POINTS = 240
+_FIRST_CHOICES = ("market", "baseline", "announced")
 
 
 def column_schema(spec: TableSpec) -> dg.TableSchema:
@@ -36,14 +38,10 @@ def table_metadata(store: Store, entry: Entry) -> dict[str, Any]:
         metadata["skipped"] = entry.skipped
     dates = [column.name for column in entry.spec.columns if column.type == "DATE"][:1]
     if dates and entry.rows:
-        plotted = [name for name in _PLOTTED if name in entry.spec.column_names][:1]
-        table = pq.read_table(store.path(entry.spec.name), columns=dates + plotted)
-        span = pc.min_max(table[0]).as_py()
+        span = pc.min_max(pq.read_table(store.path(entry.spec.name), columns=dates)[0]).as_py()
         metadata |= {"first_date": str(span["min"]), "last_date": str(span["max"])}
-        if plotted:
-            values = table.drop_null().sort_by(dates[0])[1].to_numpy()
-            caption = f"{'Simulated. ' if store.simulated else ''}Median {plotted[0]} over time"
-            metadata["plot"] = dg.MetadataValue.md(f"{caption}\n\n{_sparkline(values)}")
+        if entry.spec.key[:1] == ("date",) and (plotted := [n for n in _PLOTTED if n in entry.spec.column_names]):
+            metadata |= _main_series(store, entry.spec, plotted[0])
     return metadata
 
 
@@ -63,14 +61,21 @@ def check_result(table: str, outcome: CheckOutcome, is_reused: bool = False) -> 
     )
 
 
-def _sparkline(values: np.ndarray) -> str:
-    if not len(values):
-        return ""
-    points = np.array([np.median(part) for part in np.array_split(values, min(_PLOT_POINTS, len(values)))])
-    heights = 115 - 110 * (points - points.min()) / (np.ptp(points) or 1)
-    line = " ".join(f"{x:.0f},{y:.0f}" for x, y in zip(np.linspace(0, 600, len(points)), heights, strict=True))
-    svg = (
-        '<svg xmlns="http://www.w3.org/2000/svg" width="600" height="120">'
-        f'<polyline points="{line}" fill="none" stroke="#2a6fbb" stroke-width="2"/></svg>'
-    )
-    return f"![plot](data:image/svg+xml;base64,{b64encode(svg.encode()).decode()})"
+def _main_series(store: Store, spec: TableSpec, column: str) -> dict[str, Any]:
+    """A plot of the market's first series, and for the headline its reading, as known on the day of the last run."""
+    band = [name for name in (f"{column}_p05", f"{column}_p95") if name in spec.column_names]
+    rows, label = to_frame(pq.read_table(store.path(spec.name), columns=[*spec.key, column, *band])), [column]
+    for name in spec.key[1:]:
+        label.append(str(chosen := min(rows[name].unique(), key=lambda value: (value not in _FIRST_CHOICES, value))))
+        rows = rows[rows[name] == chosen]
+    rows = rows[rows.date <= pd.Timestamp(last_as_of(store) or rows.date.max())].sort_values("date")
+    simulated = "Simulated. " if store.simulated else ""
+    title = f"{simulated}{', '.join(label)}{', with its 90% band' if band else ''}"
+    svg = svg_plot(rows.date, rows[column], title, rows.get(f"{column}_p05"), rows.get(f"{column}_p95"), percent=True)
+    image = f"![plot](data:image/svg+xml;base64,{b64encode(svg.encode()).decode()})"
+    shown: dict[str, Any] = {"plot": dg.MetadataValue.md(image)}
+    if spec.name == "headline" and len(rows):
+        last = rows.iloc[-1]
+        band_text = f"90% band {last.mu_p05:.2%} to {last.mu_p95:.2%}"
+        shown |= {"reading": f"{simulated}{last.mu:.2%} a year on {last.date:%F} ({band_text})", "mu": float(last.mu)}
+    return shown

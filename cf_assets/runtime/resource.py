@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from datetime import date
 
 import dagster as dg
@@ -25,40 +25,39 @@ BACKFILL_JOB = "backfill"
 
 
 class _Restate(dg.Config):
-    first: str = Field("", alias="from", description="Work out the record again from this day, as YYYY-MM-DD.")
-    to: str = Field("", description="Up to this day; by default the last recorded. A backfill gives both days itself.")
-    reason: str = Field("", description="Why. It is kept with the rows that are replaced.")
+    first: str = Field(default="", alias="from", description="The first day to work out again, as YYYY-MM-DD.")
+    to: str = Field(default="", description="The last; by default the last recorded. A backfill brings its own days.")
+    reason: str = Field(default="", description="Why. It is kept with the rows that are replaced.")
 
 
 class WorkspaceResource(dg.ConfigurableResource[Workspace]):
     """The home folder. A run holds its lock throughout, and publishes what it stored when it succeeds."""
 
-    home: str = Field("", description="The home folder; by default $CASHFLOW_HOME.")
-    data: list[str] = Field([], description="Data paths, in place of those in cashflow.toml.")
-    as_of: str = Field("", description="Hide events declared after this day, as YYYY-MM-DD.")
-    accept: str = Field("", description="A reason to let the held delivery through.")
+    home: str = Field(default="", description="The home folder; by default $CASHFLOW_HOME.")
+    data: list[str] = Field(default=[], description="Data paths, in place of those in cashflow.toml.")
+    as_of: str = Field(default="", description="Hide events declared after this day, as YYYY-MM-DD.")
+    accept: str = Field(default="", description="A reason to let the held delivery through.")
     restate: _Restate = _Restate()
-    rebuild: bool = Field(False, description="Trust no cache and no stored fit. The real-time records are kept.")
-    verbose: bool = Field(True, description="Print each table and fit to standard error.")
+    rebuild: bool = Field(default=False, description="Trust no cache and no stored fit. The records are kept.")
+    verbose: bool = Field(default=True, description="Print each table and fit to standard error.")
 
     @contextmanager
     def yield_for_execution(self, context: dg.InitResourceContext) -> Iterator[Workspace]:
         home, run, instance = Home.locate(self.home), context.run, context.instance
         assert run is not None and instance is not None
         with home.exclusive():
-            with _noted_as_running(home, instance, run.run_id), ExitStack() as stack:
+            with _noted_as_running(home, instance, run.run_id):
                 try:
                     opened = self._opened(home, run)
                 except CashflowError as error:
                     instance.report_engine_event(str(error), run)  # the log's own line has no stack trace
                     raise RunRefused(str(error)) from None
                 inputs, opened.display.verbose = _inputs_if_whole(run, opened), self.verbose
-                stack.enter_context(listening(stack.enter_context(closing(opened.display))))
-                stack.callback(lambda: opened.countdown and opened.countdown.close())
-                yield opened
-                if instance.all_logs(run.run_id, of_type=dg.DagsterEventType.STEP_FAILURE):
-                    return
-                catch_up(opened, instance)
+                with listening(opened.display), closing(opened):
+                    yield opened
+                    if instance.all_logs(run.run_id, of_type=dg.DagsterEventType.STEP_FAILURE):
+                        return
+                    catch_up(opened, instance)
             if inputs and opened.has_published and opened.countdown and not opened.was_cut_short:
                 record_whole_run(home, run.job_name, inputs)
 

@@ -93,3 +93,8 @@ class Workspace:
             self.publish()
         if self.report_is_behind:
             self.write_report()
+
+    def close(self) -> None:
+        if self.countdown:
+            self.countdown.close()
+        self.display.close()

@@ -17,6 +17,8 @@ def test_the_code_location_loads_and_every_asset_is_described():
     assert [spec.key for spec in specs if not (spec.description and spec.code_version)] == []
     built = [spec for spec in specs if spec.tags.get(LAYER) != "downloads"]
     assert {spec.key.path[0] for spec in built if "dagster/column_schema" not in spec.metadata} == {
+        "first_results",
+        "recorded_days",
         "warehouse",
         "report",
     }
@@ -27,7 +29,10 @@ def test_lineage_runs_from_the_sources_to_the_report():
     published = dg.AssetSelection.assets("report").upstream().resolve(defs.resolve_asset_graph())
 
     assert {"raw_announcements", "raw_shares", "splits", "dividend_growth_daily"} <= {key.path[0] for key in upstream}
-    assert published == defs.resolve_asset_graph().get_all_asset_keys()
+    assert {key.path[0] for key in defs.resolve_asset_graph().get_all_asset_keys() - published} == {
+        "first_results",
+        "recorded_days",
+    }
 
 
 def test_a_querys_dependencies_are_its_tables_and_not_its_own_names():

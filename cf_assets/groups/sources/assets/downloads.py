@@ -99,7 +99,7 @@ def _asset(source: LiveSource) -> dg.AssetsDefinition:
         required_resource_keys={source.name},
         check_specs=[dg.AssetCheckSpec(_CHECK, asset=name, description="The last download finished.")],
     )
-    def download(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
+    def download(context: dg.AssetExecutionContext) -> Iterator[Any]:
         with plain_failures():
             downloader: Downloader = getattr(context.resources, source.name)
             result = downloader.download()
