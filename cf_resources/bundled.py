@@ -11,6 +11,9 @@ from types import ModuleType
 
 from cf_resources.moved import MOVED
 
+PACKAGES = ("cf_assets", "cf_resources", "cf_models")
+# Of the files that ship beside the code.
+DATA_SUFFIXES = (".sql", ".toml", ".json", ".csv", ".html", ".css", ".js")
 _HERE = Path(__file__).resolve().parent
 
 
@@ -45,12 +48,12 @@ def code_digest(*packages: str) -> str:
 
 def source_files(name: str) -> list[Path]:
     base = _HERE.parent.joinpath(*name.split("."))
-    if base.is_dir():
-        return sorted(base.rglob("*.py"))
-    if name in MOVED:
+    if files := sorted(base.rglob("*.py")):
+        return files
+    if name in MOVED and not base.with_suffix(".py").exists():
         return [file for successor in MOVED[name] for file in source_files(successor)]
     return [base.with_suffix(".py")]
 
 
 def whole_code_digest() -> str:
-    return code_digest("cf_assets", "cf_resources", "cf_models")
+    return code_digest(*PACKAGES)

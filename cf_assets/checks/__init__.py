@@ -21,6 +21,7 @@ from cf_assets.checks.screen import screen
 from cf_assets.subjects import subject_modules
 from cf_resources.bundled import code_digest, digest
 from cf_resources.deliveries.held import LIST_FILE
+from cf_resources.libraries import library_versions
 from cf_resources.storage.database import identifier
 from cf_resources.storage.home import Home
 from cf_resources.storage.sql import select
@@ -112,7 +113,8 @@ def is_validated(
 
 
 def _stamp(spec: TableSpec, version: str, warn_only: Sequence[str], outcomes: Sequence[CheckOutcome]) -> str:
-    return digest([version, code_digest(__name__), repr(_as_accepted(spec, warn_only)), repr(list(outcomes))])
+    engine = [code_digest(__name__), *library_versions(["great_expectations"])]
+    return digest([version, *engine, repr(_as_accepted(spec, warn_only)), repr(list(outcomes))])
 
 
 def _as_accepted(spec: TableSpec, warn_only: Sequence[str], settings: str = "") -> list[Check]:

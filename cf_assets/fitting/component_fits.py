@@ -33,6 +33,11 @@ class DailyFit:
     night_sweeps: ClassVar[int] = 200
 
     @property
+    def specification(self) -> tuple[object, ...]:
+        """`inputs` has the covariates' numbers, but not the equations that they enter."""
+        return self.model, self.priors, {equation: list(named) for equation, named in vars(self.covariates).items()}
+
+    @property
     def inputs(self) -> pd.DataFrame:
         series = [self.y, *(values for group in vars(self.covariates).values() for values in group.values())]
         return pd.DataFrame(np.column_stack([np.asarray(s, dtype=float) for s in series]), index=self.y.index)
@@ -58,7 +63,7 @@ def fit_daily(
     build: Build,
     wanted: Iterable[DailyFit],
     tables: Sequence[TableSpec] = FIT_TABLES,
-    code: Sequence[str] = ("cf_models.components",),
+    code: Sequence[str] = (),
 ) -> Tables:
     """Fill `tables`, which are FIT_TABLES or a part of each."""
     from cf_models.components import Sampling

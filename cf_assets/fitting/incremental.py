@@ -1,5 +1,6 @@
 """Decides whether a sampler starts afresh or continues from its stored state, and records which and why."""
 
+import sys
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from cf_assets.fitting.model_tables import MODEL_KEY
 from cf_assets.runtime.tables import Build, Tables
+from cf_resources.bundled import digest
 from cf_resources.tables.schema import TableSpec, columns
 
 # Late announcements for the last two weeks are routine, and a continued chain absorbs them.
@@ -20,8 +22,8 @@ SAMPLER_STATE = TableSpec(
     + columns("""
         state BLOB The chains
         data BLOB The series that was fitted, as float64 rows that start with the day's number
-        settings VARCHAR The settings that bear on the fit
-        code_version VARCHAR Checksum of the model's code
+        settings VARCHAR The settings that bear on the fit and, on a second line, its model and priors
+        code_version VARCHAR Checksum of the asset's code and libraries
         full_fit_on DATE The last day of the data at the last full fit
         is_continued BOOLEAN Whether the chains have been continued since
         converged BOOLEAN Whether that full fit met its targets
@@ -57,6 +59,7 @@ class Plan:
     data: np.ndarray
     last_date: pd.Timestamp
     stored: Any  # the row of the state table, or None
+    specification: str = ""
 
     def refit(self, reason: str) -> "Plan":
         """Fall back to a full fit."""
@@ -66,7 +69,8 @@ class Plan:
 class Fits:
     """An asset asks `plan` about each model, then calls `record` or `keep`.
 
-    Without `retry_capped`, a fit that stopped at its cap is continued like any other, until its weekly refit.
+    A stored fit holds while the asset's code version does, and `code_version` adds to that. Without `retry_capped`,
+    a fit that stopped at its cap is continued like any other, until its weekly refit.
     """
 
     def __init__(
@@ -78,26 +82,31 @@ class Fits:
         runs: TableSpec = SAMPLER_RUNS,
         retry_capped: bool = True,
     ) -> None:
-        self._build, self._settings, self._code_version = build, settings, code_version
+        self._build, self._settings = build, settings
+        self._code_version = digest([build.code_version, code_version])
         self._names, self._retry_capped = (state.name, runs.name), retry_capped
         self._states, self._runs = build.previous(state), build.previous(runs)
         self._new_states: list[dict[str, Any]] = []
         self._new_runs: list[dict[str, Any]] = []
 
-    def plan(self, scope: str, model: str, series: pd.DataFrame) -> Plan:
-        """`series` holds every number that the fit reads, by date."""
+    def plan(self, scope: str, model: str, series: pd.DataFrame, specification: object = None) -> Plan:
+        """`series` holds every number that the fit reads, by date. `specification` is its model and priors."""
         days = series.index.to_numpy().astype("datetime64[D]").astype(float)
         data = np.column_stack([days, series.to_numpy(dtype=float, na_value=np.nan)])
         found = rows_of(self._states, scope, model)
         stored = found.iloc[0] if len(found) else None
-        plan = Plan(scope, model, "incremental", "only recent days are new", data, series.index.max(), stored)
+        exact = _in_full(specification)
+        plan = Plan(scope, model, "incremental", "only recent days are new", data, series.index.max(), stored, exact)
         if stored is None:
             fitted_before = len(rows_of(self._runs, scope, model))
             return plan.refit("the stored state is missing or damaged" if fitted_before else "first fit")
+        if self._build.workspace.rebuild:
+            return plan.refit("a rebuild was asked for")
         if stored.code_version != self._code_version:
-            return plan.refit("the model's code changed")
-        if stored.settings != self._settings:
-            return plan.refit("the settings changed")
+            return plan.refit("the model's code or libraries changed")
+        if stored.settings != self._settings_of(plan):
+            has_same_settings = stored.settings.startswith(f"{self._settings}\n")
+            return plan.refit("the model or its priors changed" if has_same_settings else "the settings changed")
         before = np.frombuffer(stored.data).reshape(-1, data.shape[1])
         nightly = self._build.workspace.nightly
         if _same(before, data) and (nightly or not stored.is_continued):
@@ -123,7 +132,7 @@ class Fits:
             | {
                 "state": state,
                 "data": plan.data.tobytes(),
-                "settings": self._settings,
+                "settings": self._settings_of(plan),
                 "code_version": self._code_version,
                 "full_fit_on": plan.stored.full_fit_on if continued else plan.last_date,
                 "is_continued": continued,
@@ -138,9 +147,18 @@ class Fits:
     def tables(self) -> Tables:
         return dict(zip(self._names, map(pd.DataFrame, (self._new_states, self._new_runs)), strict=True))
 
+    def _settings_of(self, plan: Plan) -> str:
+        return f"{self._settings}\n{plan.specification}"
+
 
 def rows_of(table: pd.DataFrame, scope: str, model: str) -> pd.DataFrame:
     return table[(table.scope == scope) & (table.model == model)]
+
+
+def _in_full(value: object) -> str:
+    """By default numpy prints eight digits, and only the ends of a long array."""
+    with np.printoptions(floatmode="unique", threshold=sys.maxsize):
+        return repr(value)
 
 
 def _same(before: np.ndarray, now: np.ndarray) -> bool:

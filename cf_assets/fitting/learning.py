@@ -13,6 +13,7 @@ from cf_resources.settings import Settings
 if TYPE_CHECKING:
     from cf_models.learning import Series
 
+# A released name. The cache key finds these by their imports.
 CODE = ("cf_models.learning", "cf_models.forecasts")
 _DRAWS = 64
 _LEAST_OBSERVED = 10  # days of a scope's own: with fewer, its row would be little but the prior

@@ -32,6 +32,8 @@ class Fitted:
 
 
 class Job(Protocol):
+    """Its `specification`, or else its `model` and `priors`, are in its key if it has them. They count by `repr`."""
+
     night_sweeps: ClassVar[int]
 
     @property
@@ -54,19 +56,20 @@ def refit(
     jobs: Iterable[Job],
     tables: Sequence[TableSpec],
     sampling: "Sampling",
-    code: Sequence[str],
+    code: Sequence[str] = (),
     retry_capped: bool = True,
 ) -> Tables:
     """Fill `tables`: the jobs' outputs, then the samplers' state and runs.
 
     A continued fit renews the components. The rest stays that of the last full fit, which has the draws that
-    diagnostics need.
+    diagnostics need. `code` names packages behind the fits that the asset does not import.
     """
     *outputs, state, runs = tables
     fits = Fits(build, f"{build.settings.preset} {sampling}", code_digest(*code), state, runs, retry_capped)
     stored, parts = [build.previous(spec) for spec in outputs], []
     for job in jobs:
-        frames, plan = [job.stored_rows(table) for table in stored], fits.plan(job.scope, job.name, job.inputs)
+        frames = [job.stored_rows(table) for table in stored]
+        plan = fits.plan(job.scope, job.name, job.inputs, _specification(job))
         if plan.kind != "full" and any(frame.empty for frame in frames):
             plan = plan.refit("its stored results are missing or damaged")
         if plan.kind == "unchanged":
@@ -83,6 +86,10 @@ def refit(
             build.note(f"{job.scope} {job.name}: {fit.message}")
         parts.append([frame.assign(model=job.name) for frame in frames])
     return {**{spec.name: pd.concat(part[i] for part in parts) for i, spec in enumerate(outputs)}, **fits.tables()}
+
+
+def _specification(job: Job) -> object:
+    return getattr(job, "specification", [getattr(job, name, None) for name in ("model", "priors")])
 
 
 def _full(job: Job, sampling: "Sampling") -> Fitted:

@@ -20,6 +20,7 @@ from cf_assets.runtime.progress import say
 from cf_assets.runtime.tables import plain_failures
 from cf_resources.bundled import digest, whole_code_digest
 from cf_resources.errors import CashflowError, SettingsError
+from cf_resources.libraries import declared_libraries, library_versions
 from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import POSTGRES_VARIABLE, uses_postgres
 
@@ -109,7 +110,7 @@ def _leave_order(folder: Path, call: Callable[[], Any]) -> Path:
     import cloudpickle
 
     content = cloudpickle.dumps(call)
-    order = folder / f"{digest([whole_code_digest(), content])}.order"
+    order = folder / f"{digest([whole_code_digest(), *library_versions(declared_libraries()), content])}.order"
     write_atomically(order, content)
     return order
 

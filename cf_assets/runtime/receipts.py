@@ -5,9 +5,10 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
-from cf_resources.bundled import bundled, digest, package_version, source_files, whole_code_digest
+from cf_resources.bundled import DATA_SUFFIXES, PACKAGES, bundled, digest, package_version, whole_code_digest
 from cf_resources.errors import CashflowError
 from cf_resources.inputs import correction_files, find_files
+from cf_resources.libraries import declared_libraries, library_versions
 from cf_resources.live.source import enabled_sources
 from cf_resources.settings import Settings, data_paths
 from cf_resources.storage.files import write_atomically
@@ -15,7 +16,6 @@ from cf_resources.storage.home import Home
 from cf_resources.tables.suspensions import REVIEW_FILE
 
 MAIN_JOB, NIGHTLY_JOB = "main", "nightly"
-_NOT_PYTHON = (".sql", ".toml", ".html", ".css", ".js")
 
 
 def renew(home: Home, target: Path, sources: Mapping[str, str], write: Callable[[set[str]], object]) -> None:
@@ -71,10 +71,11 @@ def has_nothing_to_do(home: Home, job: str, inputs: str | None) -> bool:
 
 @cache
 def _shipped_digest() -> str:
-    """Of the code, with its SQL, its declarations and the report's page."""
-    packages = [source_files(f"{package}.__init__")[0].parent for package in ("cf_assets", "cf_resources")]
-    others = [file for file in _files_in([bundled("sql"), *packages]) if file.suffix in _NOT_PYTHON]
-    return digest([package_version(), whole_code_digest(), *(file.read_bytes() for file in sorted(others))])
+    """Of the code, with its SQL, its declarations, the report's page and the versions of its libraries."""
+    folders = [bundled("sql"), *(Path(__file__).resolve().parents[2] / package for package in PACKAGES)]
+    data = sorted(file for folder in folders for file in folder.rglob("*") if file.suffix in DATA_SUFFIXES)
+    versions = [package_version(), *library_versions(declared_libraries())]
+    return digest([*versions, whole_code_digest(), *(file.read_bytes() for file in data if file.is_file())])
 
 
 def _run_receipt(home: Home) -> Path:

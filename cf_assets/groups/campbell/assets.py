@@ -14,11 +14,10 @@ from cf_models.samples import Years, covered_samples
 
 _INPUTS = ("market_monthly", "monthly_series")
 _OUTPUTS = (DECOMPOSITION, COEFFICIENTS, HORIZONS, NEWS, UNFITTED)
-_CODE = ("cf_models.campbell", "cf_models.samples", "cf_assets.groups.campbell.inputs")
 _RECORD = ("components_realtime", "realtime_log")
 
 
-@table_asset(*_OUTPUTS, group="campbell", inputs=_INPUTS, code=_CODE)
+@table_asset(*_OUTPUTS, group="campbell", inputs=_INPUTS)
 def fit_campbell(build: Build) -> Tables:
     from cf_models.campbell.decomposition import decompose, news
     from cf_models.campbell.horizons import implied_horizons
@@ -45,7 +44,7 @@ def fit_campbell(build: Build) -> Tables:
     return results.tables(*_OUTPUTS)
 
 
-@table_asset(NEWS_AND_INDEX, group="campbell", inputs=[NEWS.name, "components"], optional=_RECORD, code=_CODE)
+@table_asset(NEWS_AND_INDEX, group="campbell", inputs=[NEWS.name, "components"], optional=_RECORD)
 def relate_news_to_mu(build: Build) -> Tables:
     results = Results(NEWS_AND_INDEX.name)
     for timing, mu in baseline_paths(*map(build.read, ("components", *_RECORD))).items():
@@ -57,9 +56,7 @@ def relate_news_to_mu(build: Build) -> Tables:
 
 
 # It reads the coefficients so as to be marked stale whenever they change.
-@table_asset(
-    MONTE_CARLO, group="campbell", inputs=[*_INPUTS, COEFFICIENTS.name], code=_CODE, kind="numba", on_demand=True
-)
+@table_asset(MONTE_CARLO, group="campbell", inputs=[*_INPUTS, COEFFICIENTS.name], kind="numba", on_demand=True)
 def simulate_campbell(build: Build) -> Tables:
     from cf_models.campbell.monte_carlo import replicate, summarize
     from cf_models.campbell.var import fit_var

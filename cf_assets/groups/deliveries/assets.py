@@ -7,7 +7,7 @@ import pandas as pd
 from cf_assets.runtime.gating import GATE_LAYER
 from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB
 from cf_assets.runtime.tables import Build, Tables, table_asset
-from cf_resources.bundled import digest
+from cf_resources.bundled import bundled, code_digest, digest
 from cf_resources.deliveries.basis import Basis, basis_of
 from cf_resources.deliveries.gate import JUDGED, Accepted, Judgement, fault_table, faults_in, judge
 from cf_resources.deliveries.held import Held, held_delivery, hold, release
@@ -33,7 +33,6 @@ _NOTHING_TO_ACCEPT = "The files have none of the faults that were held, so nothi
     group="deliveries",
     layer=GATE_LAYER,
     optional=[*JUDGED, "source_files", "live_sources", "corrections"],
-    code=["cf_resources.deliveries"],
     always=True,
     seconds=1,
 )
@@ -81,9 +80,16 @@ def _has_passed(store: Store) -> bool:
 def _basis(build: Build) -> Basis:
     store = build.workspace.store
     files, downloads, corrections = map(build.read, ("source_files", "live_sources", "corrections"))
-    code = digest(sorted({store.entry(name).provenance.code_version for name in _upstream(store, JUDGED[0])}))
+    code = _reading_code(_upstream(store, JUDGED[0]))
     versions = [store.entry(name).version for name in JUDGED]
     return basis_of(build.home, build.settings, files, downloads, corrections, code, versions, build.as_of)
+
+
+def _reading_code(tables: set[str]) -> str:
+    """A change waives the comparison with the last delivery, so it is far narrower than the tables' cache keys."""
+    queries = (file for file in sorted(bundled("sql").glob("*/*.sql")) if file.stem in tables)
+    readers = code_digest("cf_resources.readers", "cf_resources.corrections")
+    return digest([readers, *(file.read_text(encoding="utf-8") for file in queries)])
 
 
 def _upstream(store: Store, name: str) -> set[str]:

@@ -14,7 +14,6 @@ from cf_resources.tables.schema import to_frame
     inputs=["screened_payments"],
     # Only so that data which fails the index's checks is not logged as applied.
     optional=["dividend_growth_daily", "sample_rules"],
-    code=["cf_assets.groups.index.inputs"],
 )
 def log_announcement_changes(build: Build) -> Tables:
     payments = build.path("screened_payments")

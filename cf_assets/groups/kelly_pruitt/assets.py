@@ -19,7 +19,6 @@ _OUTPUTS = (FORECASTS, FITS, UNFITTED.part("kelly_pruitt_unfitted"))
     *_OUTPUTS,
     group="kelly_pruitt",
     inputs=["market_monthly", "portfolio_valuations"],
-    code=["cf_models.three_pass", "cf_models.samples", "cf_assets.groups.kelly_pruitt.inputs"],
 )
 def fit_kelly_pruitt(build: Build) -> Tables:
     options, results = build.settings.kelly_pruitt, Results("kelly_pruitt")

@@ -7,22 +7,20 @@ from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_models.errors import ModelError
 from cf_resources.errors import Unavailable
 
-_CODE = ["cf_assets.groups.momentum.inputs"]
 
-
-@table_asset(tables.RULES, group="momentum", optional=["raw_stock_returns", "raw_securities"], code=_CODE)
+@table_asset(tables.RULES, group="momentum", optional=["raw_stock_returns", "raw_securities"])
 def momentum_rules(build: Build) -> Tables:
     stocks = build.path("raw_stock_returns"), build.path("raw_securities")
     return {"momentum_rules": inputs.portfolio_rules(build.settings, *stocks)}
 
 
-@table_asset(tables.BOOK_RULES, group="momentum", optional=["raw_balance_sheets", "raw_company_links"], code=_CODE)
+@table_asset(tables.BOOK_RULES, group="momentum", optional=["raw_balance_sheets", "raw_company_links"])
 def momentum_book_rules(build: Build) -> Tables:
     compustat = build.read_arrow("raw_balance_sheets"), build.read_arrow("raw_company_links")
     return {"momentum_book_rules": inputs.book_rules(build.settings, *compustat)}
 
 
-@table_asset(tables.ECONOMY, group="momentum", optional=["series", "market_monthly"], code=_CODE)
+@table_asset(tables.ECONOMY, group="momentum", optional=["series", "market_monthly"])
 def momentum_economy(build: Build) -> Tables:
     return {"momentum_economy": inputs.quarterly_economy(build.read("series"), build.read("market_monthly"))}
 
@@ -34,7 +32,6 @@ def momentum_economy(build: Build) -> Tables:
     tables.STATES,
     group="momentum",
     inputs=["momentum_economy", "portfolio_quarters"],
-    code=[*_CODE, "cf_models.momentum"],
     kind="numba",
     seconds=5,
 )

@@ -15,7 +15,6 @@ from cf_resources.storage.revisions import RECORD_REVISIONS
 # Raise it when the method's meaning changes.
 _VERSION = 1
 _INPUTS = [*PAST_TABLES, "regular_dividends", "payer_states"]
-_CODE = ["cf_models.outlook", "cf_assets.groups.outlook.inputs"]
 _REVISIONS = RECORD_REVISIONS.part("outlook_record_revisions")
 # The rows of dividend_outlook that today's files give for some days, without their origin and definition.
 _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
@@ -32,7 +31,6 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
     group="outlook",
     inputs=[*_INPUTS, "splits"],
     after=["delivery_gate"],
-    code=_CODE,
     seconds=4,
 )
 def forecast_dividends(build: Build) -> Tables:
@@ -96,7 +94,7 @@ def _gaps(build: Build, record: pd.DataFrame, definition: str, work_out: _WorkOu
     return sampled_gaps(recorded, lambda days: figures(work_out(days)), build.previous(OUTLOOK_GAPS), tolerance)
 
 
-@table_asset(tables.RESTATED_OUTLOOK, group="outlook", inputs=_INPUTS, code=_CODE, on_demand=True)
+@table_asset(tables.RESTATED_OUTLOOK, group="outlook", inputs=_INPUTS, on_demand=True)
 def restate_outlook(build: Build) -> Tables:
     from cf_assets.groups.outlook.inputs import learned_panel
     from cf_models.outlook.scopes import scope_outlooks

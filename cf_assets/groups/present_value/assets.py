@@ -22,11 +22,10 @@ if TYPE_CHECKING:
 
 _OUTPUTS = (PARAMETERS, FORECASTS, ORDERS, UNFITTED.part("present_value_unfitted"))
 _REPLICATIONS_A_PIECE = 10
-_CODE = ("cf_models.present_value", "cf_models.long_memory", "cf_models.samples")
 _NEEDS = "twelve months of dividends and bill returns, here and in the two years before,"
 
 
-@table_asset(*_OUTPUTS, group="present_value", inputs=["market_monthly"], code=_CODE, kind="numba", seconds=12)
+@table_asset(*_OUTPUTS, group="present_value", inputs=["market_monthly"], kind="numba", seconds=12)
 def fit_present_value(build: Build) -> Tables:
     from cf_models.long_memory import order_table
     from cf_models.present_value.fit import confirmed_models, observed_series
@@ -61,7 +60,6 @@ def fit_present_value(build: Build) -> Tables:
     BOOTSTRAP_DRAWS,
     group="present_value",
     inputs=["market_monthly", PARAMETERS.name],
-    code=_CODE,
     kind="numba",
     on_demand=True,
 )

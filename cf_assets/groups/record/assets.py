@@ -9,7 +9,7 @@ from cf_assets.runtime.tables import Build, Tables, table_asset
 _GAPS = (RECORD_GAPS.name, OUTLOOK_GAPS.name)
 
 
-@table_asset(RECORD_DRIFT, group="record", optional=[*_GAPS, "dividend_growth_daily"], code=["cf_assets.fitting.gaps"])
+@table_asset(RECORD_DRIFT, group="record", optional=[*_GAPS, "dividend_growth_daily"])
 def judge_record(build: Build) -> Tables:
     nightly, gaps = build.settings.nightly, [build.read(name) for name in _GAPS]
     judged = list(zip(gaps, (nightly.headline_drift_points, nightly.outlook_drift_points), strict=True))

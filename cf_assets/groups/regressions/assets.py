@@ -12,7 +12,6 @@ import pandas as pd
 import pyarrow as pa
 
 from cf_assets.runtime.tables import ON_DEMAND, SPECS, Build, Tables, table_asset
-from cf_resources.bundled import code_digest, digest
 from cf_resources.regressions import contest, figures
 from cf_resources.regressions.declarations import built_in_variables, paper_tables, require_columns, variables_of
 from cf_resources.regressions.estimator import causes_of, estimate_table
@@ -26,7 +25,7 @@ from cf_resources.regressions.results import (
     SPECIFICATIONS,
 )
 from cf_resources.settings import Settings
-from cf_resources.settings.regressions import Declaration, declared
+from cf_resources.settings.regressions import Declaration
 from cf_resources.tables.schema import TableSpec
 
 if TYPE_CHECKING:
@@ -37,12 +36,6 @@ def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.Assets
     tags = {spec.key.path[0]: spec.tags for asset in upstream for spec in asset.specs}
     readable = [SPECS[name] for name in tags if SPECS[name].published]
     routine = [spec for spec in readable if ON_DEMAND not in tags[spec.name]]
-    version = digest(
-        [
-            code_digest(__name__, "cf_resources.regressions", "cf_models.regressions"),
-            *(repr(declared(what)) for what in ("variables", "papers")),
-        ]
-    )
 
     def asset(outputs: Sequence[TableSpec], reads: Callable[[Settings], set[str]], after: list[str]) -> Any:
         def stored_parts(workspace: "Workspace") -> list[str]:
@@ -54,7 +47,6 @@ def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.Assets
             after=after,
             find_inputs=stored_parts,
             name=f"estimate_{outputs[0].name}",
-            code_version=version,
             kind="statsmodels",
         )
 

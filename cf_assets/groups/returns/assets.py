@@ -10,6 +10,7 @@ from cf_assets.groups.returns.inputs import (
     INDEX,
     ReturnFit,
     dividend_paths,
+    first_stage_key,
     market_index,
     market_returns,
     return_priors,
@@ -19,13 +20,10 @@ from cf_assets.runtime.progress import sweep_progress
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources.errors import Unavailable
 
-_CODE = ["cf_models.components", "cf_models.returns"]
 _PATHS_BEHIND_NEWS = 128
 
 
-@table_asset(
-    DAYS, group="returns", inputs=[*INDEX, "components", "sampler_state"], optional=["market_daily"], code=_CODE
-)
+@table_asset(DAYS, group="returns", inputs=[*INDEX, "components", "sampler_state"], optional=["market_daily"])
 def return_days(build: Build) -> Tables:
     from cf_models.returns.first_stage import mean_regressors
 
@@ -39,20 +37,21 @@ def return_days(build: Build) -> Tables:
     return {DAYS.name: returns.join(regressors.set_index(index.index)).reset_index()}
 
 
-@table_asset(*RETURN_FITS, group="returns", inputs=[DAYS.name, *INDEX], code=_CODE, kind="numba", seconds=10)
+@table_asset(*RETURN_FITS, group="returns", inputs=[DAYS.name, *INDEX, "sampler_state"], kind="numba", seconds=10)
 def fit_return_model(build: Build) -> Tables:
     from cf_models.components import Covariates, Model
     from cf_models.returns.spec import SLOPES, SPLIT_SLOPES
 
     days, index, priors = build.read(DAYS.name).set_index("date"), market_index(build), return_priors(build.settings)
+    first_stage = first_stage_key(build)
     wanted = [
-        ReturnFit("market", name, days.log_return, Covariates(), Model(), priors, days, slopes, index)
+        ReturnFit("market", name, days.log_return, Covariates(), Model(), priors, days, slopes, index, first_stage)
         for name, slopes in {"returns": SLOPES, "returns_split": SPLIT_SLOPES}.items()
     ]
-    return fit_daily(build, wanted, RETURN_FITS, _CODE)
+    return fit_daily(build, wanted, RETURN_FITS)
 
 
-@table_asset(HYPOTHESES, group="returns", inputs=["returns_parameter_draws", DAYS.name], code=_CODE)
+@table_asset(HYPOTHESES, group="returns", inputs=["returns_parameter_draws", DAYS.name])
 def return_hypotheses(build: Build) -> Tables:
     return {HYPOTHESES.name: _hypotheses(build, build.read("returns_parameter_draws"))}
 
@@ -63,7 +62,6 @@ def return_hypotheses(build: Build) -> Tables:
     group="returns",
     layer="returns_drawn",
     inputs=[DAYS.name, *INDEX, "sampler_state"],
-    code=_CODE,
     on_demand=True,
     kind="numba",
     seconds=120,

@@ -11,6 +11,8 @@ from cf_assets.fitting.dividend_models import covariates_of, priors_of
 from cf_assets.fitting.incremental import rows_of
 from cf_assets.runtime.progress import quiet_caps
 from cf_assets.runtime.tables import Build
+from cf_models.errors import ModelError
+from cf_resources.bundled import digest
 from cf_resources.errors import Unavailable
 from cf_resources.series import index_series
 from cf_resources.settings import Settings
@@ -31,6 +33,12 @@ class ReturnFit(DailyFit):
     regressors: pd.DataFrame
     slopes: "Slopes"
     index: pd.DataFrame
+    # The key of the fit behind the regressors, since they are not among the `inputs`.
+    first_stage: str = ""
+
+    @property
+    def specification(self) -> tuple[object, ...]:
+        return self.priors, self.slopes, self.first_stage
 
     @property
     def inputs(self) -> pd.DataFrame:
@@ -56,19 +64,31 @@ def market_index(build: Build) -> pd.DataFrame:
     return index_series(*map(build.read, INDEX))[["log_growth", "n_firms"]].astype(float)
 
 
+def first_stage_key(build: Build) -> str:
+    """Changes with the baseline's code, settings, model and priors, and not from night to night."""
+    return digest(_baseline_state(build)[["code_version", "settings"]])
+
+
+def _baseline_state(build: Build) -> pd.Series:
+    stored = rows_of(build.read("sampler_state"), "market", "baseline")
+    if stored.empty:
+        raise Unavailable("The return model needs the market's components. Add market to `scopes` under [model].")
+    return stored.iloc[0]
+
+
 def dividend_paths(build: Build, index: pd.DataFrame, count: int) -> "PathDraws":
     """Joint draws of the baseline model's paths, from a copy of its stored chains."""
     from cf_models.components import Model, SamplerState, Sampling, fit_components
 
-    stored = rows_of(build.read("sampler_state"), "market", "baseline")
-    if stored.empty:
-        raise Unavailable("The return model needs the market's components. Add market to `scopes` under [model].")
     chains = build.settings.model.chains
     sweeps = _SWEEPS_BETWEEN_PATHS * -(-count // chains)
     sampling = Sampling(chains=chains, min_sweeps=sweeps, max_sweeps=sweeps, path_draws=count)
-    start, priors = SamplerState.from_bytes(stored.state.iloc[0]), priors_of(build.settings)
-    with quiet_caps():
-        fit = fit_components(index.log_growth, covariates_of(index), Model(), priors, sampling, start=start)
+    start, priors = SamplerState.from_bytes(_baseline_state(build).state), priors_of(build.settings)
+    try:
+        with quiet_caps():
+            fit = fit_components(index.log_growth, covariates_of(index), Model(), priors, sampling, start=start)
+    except ModelError as error:
+        raise Unavailable(f"The return model cannot draw from the market's baseline fit. {error}") from None
     return cast("PathDraws", fit.paths)
 
 

@@ -77,7 +77,8 @@ def test_a_tables_code_is_what_it_can_reach():
 
 
 def test_the_reach_follows_every_import():
-    files = [file for file in ROOT.glob("cf_*/**/*.py") if "runtime" not in file.parts and "cli" not in file.parts]
+    """In the files where none is only for types."""
+    files = [file for file in ROOT.glob("cf_*/**/*.py") if b"TYPE_CHECKING" not in file.read_bytes()]
     missed = []
     for file in files:
         reached = reached_files([file])
@@ -85,7 +86,7 @@ def test_the_reach_follows_every_import():
             paths = [ROOT.joinpath(*parts) for parts in (name.split("."), name.split(".")[:-1]) if parts]
             sources = [each for path in paths for each in (path.with_suffix(".py"), path / "__init__.py")]
             source = next((each for each in sources if each.is_file()), None)
-            if source and "runtime" not in source.parts and source not in reached:
+            if source and source not in reached:
                 missed.append((file.name, name))
 
     assert len(files) > 300

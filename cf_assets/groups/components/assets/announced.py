@@ -14,7 +14,6 @@ from cf_resources.series import index_series
     *FIT_TABLES,
     group="components",
     inputs=["dividend_growth_daily", "calendar"],
-    code=["cf_models.components"],
     kind="numba",
     seconds=8,
 )

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from cf_assets.fitting.gaps import RECORD_GAPS, can_compare, gaps_between
-from cf_assets.fitting.learning import CODE
 from cf_assets.fitting.record import PAST_TABLES, VALUES, Past, Rows, record_asset
 from cf_assets.groups.components.assets.realtime import BASELINE
 from cf_assets.runtime.tables import Build, Tables, table_asset
@@ -47,7 +46,6 @@ def _by_date(rows: pd.DataFrame, scope: str) -> pd.DataFrame:
 record_headline = record_asset(
     _Headline(),
     group="components",
-    code=["cf_models.headline", "cf_models.forecasts"],
     optional=["suspended_dollars", "realtime_current", "industry_realtime_current"],
 )
 
@@ -56,7 +54,6 @@ record_headline = record_asset(
     RECORD_GAPS,
     group="components",
     optional=[*PAST_TABLES, "suspended_dollars", "headline"],
-    code=["cf_models.headline", *CODE],
 )
 def compare_headline(build: Build) -> Tables:
     """The market's, with the payers' mu learned afresh as well."""

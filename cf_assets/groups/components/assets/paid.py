@@ -14,7 +14,6 @@ _TABLES = [spec.part(f"paid_{spec.name}") for spec in FIT_TABLES]
     *_TABLES,
     group="components",
     inputs=["dividend_growth_daily", "calendar"],
-    code=["cf_models.components"],
     kind="numba",
     seconds=5,
 )

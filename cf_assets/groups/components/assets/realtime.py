@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from cf_assets.fitting.learning import CODE, LearnedModel
+from cf_assets.fitting.learning import LearnedModel
 from cf_assets.fitting.record import record_asset
 from cf_resources.settings import Settings
 
@@ -33,14 +33,15 @@ def _market(settings: Settings) -> list[str]:
     return ["market"]
 
 
-_CODE = [__name__, *CODE]
 BASELINE = LearnedModel("baseline", "announced", _with_jumps, _scopes, forecasts=True)
 
-record_baseline = record_asset(BASELINE, group="components", code=_CODE)
-record_no_jump = record_asset(LearnedModel("no_jump", "announced", _plain, _scopes), group="components", code=_CODE)
+record_baseline = record_asset(BASELINE, group="components", code=[__name__])
+record_no_jump = record_asset(
+    LearnedModel("no_jump", "announced", _plain, _scopes), group="components", code=[__name__]
+)
 record_paid = record_asset(
     LearnedModel("paid", "paid", _with_jumps, _market),
     LearnedModel("paid_no_jump", "paid", _plain, _market),
     group="components",
-    code=_CODE,
+    code=[__name__],
 )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import dagster as dg
 import pandas as pd
 
-from cf_assets.fitting.learning import CODE, LearnedModel
+from cf_assets.fitting.learning import LearnedModel
 from cf_assets.fitting.record import record_asset
 from cf_assets.groups.industry.inputs import INDUSTRY, INDUSTRY_SUSPENSIONS, NO_SUSPENSIONS, SUSPENSIONS, Variant
 from cf_resources.settings import Settings
@@ -29,7 +29,7 @@ def _model(variant: Variant) -> LearnedModel:
 
 
 def _record(*variants: Variant) -> dg.AssetsDefinition:
-    return record_asset(*map(_model, variants), group="industry", code=[__name__, *CODE])
+    return record_asset(*map(_model, variants), group="industry", code=[__name__])
 
 
 record_no_suspensions = _record(NO_SUSPENSIONS)

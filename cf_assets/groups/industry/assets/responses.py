@@ -18,7 +18,6 @@ _READ = ("parameter_draws", "components", "identification")
     group="industry",
     inputs=["dividend_growth_daily", "calendar"],
     optional=[f"{prefix}_{table}" for prefix in _FITS for table in _READ],
-    code=["cf_models.industry"],
 )
 def respond_to_suspensions(build: Build) -> Tables:
     parts = []

@@ -2,7 +2,7 @@
 
 import dagster as dg
 
-from cf_assets.groups.industry.assets.variant_fits import CODE, fit_tables, fit_variants
+from cf_assets.groups.industry.assets.variant_fits import fit_tables, fit_variants
 from cf_assets.groups.industry.inputs import (
     INDUSTRY,
     INDUSTRY_SUSPENSIONS,
@@ -21,7 +21,6 @@ def _fitting_asset(prefix: str, variants: tuple[Variant, ...], on_demand: bool =
         *tables,
         group="industry",
         inputs=["dividend_growth_daily", "calendar"],
-        code=["cf_assets.groups.industry.assets.variant_fits", *CODE],
         on_demand=on_demand,
         name=f"fit_{prefix}_models",
         kind="numba",

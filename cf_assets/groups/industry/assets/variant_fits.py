@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from cf_models.components.fit import Progress
     from cf_models.industry import IndustryFit, Panel, Priors
 
+# A released name. The cache key finds these by their imports.
 CODE = ("cf_models.industry", "cf_models.components", "cf_assets.groups.industry.inputs")
 _KEPT_DRAWS = 500
 
@@ -47,6 +48,10 @@ class _VariantFit:
     def name(self) -> str:
         return self.variant.name
 
+    @property
+    def specification(self) -> tuple[object, ...]:
+        return self.variant, self.variant.model, self.priors
+
     def stored_rows(self, table: pd.DataFrame) -> pd.DataFrame:
         return table[table.model == self.name]
 
@@ -72,7 +77,7 @@ def fit_variants(build: Build, variants: Sequence[Variant], tables: Sequence[Tab
         panel = _fittable(build, variant, inputs)
         jobs.append(_VariantFit(variant, inputs, panel, priors_of(settings, len(panel.names))))
     # A fit that hit its cap took minutes, and would hit it again on one more day's data.
-    return refit(build, jobs, tables, sampling, CODE, retry_capped=False)
+    return refit(build, jobs, tables, sampling, retry_capped=False)
 
 
 def _fittable(build: Build, variant: Variant, inputs: pd.DataFrame) -> "Panel":

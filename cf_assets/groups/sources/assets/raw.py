@@ -21,7 +21,6 @@ from cf_resources.tables.suspensions import REVIEW_FILE
     group="sources",
     layer="raw",
     after=[download_asset_name(source) for source in live_sources()],
-    code=["cf_resources.readers", "cf_resources.corrections"],
     always=True,
 )
 def read_sources(build: Build) -> Tables:

@@ -14,7 +14,6 @@ from cf_resources.tables.industries import industry_codes
     layer="reference",
     inputs=["raw_announcements"],
     optional=["raw_shares"],
-    code=["cf_resources.reference", "cf_resources.tables.industries", "cf_resources.calendar"],
     always=True,
 )
 def reference_tables(build: Build) -> Tables:

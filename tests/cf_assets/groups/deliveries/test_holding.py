@@ -9,7 +9,10 @@ import pandas as pd
 import pytest
 
 from cf_assets.running import run_job
+from cf_assets.runtime.tables import RECIPES
 from cf_resources.alerts import WEBHOOK_VARIABLE
+from cf_resources.bundled import bundled
+from cf_resources.deliveries.gate import JUDGED
 from cf_resources.storage.home import Home
 
 pytestmark = pytest.mark.xdist_group("deliveries")
@@ -189,3 +192,27 @@ def test_no_selection_takes_a_held_or_unjudged_delivery_to_the_record(cashflow):
 
     assert "were withdrawn" in around.err
     assert (below.status, "delivery_gate" in below.err) == (1, True)
+
+
+def test_new_cache_keys_do_not_let_a_bad_delivery_through(cashflow, monkeypatch):
+    """As after an upgrade of a library."""
+    for recipe in RECIPES.values():
+        for name in vars(recipe).keys() & {"definition", "code_version"}:
+            monkeypatch.setitem(vars(recipe), name, "upgraded")
+    edit(cashflow.home.root / "data", lambda rows: without_every_third_firm(rows, since=""))
+
+    outcome = night(cashflow)
+
+    assert outcome.status == 1
+    assert "firms_gone" in outcome.err
+
+
+def test_a_new_query_behind_the_payments_waives_the_comparison(cashflow, monkeypatch, tmp_path):
+    (query,) = shutil.copytree(bundled("sql"), tmp_path / "sql").glob(f"*/{JUDGED[0]}.sql")
+    query.write_text(query.read_text() + "-- edited\n")
+    monkeypatch.setattr("cf_assets.groups.deliveries.assets.bundled", lambda name: tmp_path / name)
+    edit(cashflow.home.root / "data", lambda rows: without_every_third_firm(rows, since=""))
+
+    assert night(cashflow).status == 0
+    log = cashflow.query("SELECT outcome, reason, rule FROM delivery_log")
+    assert log.to_numpy().tolist() == [["waived", "another version of cashflow read the last delivery", "firms_gone"]]

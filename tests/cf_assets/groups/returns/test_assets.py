@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cf_assets.fitting.component_fits import DailyFit
+from cf_assets.groups.components.assets import announced
 from cf_assets.groups.returns.inputs import ReturnFit
 from cf_assets.running import run_job
-from cf_models.components import Sampling
+from cf_assets.runtime.tables import RECIPES
+from cf_models.components import HalfNormal, Model, Priors, Sampling
 from cf_models.returns.fit import fit_returns
 from cf_resources.demo.macro import RETURN_LOADING, VOLATILITY_LOADING
 from cf_resources.storage.home import Home
+from cf_resources.storage.store import Store
 from tests.support import query
 
 QUICK = "[model]\nchains = 2\ntarget_ess = 30\ntarget_rhat = 1.2\n[returns]\nfirst_stage_draws = 8\n"
@@ -46,7 +50,8 @@ def test_given_the_true_mean_the_planted_effect_on_returns_is_recovered(demo_hom
     assert abs(beta["mean"] - RETURN_LOADING) < 3 * beta.sd < RETURN_LOADING / 2
 
 
-def test_a_night_continues_the_fit_and_components_are_drawn_on_demand(market_files, tmp_path):
+@pytest.fixture
+def home(market_files, tmp_path):
     home, file = tmp_path / "home", tmp_path / "index.csv"
     days = pd.bdate_range("2020-01-01", "2023-12-31")
     returns = pd.DataFrame({"DlyCalDt": days, "vwretd": np.random.default_rng(0).normal(0, 0.01, len(days)).round(6)})
@@ -54,7 +59,27 @@ def test_a_night_continues_the_fit_and_components_are_drawn_on_demand(market_fil
     returns.to_csv(file, index=False)
     home.mkdir()
     (home / "cashflow.toml").write_text(f"data = ['{market_files}', '{file}']\n{QUICK}")
+    return home
 
+
+def test_the_fit_follows_the_baseline_behind_its_regressors(home, monkeypatch):
+    def run_with(**change):
+        """As an edit of announced.py, which no code of the return model imports."""
+        monkeypatch.setattr(announced, "DailyFit", lambda *given: replace(DailyFit(*given), **change))
+        monkeypatch.setitem(vars(RECIPES["components"]), "definition", repr(change))
+        run_job(Home(home), "nightly", [], pd.Timestamp("2023-04-25").date(), "*returns_parameters")
+        return query(home, "FROM parameters WHERE model = 'returns' ORDER BY parameter")
+
+    before, after = run_with(), run_with(priors=Priors(sigma_h=HalfNormal(0.1)))
+
+    reasons = query(home, "FROM sampler_runs WHERE model = 'returns' ORDER BY entry").reason
+    assert list(reasons) == ["first fit", "the model or its priors changed"]
+    assert list(before["mean"]) != list(after["mean"])
+    assert run_with(model=Model(sv=False)).empty
+    assert "cannot draw from the market's baseline fit" in Store(Home(home)).entry("returns_parameters").skipped
+
+
+def test_a_night_continues_the_fit_and_components_are_drawn_on_demand(home):
     def night(as_of):
         run_job(Home(home), "nightly", [], pd.Timestamp(as_of).date(), "*return_hypotheses")
         run = query(home, "FROM sampler_runs WHERE model = 'returns' ORDER BY entry").iloc[-1]
