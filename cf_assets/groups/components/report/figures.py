@@ -143,6 +143,8 @@ def _priors(draws: pd.DataFrame) -> Chart:
     panels = []
     for name, meaning in _MEANINGS.items():
         values = draws[draws.parameter == name]
+        if values.empty:  # the model was fitted without that part
+            continue
         low, high = values.posterior.quantile([0.005, 0.995])
         edges = np.linspace(low - (high - low) / 2, high + (high - low) / 2, 33)
         prior = charts.line(*_histogram(values.prior, edges), "Prior", charts.ORANGE)

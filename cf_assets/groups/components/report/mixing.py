@@ -52,6 +52,8 @@ def _table(warehouse: Connection, model: str) -> Iterator[Table]:
     ess, lines = rows_of("parameters", "parameter").set_index("parameter").ess, []
     chains = dict(list(draws.groupby("parameter").posterior))
     for name, paper in published("components", "inefficiency", model).items():
+        if name not in chains:  # the model was fitted without that part
+            continue
         squared = name in _SQUARED.get(model, ())
         values = chains[name].to_numpy() ** (2 if squared else 1)
         per_sweep = sweeps / ess[name] if ess[name] else None
