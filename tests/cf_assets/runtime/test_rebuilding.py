@@ -13,6 +13,7 @@ from cf_assets.runtime.code_reach import reached_files
 from cf_assets.runtime.tables import RECIPES, own_files
 from cf_assets.runtime.watching import value_at, watched
 from cf_resources.settings import ModelSettings, Settings
+from cf_resources.storage.store import Store
 from tests.imports import imported_by
 from tests.support import QUICK_NIGHT, ROOT
 
@@ -62,6 +63,20 @@ def test_new_code_rebuilds_its_own_tables_and_goes_no_further_if_the_rows_are_th
     monkeypatch.setitem(vars(RECIPES["share_counts"]), "definition", "edited")
 
     assert rebuilt() == {"share_counts"}
+
+
+def test_a_rebuild_builds_and_fits_everything_again_and_rewrites_no_record(first, cashflow):
+    shutil.copytree(first, cashflow.home.root)
+    before = Store(cashflow.home).entries
+
+    outcome = cashflow(*RUN, "--rebuild")
+
+    assert outcome.status == 0, outcome.err
+    assert set(re.findall(r"Built (\w+) in", outcome.err)) == {RECIPES[name].name for name in before}
+    after = Store(cashflow.home).entries
+    assert {name for name in after if after[name].version != before[name].version} == {"sampler_runs"}
+    reasons = cashflow.query("FROM sampler_runs WHERE model = 'baseline' ORDER BY entry").reason
+    assert list(reasons) == ["first fit", "a rebuild was asked for"]
 
 
 def reach(table, *code):
