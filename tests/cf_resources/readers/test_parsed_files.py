@@ -21,7 +21,7 @@ def source_files(module):
 
 def test_the_key_covers_all_that_parsing_imports_and_nothing_else():
     found = {name for module in PARSING_CODE for file in source_files(module) for name in imported_by(file)}
-    covered = (*PARSING_CODE, *PARSING_LIBRARIES, *sys.stdlib_module_names)
+    covered = (*PARSING_CODE, *PARSING_LIBRARIES, *sys.stdlib_module_names, "tenacity")  # it only waits for open files
 
     assert {name for name in found if not any(is_within(name, package) for package in covered)} == {
         "cf_resources.settings.ReadingSettings",  # in the key by itself
