@@ -4,7 +4,7 @@ READY := .venv/ready
 RUNNABLE := .venv/runnable
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock --editable
 
-.PHONY: install run ui test lint docs lock
+.PHONY: install run ui test quick lint docs lock
 
 install: $(READY)
 
@@ -28,6 +28,10 @@ ui: $(RUNNABLE)
 # Three workers keep two cores busy, since some tests wait on a daemon or a cluster.
 test: $(READY)
 	$(BIN)/python -m pytest -n 3 --dist loadgroup
+
+# tests/quick.py says what is left out.
+quick: lint
+	$(BIN)/python -m pytest --quick -n 2 --dist loadgroup -rfE
 
 lint: $(READY)
 	$(BIN)/ruff check .

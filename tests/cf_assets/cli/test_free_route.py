@@ -13,6 +13,8 @@ from tests.massive_server import DIVIDENDS, KEY, TICKERS
 from tests.replay import ReplayServer
 from tests.sec_server import BLOCKED
 
+pytestmark = pytest.mark.slow
+
 TODAY = date(2021, 5, 13)
 SCALE = 400
 

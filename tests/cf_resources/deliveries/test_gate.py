@@ -17,7 +17,7 @@ from cf_resources.storage.home import Home
 from cf_resources.storage.sql import select
 from tests.spoiled_deliveries import broken_rules, staged
 
-pytestmark = pytest.mark.xdist_group("gate")
+pytestmark = [pytest.mark.xdist_group("gate"), pytest.mark.slow]
 
 TICKERS = [f"F{a}{b}" for a in "ABCDEFGHIJKL" for b in "ABCDEFGHIJ"]
 GIANT = TICKERS[0]

@@ -21,7 +21,7 @@ from tests.cases import Built
 from tests.cf_resources.edgar.feed import feed_file
 from tests.filings import SUSPENDS, company, declares, submission
 
-pytestmark = pytest.mark.xdist_group("filings")
+pytestmark = [pytest.mark.xdist_group("filings"), pytest.mark.slow]
 
 # Every firm's dividends, as the vendor has them: that of July 2020 is missing.
 VENDOR_DAYS = ("2019-01-10", "2019-04-10", "2019-07-10", "2019-10-10", "2020-01-10", "2020-04-09", "2020-10-09")

@@ -10,7 +10,7 @@ import pytest
 from cf_resources.tables.raw import ANNOUNCEMENTS, SHARES
 from tests.cases import Case
 
-pytestmark = pytest.mark.xdist_group("matching_properties")
+pytestmark = [pytest.mark.xdist_group("matching_properties"), pytest.mark.slow]
 
 SEEDS = (0, 1)
 START = date(2016, 1, 4)

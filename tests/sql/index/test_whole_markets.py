@@ -15,7 +15,7 @@ from cf_resources.settings import DemoSettings, ReadingSettings
 from cf_resources.storage.home import Home
 from tests.cases import Built
 
-pytestmark = pytest.mark.xdist_group("whole_markets")
+pytestmark = [pytest.mark.xdist_group("whole_markets"), pytest.mark.slow]
 
 # An independent build's log growth in each year from 2014 to 2024, on the same files.
 REFERENCE = [0.096, 0.085, 0.042, 0.069, 0.085, 0.071, 0.031, 0.056, 0.072, 0.030, 0.054]

@@ -5,7 +5,7 @@ import pytest
 from tests.corruption_scores import score
 from tests.corruptions import KINDS
 
-pytestmark = pytest.mark.xdist_group("corrupted_market")
+pytestmark = [pytest.mark.xdist_group("corrupted_market"), pytest.mark.slow]
 
 
 # All the demo's firms, since in a smaller market leaving out one large firm moves a quarter by more than the bound.

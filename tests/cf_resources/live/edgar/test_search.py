@@ -31,6 +31,8 @@ from tests.filings import SUSPENDS, accession, company, declares, document, subm
 from tests.replay import ERROR_PAGE, ReplayServer, Reply
 from tests.sec_server import Sec, matcher, words
 
+pytestmark = pytest.mark.slow
+
 SEARCH = "/LATEST/search-index"
 START, TODAY = date(2020, 1, 27), date(2020, 3, 18)
 SUSPENDED = [("3", "S3", date(2020, 2, 4)), ("4", "S4", TODAY)]

@@ -25,7 +25,7 @@ from tests.cases import Built
 from tests.massive_server import DIVIDENDS, FREE_HISTORY, KEY, SPLITS, TICKERS, Massive
 from tests.replay import FAULTS, ReplayServer, Reply
 
-pytestmark = pytest.mark.xdist_group("massive")
+pytestmark = [pytest.mark.xdist_group("massive"), pytest.mark.slow]
 
 MAY, JUNE = date(2024, 5, 15), date(2024, 6, 14)
 

@@ -17,6 +17,8 @@ from tests.massive_server import KEY, TICKERS
 from tests.replay import ReplayServer
 from tests.sec_server import BLOCKED
 
+pytestmark = pytest.mark.slow
+
 TODAY = date(2021, 5, 14)
 FACTS = "/api/xbrl/companyfacts/"
 

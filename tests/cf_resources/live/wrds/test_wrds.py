@@ -27,7 +27,7 @@ from tests.cases import Built
 from tests.postgres import postgres_server
 from tests.wrds_server import PASSWORD, USER, load_wrds, stalling_logins, wrds_settings
 
-pytestmark = pytest.mark.xdist_group("wrds")
+pytestmark = [pytest.mark.xdist_group("wrds"), pytest.mark.slow]
 
 TODAY = date(2025, 3, 3)
 NEXT_MONTH = TODAY + timedelta(30)
