@@ -55,8 +55,9 @@ _DAYS = _trading_days()
 
 def _require_days(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
     workspace: Workspace = context.resources.workspace
-    wanted, recorded = context.partition_keys, _published_days(workspace.home)
-    if missing := [day for day in wanted if day not in recorded]:
+    rows = workspace.store.read("headline").to_pylist() if "headline" in workspace.store.entries else []
+    recorded = {str(row["date"]) for row in rows if row["scope"] == "market"}
+    if missing := [day for day in context.partition_keys if day not in recorded]:
         span = f"runs from {min(recorded)} to {max(recorded)}" if recorded else "is empty"
         cause = (
             "The files give no other days: `cashflow status` has each source's last date."
@@ -75,7 +76,7 @@ def _require_days(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
 with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):  # of `backfill_policy`
     recorded_days = dg.asset(
         name="recorded_days",
-        description="The trading days that the published real-time records have. The job `backfill` fills or restates "
+        description="The trading days that the real-time records have. The job `backfill` fills or restates "
         "a range of them.",
         deps=["headline", "dividend_outlook", "components_realtime", "warehouse"],
         group_name="publish",

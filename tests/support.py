@@ -44,6 +44,23 @@ class Cashflow:
         return query(self.home.root, sql)
 
 
+def launch(home, job="main", select=None, instance=None, tags=None, **config):
+    """Run a job as the UI would, and return Dagster's result. `config` is the workspace's."""
+    from cf_assets.definitions import defs
+    from cf_assets.runtime.selection import selected_assets
+
+    return defs.resolve_job_def(job).execute_in_process(
+        run_config={
+            "resources": {"workspace": {"config": {"home": str(home.root), **config}}},
+            "loggers": {"console": {"config": {"log_level": "CRITICAL"}}},
+        },
+        instance=instance,
+        asset_selection=selected_assets(defs, select) if select else None,
+        tags=tags,
+        raise_on_error=False,
+    )
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

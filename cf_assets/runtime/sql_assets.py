@@ -4,6 +4,7 @@ import dagster as dg
 
 from cf_assets.runtime.tables import SPECS, Build, Tables, table_asset
 from cf_resources.bundled import digest
+from cf_resources.storage.column_lineage import column_sources
 from cf_resources.storage.sql import SqlTable, sql_tables
 
 
@@ -26,4 +27,15 @@ def _asset(table: SqlTable) -> dg.AssetsDefinition:
         name=table.spec.name,
         code_version=digest([table.text]),
         kind="duckdb",
+        metadata={"dagster/column_lineage": _column_lineage(table)},
     )(run)
+
+
+def _column_lineage(table: SqlTable) -> dg.TableColumnLineage:
+    sources = column_sources(table.text, {name: SPECS[name].column_names for name in table.inputs})
+    return dg.TableColumnLineage(
+        {
+            column: [dg.TableColumnDep(dg.AssetKey(name), read) for name, read in each]
+            for column, each in sources.items()
+        }
+    )

@@ -54,7 +54,7 @@ def table_asset(
     kind: str = "python",
     layer: str | None = None,
     seconds: float = 0.3,
-    metadata: Callable[["Workspace"], Mapping[str, Any]] | None = None,
+    metadata: Mapping[str, Any] | None = None,
 ) -> Callable[[Callable[[Build], Tables]], dg.AssetsDefinition]:
     """An asset for each output, built together by a function that returns their rows by name.
 
@@ -100,7 +100,7 @@ def table_asset(
                     code_version=version,
                     kinds={kind},
                     tags=tags,
-                    metadata={"dagster/column_schema": column_schema(spec)},
+                    metadata={"dagster/column_schema": column_schema(spec), **(metadata or {})},
                     skippable=True,
                 )
                 for spec in outputs
@@ -116,7 +116,7 @@ def table_asset(
         )
         def asset(context: dg.AssetExecutionContext) -> Iterator[Any]:
             with plain_failures():
-                yield from _step(context, recipe, metadata)
+                yield from _step(context, recipe)
 
         return asset
 
@@ -141,9 +141,7 @@ def plain_failures() -> Iterator[None]:
         raise dg.Failure(f"A file could not be read or written: {error}. Nothing stored was lost.") from error
 
 
-def _step(
-    context: dg.AssetExecutionContext, recipe: Recipe, metadata: Callable[["Workspace"], Mapping[str, Any]] | None
-) -> Iterator[Any]:
+def _step(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[Any]:
     workspace: Workspace = context.resources.workspace
     store, before = workspace.store, workspace.store.entries
     countdown = workspace.countdown = workspace.countdown or _countdown(context, recipe)
@@ -157,10 +155,9 @@ def _step(
     failures = blocking_failures(built) if context.selected_asset_keys else {}
     for entry in () if failures else built.entries:
         if dg.AssetKey(entry.spec.name) in context.selected_asset_keys:
-            shown = status(entry, is_reused=built.seconds is None) | table_metadata(store, entry)
             yield dg.MaterializeResult(
                 asset_key=entry.spec.name,
-                metadata=shown | dict(metadata(workspace) if metadata else {}),
+                metadata=status(entry, is_reused=built.seconds is None) | table_metadata(store, entry),
                 data_version=dg.DataVersion(entry.version),
             )
     for entry in built.entries:

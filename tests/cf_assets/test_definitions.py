@@ -4,6 +4,7 @@ import sys
 import dagster as dg
 
 from cf_assets.definitions import defs
+from cf_assets.runtime.automation import with_freshness
 from cf_assets.runtime.tables import LAYER
 from cf_resources.storage.sql import tables_read_by
 from tests.support import ROOT
@@ -48,3 +49,24 @@ def test_help_and_query_import_nothing_heavy():
     )
 
     assert subprocess.run([sys.executable, "-c", program], cwd=ROOT, capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_a_sql_tables_columns_lead_to_those_that_they_are_computed_from():
+    lineage = defs.resolve_assets_def("headline").get_asset_spec().metadata["dagster/column_lineage"]
+
+    assert {(dep.asset_key.path[0], dep.column_name) for dep in lineage.deps_by_column["payers_mu"]} == {
+        ("realtime_current", "mu"),
+        ("industry_realtime_current", "mu"),
+    }
+
+
+def test_the_sources_and_the_headline_must_be_fresh_and_so_must_a_download_that_is_enabled(cashflow, monkeypatch):
+    cashflow.configure("[french]\nenabled = true\n[nightly]\nstale_after_days = 3")
+    monkeypatch.setenv("CASHFLOW_HOME", str(cashflow.home.root))
+
+    specs = [spec for asset in with_freshness(defs.assets) for spec in asset.specs if spec.freshness_policy]
+
+    assert {spec.key.path[0]: spec.freshness_policy.fail_window.days for spec in specs} == dict.fromkeys(
+        ("french_downloads", "source_files", "raw_announcements", "raw_shares", "headline"), 3
+    )
+    assert defs.resolve_assets_def("headline").get_asset_spec().freshness_policy

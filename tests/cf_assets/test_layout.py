@@ -7,6 +7,7 @@ import dagster as dg
 
 from cf_assets.definitions import defs
 from cf_assets.subjects import subject_modules
+from tests.imports import imported_by, is_within
 from tests.support import ROOT
 
 ROLES = {"assets", "tables", "inputs", "checks", "report"}
@@ -64,3 +65,14 @@ def test_the_collapsed_graph_runs_one_way_from_the_sources_to_publishing():
 
     assert (order[0], order[-2:]) == ("sources", ["regressions", "publish"])
     assert all("index" in upstream[model] for model in ("components", "industry", "returns"))
+
+
+def test_the_runtime_has_no_import_cycle():
+    modules = {f"cf_assets.runtime.{file.stem}": file for file in ROOT.glob("cf_assets/runtime/[!_]*.py")}
+    imports = {
+        name: {other for other in modules for each in imported_by(file) if is_within(each, other)}
+        for name, file in modules.items()
+    }
+    order = list(TopologicalSorter(imports).static_order())  # raises on a cycle, also one of type hints or lazy imports
+
+    assert order.index("cf_assets.runtime.workspace") < order.index("cf_assets.runtime.building")
