@@ -14,6 +14,7 @@ import pandas as pd
 
 from cf_assets.readings import has_rows, is_simulated
 from cf_assets.runtime.automation import ROUTINE
+from cf_assets.runtime.receipts import stamp
 from cf_assets.runtime.resource import BACKFILL_JOB
 from cf_assets.runtime.tables import ON_DEMAND
 from cf_assets.runtime.workspace import Workspace
@@ -25,7 +26,6 @@ from cf_resources.storage.home import Home
 
 _FIRST_DECLARATION_DAY = "1962-07-02"  # in CRSP
 _DAYS_A_TICK = 500
-_SETTLED = (dg.AssetPartitionStatus.MATERIALIZED, dg.AssetPartitionStatus.IN_PROGRESS)
 
 
 def _published_days(home: Home) -> dict[str, dict[str, bool]]:
@@ -98,16 +98,23 @@ backfill_job = dg.define_asset_job(
 @dg.sensor(minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
 def mark_recorded_days(context: dg.SensorEvaluationContext) -> dg.SensorResult | dg.SkipReason:
     """Marks the days that any run has published as partitions of recorded_days, the newest first."""
+    home, key = Home.locate(), recorded_days.key
+    if (published := stamp(home.warehouse)) == context.cursor:
+        return dg.SkipReason("Nothing has been published since every recorded day was marked.")
     try:
-        recorded = _published_days(Home.locate())
+        recorded, marked = _published_days(home), _marked_days(context.instance)
     except CashflowError as error:
         return dg.SkipReason(str(error))
-    key, days = recorded_days.key, _DAYS.get_partition_keys()
-    shown = context.instance.get_status_by_partition(key, days, _DAYS) or {}
-    if any(state == dg.AssetPartitionStatus.MATERIALIZED and day not in recorded for day, state in shown.items()):
-        context.instance.wipe_assets([key])  # as when real data has replaced the demo
-        shown = {}
-    due = [day for day in days if day in recorded and shown.get(day) not in _SETTLED][-_DAYS_A_TICK:]
-    if not due:
-        return dg.SkipReason("Every recorded day is marked.")
-    return dg.SensorResult(asset_events=[dg.AssetMaterialization(key, None, recorded[day], day) for day in due])
+    if marked - recorded.keys():  # as when real data has replaced the demo
+        context.instance.wipe_assets([key])
+        marked = set()
+    due = [day for day in _DAYS.get_partition_keys() if day in recorded and day not in marked]
+    events = [dg.AssetMaterialization(key, None, recorded[day], day) for day in due[-_DAYS_A_TICK:]]
+    return dg.SensorResult(asset_events=events, cursor=published if marked == recorded.keys() else "")
+
+
+def _marked_days(instance: dg.DagsterInstance) -> set[str | None]:
+    pages = [instance.fetch_materializations(recorded_days.key, _DAYS_A_TICK)]
+    while pages[-1].has_more:
+        pages.append(instance.fetch_materializations(recorded_days.key, _DAYS_A_TICK, pages[-1].cursor))
+    return {record.partition_key for page in pages for record in page.records}

@@ -33,9 +33,5 @@ def _asset(table: SqlTable) -> dg.AssetsDefinition:
 
 def _column_lineage(table: SqlTable) -> dg.TableColumnLineage:
     sources = column_sources(table.text, {name: SPECS[name].column_names for name in table.inputs})
-    return dg.TableColumnLineage(
-        {
-            column: [dg.TableColumnDep(dg.AssetKey(name), read) for name, read in each]
-            for column, each in sources.items()
-        }
-    )
+    deps = {column: [dg.TableColumnDep(name, read) for name, read in each] for column, each in sources.items()}
+    return dg.TableColumnLineage(deps)

@@ -59,8 +59,11 @@ def test_a_week_is_filled_and_none_of_its_days_is_live(home):
 
 def test_recorded_days_change_only_with_a_reason_and_only_in_the_range(home):
     before, days = query(home.root, MARKET), ("2024-06-10", "2024-06-14")
-    event = query(home.root, "FROM dividend_events WHERE declaration_date = '2024-06-11' ORDER BY ticker").iloc[0]
-    (home.root / "corrections.csv").write_text(f"action,record,ticker,date\ndrop,dividend,{event.ticker},2024-06-11\n")
+    paid = "FROM matched_dividends WHERE timing = 'announced' AND date BETWEEN '{}' AND '{}' ORDER BY date, security_id"
+    event = query(home.root, paid.format(*days)).iloc[0]
+    day = f"{event.date:%F}"
+    correction = f"action,record,security_id,date\ndrop,announcement,{event.security_id},{event.event_date:%F}\n"
+    (home.root / "corrections.csv").write_text(correction)
 
     assert backfilled(home, *days).success
     assert query(home.root, MARKET).equals(before)
@@ -68,7 +71,7 @@ def test_recorded_days_change_only_with_a_reason_and_only_in_the_range(home):
     assert backfilled(home, *days, restate={"reason": "Never declared"}).success
     after = query(home.root, MARKET)
     assert list(after.day) == list(before.day)
-    assert list(after.day[after.mu != before.mu]) == ["2024-06-11", "2024-06-12", "2024-06-13", "2024-06-14"]
+    assert list(after.day[after.mu != before.mu]) == list(before.day[before.day.between(day, days[1])])
     assert set(query(home.root, "FROM record_revisions").reason) == {"Never declared"}
 
 
@@ -89,18 +92,16 @@ def test_days_that_were_not_recorded_are_not_marked(home, config, cause):
 def test_the_sensor_marks_just_the_published_days_the_newest_first(recorded, monkeypatch):
     monkeypatch.setenv("CASHFLOW_HOME", str(recorded.root))
     monkeypatch.setattr(backfill, "_DAYS_A_TICK", 200)
-    instance, key, days = (
-        dg.DagsterInstance.ephemeral(),
-        backfill.recorded_days.key,
-        list(query(recorded.root, MARKET).day),
-    )
+    instance, key = dg.DagsterInstance.ephemeral(), backfill.recorded_days.key
+    days = list(query(recorded.root, MARKET).day)
     instance.report_runless_asset_event(dg.AssetMaterialization(key, partition="2010-01-04"))  # as a demo's
     ticks = []
 
-    while events := getattr(backfill.mark_recorded_days(dg.build_sensor_context(instance)), "asset_events", None):
-        ticks.append([event.partition for event in events])
-        for event in events:
+    while (tick := backfill.mark_recorded_days(dg.build_sensor_context(instance))).asset_events:
+        ticks.append([event.partition for event in tick.asset_events])
+        for event in tick.asset_events:
             instance.report_runless_asset_event(event)
 
     assert ticks[0] == days[-200:]
     assert instance.get_materialized_partitions(key) == set(days)
+    assert isinstance(backfill.mark_recorded_days(dg.build_sensor_context(instance, tick.cursor)), dg.SkipReason)

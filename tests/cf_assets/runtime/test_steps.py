@@ -95,8 +95,17 @@ def test_a_skipped_table_gives_its_reason_and_no_unrun_check_is_passed(first_run
     assert "IBES" in skipped["reported_actuals"]
     assert "not enabled" in skipped["wrds_downloads"]
     assert {asset for asset, _ in checks_shown(result)}.isdisjoint(skipped)
-    too_few = query(home.root, "SELECT asset, name FROM checks WHERE detail LIKE 'Only % rows to judge.'")
-    assert len(too_few)
+
+
+def test_a_check_with_too_few_rows_to_judge_gives_no_result(cashflow, tmp_path):
+    (tmp_path / "dividends.csv").write_text("ticker,declaration_date,amount\nA,2019-03-05,1\nA,2020-03-05,1.1\n")
+    (tmp_path / "shares.csv").write_text("ticker,date,shares\nA,2019-01-02,1000\n")
+
+    result = launch(cashflow.home, select="*raw_announcements", data=list(map(str, tmp_path.glob("*.csv"))))
+
+    too_few = cashflow.query("SELECT asset, name FROM checks WHERE detail LIKE 'Only % rows to judge.'")
+    assert "raw_announcements" in set(too_few.asset)
+    assert ("raw_announcements", "key") in checks_shown(result)
     assert checks_shown(result).keys().isdisjoint(too_few.itertuples(index=False))
 
 
@@ -124,9 +133,8 @@ def test_a_partial_run_shows_when_it_published(home):
     run = launch(home, select="headline", instance=instance)
 
     for name in ("warehouse", "report"):
-        assert (
-            run.run_id in instance.get_latest_materialization_event(dg.AssetKey(name)).asset_materialization.description
-        )
+        latest = instance.get_latest_materialization_event(dg.AssetKey(name))
+        assert run.run_id in latest.asset_materialization.description
 
 
 def test_rebuild_trusts_no_cache_and_keeps_the_record(home, capfd):

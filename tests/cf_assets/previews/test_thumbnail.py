@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from cf_assets.thumbnail import svg_plot
+from cf_assets.previews.thumbnail import svg_plot
 
 
 def days(n, step=1):
