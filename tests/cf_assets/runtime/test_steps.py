@@ -89,7 +89,7 @@ def test_a_second_run_says_that_it_reused_tables_and_checks(first_run, home, cap
 
 
 def test_a_skipped_table_gives_its_reason_and_no_unrun_check_is_passed(first_run):
-    home, result, *_ = first_run
+    result = first_run[1]
     skipped = {name: each["skipped"] for name, each in shown(result).items() if each["status"] == "skipped"}
 
     assert "IBES" in skipped["reported_actuals"]
