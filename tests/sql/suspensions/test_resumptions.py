@@ -6,6 +6,8 @@ import pytest
 from tests.cases import day
 from tests.sql.suspensions.test_suspensions import Market
 
+pytestmark = pytest.mark.slow
+
 
 def until_2026():
     return Market().pay_every("STEADY", "2022-01-15", 1, [1] * 48)

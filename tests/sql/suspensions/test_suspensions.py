@@ -16,6 +16,8 @@ from cf_resources.tables.schema import to_frame
 from cf_resources.tables.suspensions import REVIEWS
 from tests.cases import Built, Case, day
 
+pytestmark = pytest.mark.slow
+
 
 class Market(Case):
     """STOP declares $2 a quarter, last on 2020-01-10. STEADY declares $1 on the 15th of each month."""

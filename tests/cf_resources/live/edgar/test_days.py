@@ -24,6 +24,8 @@ from tests.replay import FAULTS, ReplayServer, Reply
 from tests.sec_server import BLOCKED, NO_SUCH_FILE
 from tests.sec_server import INDEX_HEADER as HEADER
 
+pytestmark = pytest.mark.slow
+
 IDENTITY = "Test Suite tests@example.org"
 MONDAY, TUESDAY = date(2020, 3, 16), date(2020, 3, 17)
 ARCHIVE = "/Archives/edgar"
