@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import dagster as dg
@@ -16,15 +17,27 @@ from tests.support import ROOT, SHARED_DATA, SHORT_INDUSTRY_FITS, SMALL_DEMO, Ca
 
 # The tests' workers already use every core.
 os.environ[PROCESSES_VARIABLE] = "1"
-QUIET = {"python_logs": {"python_log_level": "INFO"}}  # as in dagster.yaml
+FOR_THE_UI = {
+    dg.DagsterEventType[name] for name in ("ASSET_CHECK_EVALUATION_PLANNED", "ASSET_CHECK_EVALUATION", "STEP_OUTPUT")
+}
 
 
 @pytest.fixture(scope="session", autouse=True)
 def history_in_memory():
     """Writing a run's thousands of events to the home would take most of a test's time."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("cf_assets.running.open_instance", lambda home: dg.DagsterInstance.ephemeral(settings=QUIET))
+        patch.setattr("cf_assets.running.open_instance", in_memory)
         yield
+
+
+def in_memory(home):
+    instance = dg.DagsterInstance.ephemeral(settings={"python_logs": {"python_log_level": "INFO"}})
+    is_stored = instance.should_store_event
+    # Most events are read back only by the UI. A run's result still has them.
+    instance.should_store_event = lambda event: event.dagster_event_type not in FOR_THE_UI and is_stored(event)
+    storage = instance.event_log_storage
+    storage.has_table, storage.has_asset_key_col = cache(storage.has_table), cache(storage.has_asset_key_col)
+    return instance
 
 
 @pytest.fixture

@@ -1,10 +1,10 @@
-"""Dagster's run history for a home."""
+"""Opens the Dagster instance that holds a home's run history."""
 
 import os
 import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from cf_resources.errors import HomeError
 from cf_resources.storage.home import POSTGRES_VARIABLE, Home, uses_postgres
+from cf_resources.storage.sqlite import quick_connections
 
 # Capturing it would put `tail` processes between a command and its terminal. Runs from the UI still capture theirs.
 _OUTPUT_LEFT_ALONE = {
@@ -39,7 +40,7 @@ def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
                 unfinished.touch()
             instance = dg.DagsterInstance.local_temp(str(folder), _config(folder))
             unfinished.unlink(missing_ok=True)
-        with instance:
+        with nullcontext() if uses_postgres() else quick_connections(folder / "history"), instance:
             yield instance
     except (DBAPIError, sqlite3.Error) as error:
         cause = getattr(error, "orig", error)
