@@ -14,3 +14,14 @@ python_logs:
 run_coordinator:
   module: dagster.core.run_coordinator
   class: DefaultRunCoordinator
+
+# The sensors tick thousands of times a day, mostly to say that nothing is new. cashflow.toml limits the runs.
+retention:
+  schedule:
+    purge_after_days: 90
+  sensor:
+    purge_after_days:
+      skipped: 1
+      failure: 3
+      started: 90
+      success: 90

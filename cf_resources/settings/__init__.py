@@ -84,6 +84,11 @@ class NightlySettings(Section):
     outlook_drift_points: float = Field(default=0.5, gt=0)
 
 
+class HistorySettings(Section):
+    # How many of the latest runs Dagster's history keeps, at about 13 MB each. 0 keeps all (docs/home.md).
+    runs: int = Field(default=14, ge=0)
+
+
 class ClusterSettings(Section):
     # The address of a Dask scheduler, for backfills and bootstraps (docs/cluster.md).
     scheduler: str = ""
@@ -116,6 +121,7 @@ class Settings(
     index: IndexSettings = IndexSettings()
     model: ModelSettings = ModelSettings()
     nightly: NightlySettings = NightlySettings()
+    history: HistorySettings = HistorySettings()
     cluster: ClusterSettings = ClusterSettings()
     checks: CheckSettings = CheckSettings()
     demo: DemoSettings = DemoSettings()

@@ -1,0 +1,140 @@
+"""Pruning, on a small job in a real home's instance."""
+
+import shutil
+import sqlite3
+from contextlib import closing
+
+import dagster as dg
+import pytest
+
+from cf_assets.runtime import history
+from cf_assets.runtime.history import clear_old_checks, prune_history
+from cf_assets.runtime.instance import open_instance
+from cf_resources.errors import SettingsError
+from cf_resources.settings import Settings, checked_settings
+from cf_resources.storage.home import Home
+
+DAYS = dg.DailyPartitionsDefinition("2024-01-01")
+QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
+
+
+@dg.asset(partitions_def=DAYS)
+def days():
+    return dg.MaterializeResult()
+
+
+@pytest.fixture
+def home(tmp_path):
+    return Home(tmp_path / "home")
+
+
+def build(instance, home, name="table", fails=False):
+    @dg.asset(name=name, check_specs=[dg.AssetCheckSpec("fine", asset=name)])
+    def table(context):
+        if fails:
+            raise dg.Failure("No data.")
+        clear_old_checks(context.instance, home, context.run.run_id, dg.AssetKey(name))
+        return dg.MaterializeResult(check_results=[dg.AssetCheckResult(passed=True)])
+
+    return dg.materialize([table], QUIET, instance, raise_on_error=False).run_id
+
+
+def run(home, *arguments, **options):
+    with open_instance(home) as instance:
+        return build(instance, home, *arguments, **options)
+
+
+def prune(home, runs):
+    """Returns the runs that are left, oldest first."""
+    with open_instance(home) as instance:
+        prune_history(instance, home, Settings(history={"runs": runs}))
+        return [each.run_id for each in reversed(instance.get_runs())]
+
+
+def logs_of(home):
+    return {file.name.partition(".")[0] for file in home.root.glob("dagster/history/runs/*-*-*")}
+
+
+def checked_in(home):
+    with closing(sqlite3.connect(home.root / "dagster/history/runs/index.db")) as index:
+        return [run_id for (run_id,) in index.execute("SELECT run_id FROM asset_check_executions ORDER BY id")]
+
+
+def test_the_latest_runs_stay_and_the_others_go_with_their_files(home):
+    runs = [run(home) for _ in range(4)]
+    for run_id in runs:
+        (home.root / "dagster" / "storage" / run_id / "compute_logs").mkdir(parents=True)
+
+    assert prune(home, 0) == runs
+    assert prune(home, 2) == runs[2:]
+    assert logs_of(home) == {folder.name for folder in home.root.glob("dagster/storage/*")} == set(runs[2:])
+
+
+def test_an_old_run_stays_while_it_is_unfinished_or_the_ui_shows_its_result(home):
+    superseded, last_built, last_tried = run(home, "rare"), run(home, "rare"), run(home, "rare", fails=True)
+    with open_instance(home) as instance:
+        backfills = [dg.materialize([days], QUIET, instance, partition_key=f"2024-01-0{n}").run_id for n in (1, 2)]
+        instance.report_runless_asset_event(dg.AssetMaterialization("days", partition="2024-01-03"))
+        unfinished = instance.add_run(dg.DagsterRun("main", status=dg.DagsterRunStatus.STARTED)).run_id
+    latest = run(home)
+
+    assert prune(home, 1) == [last_built, last_tried, *backfills, unfinished, latest]
+    assert superseded not in logs_of(home)
+    assert (home.root / "dagster/history/runs/.db").exists()  # events that belong to no run
+    with open_instance(home) as instance:
+        assert len(instance.get_materialized_partitions(days.key)) == 3
+
+
+def test_check_results_stay_few_and_the_latest_is_never_missing(home):
+    counts = []
+    for _ in range(9):
+        latest = run(home)
+        prune(home, 1)
+        run(home, fails=True)  # a run that builds nothing must not clear what is shown
+        prune(home, 1)
+        assert latest in checked_in(home)
+        counts.append(len(checked_in(home)))
+        with open_instance(home) as instance:
+            assert instance.get_latest_materialization_event(dg.AssetKey("table")).run_id == latest
+
+    assert max(counts) <= 4
+
+
+def test_another_instance_is_left_alone_even_if_the_home_is_its_copy(home, tmp_path):
+    runs = [run(home) for _ in range(3)]
+    prune(home, 1)  # the checks are now due to be cleared
+    copy = Home(shutil.copytree(home.root, tmp_path / "copy"))
+
+    with open_instance(home) as foreign:
+        later = build(foreign, copy)
+        prune_history(foreign, copy, Settings(history={"runs": 1}))
+
+        assert [each.run_id for each in foreign.get_runs()] == [later, runs[-1]]
+    assert checked_in(home) == [*runs, later]
+    assert logs_of(copy) == {runs[-1]}
+
+
+def test_a_long_history_goes_over_several_runs_oldest_first(home, monkeypatch):
+    monkeypatch.setattr(history, "_SECONDS_PER_RUN", -1)
+    runs = [run(home) for _ in range(3)]
+
+    assert [prune(home, 1), prune(home, 1)] == [runs[1:], runs[2:]]
+
+
+def test_a_failure_is_reported_and_the_next_run_removes_what_it_left(home, monkeypatch, capsys):
+    def refuse(*_):
+        raise PermissionError("the file is open")
+
+    runs = [run(home) for _ in range(2)]
+    with monkeypatch.context() as patch:
+        patch.setattr(history, "_delete_files", refuse)
+        prune(home, 1)
+
+    assert "could not be deleted from Dagster's history: the file is open" in capsys.readouterr().err
+    assert logs_of(home) == set(runs)
+    assert logs_of(home) > set(prune(home, 1)) == logs_of(home)
+
+
+def test_a_negative_number_of_runs_is_refused():
+    with pytest.raises(SettingsError, match=r"history\.runs"):
+        checked_settings({"history": {"runs": -1}}, "cashflow.toml", "Correct it")
