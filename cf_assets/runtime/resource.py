@@ -9,6 +9,7 @@ import dagster as dg
 from pydantic import Field
 
 from cf_assets.runtime.failures import RunRefused
+from cf_assets.runtime.history import prune_history
 from cf_assets.runtime.progress import listening
 from cf_assets.runtime.publishing import catch_up
 from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB, record_whole_run, run_inputs
@@ -55,6 +56,7 @@ class WorkspaceResource(dg.ConfigurableResource[Workspace]):
                 inputs, opened.display.verbose = _inputs_if_whole(run, opened), self.verbose
                 with listening(opened.display), closing(opened):
                     yield opened
+                    prune_history(instance, home, opened.settings)
                     if instance.all_logs(run.run_id, of_type=dg.DagsterEventType.STEP_FAILURE):
                         return
                     catch_up(opened, instance)

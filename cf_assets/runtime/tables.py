@@ -15,6 +15,7 @@ from cf_assets.checks.engine import was_judged
 from cf_assets.runtime.building import Build, Built, Recipe, Tables, blocking_failures, make_current
 from cf_assets.runtime.code_reach import reached_digest
 from cf_assets.runtime.gating import require_passed_gates
+from cf_assets.runtime.history import clear_old_checks
 from cf_assets.runtime.metadata import check_result, column_schema, status, table_metadata
 from cf_assets.runtime.progress import note, say
 from cf_assets.runtime.restatement import require_every_record
@@ -155,6 +156,7 @@ def _step(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[Any]:
     failures = blocking_failures(built) if context.selected_asset_keys else {}
     for entry in () if failures else built.entries:
         if dg.AssetKey(entry.spec.name) in context.selected_asset_keys:
+            clear_old_checks(context.instance, workspace.home, workspace.run_id, dg.AssetKey(entry.spec.name))
             yield dg.MaterializeResult(
                 asset_key=entry.spec.name,
                 metadata=status(entry, is_reused=built.seconds is None) | table_metadata(store, entry),
