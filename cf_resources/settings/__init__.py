@@ -86,7 +86,7 @@ class NightlySettings(Section):
 
 class HistorySettings(Section):
     # How many of the latest runs Dagster's history keeps, at about 13 MB each. 0 keeps all (docs/home.md).
-    runs: int = Field(default=14, ge=0)
+    runs: int = Field(default=10, ge=0)
 
 
 class ClusterSettings(Section):
