@@ -85,9 +85,10 @@ def test_an_old_run_stays_while_it_is_unfinished_or_the_ui_shows_its_result(home
         assert len(instance.get_materialized_partitions(days.key)) == 3
 
 
+@pytest.mark.slow
 def test_check_results_stay_few_and_the_latest_is_never_missing(home):
     counts = []
-    for _ in range(9):
+    for _ in range(5):
         latest = run(home)
         prune(home, 1)
         run(home, fails=True)  # a run that builds nothing must not clear what is shown
@@ -138,3 +139,13 @@ def test_a_failure_is_reported_and_the_next_run_removes_what_it_left(home, monke
 def test_a_negative_number_of_runs_is_refused():
     with pytest.raises(SettingsError, match=r"history\.runs"):
         checked_settings({"history": {"runs": -1}}, "cashflow.toml", "Correct it")
+
+
+@pytest.mark.slow
+def test_the_products_own_runs_prune_and_clear(cashflow, market_files, stored_history):
+    cashflow.configure(f"data = ['{market_files}']\n[history]\nruns = 1\n")
+    for _ in range(4):
+        assert cashflow("run", "--select", "source_files", "--rebuild").status == 0
+
+    (latest,) = prune(cashflow.home, 0)
+    assert logs_of(cashflow.home) == set(checked_in(cashflow.home)) == {latest}

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
+from cf_assets.runtime.history import clear_old_checks
 from cf_assets.runtime.progress import say
 from cf_assets.runtime.tables import LAYER, plain_failures
 from cf_resources.bundled import code_digest
@@ -104,6 +105,7 @@ def _asset(source: LiveSource) -> dg.AssetsDefinition:
             downloader: Downloader = getattr(context.resources, source.name)
             result = downloader.download()
         if context.selected_asset_keys:
+            clear_old_checks(context.instance, downloader.workspace.home, context.run.run_id, spec.key)
             yield dg.MaterializeResult(metadata=result.metadata)
         if context.selected_asset_check_keys:
             yield from result.check_results
