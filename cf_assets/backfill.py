@@ -5,6 +5,7 @@ so they are only ever built whole, and this asset stands for their days.
 """
 
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
@@ -53,24 +54,22 @@ def _trading_days() -> dg.PartitionsDefinition:
 _DAYS = _trading_days()
 
 
-def _require_days(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+def _require_days(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
     workspace: Workspace = context.resources.workspace
     rows = workspace.store.read("headline").to_pylist() if "headline" in workspace.store.entries else []
     recorded = {str(row["date"]) for row in rows if row["scope"] == "market"}
     if missing := [day for day in context.partition_keys if day not in recorded]:
         span = f"runs from {min(recorded)} to {max(recorded)}" if recorded else "is empty"
-        cause = (
-            "The files give no other days: `cashflow status` has each source's last date."
-            if context.run.job_name == BACKFILL_JOB
-            else f"Launch the job `{BACKFILL_JOB}` for them, which builds all that they rest on."
-        )
-        raise dg.Failure(
-            f"The record lacks {len(missing)} of these days, from {missing[0]} to {missing[-1]}. It {span}. {cause}",
-            allow_retries=False,
-        )
+        lack = f"The record lacks {len(missing)} of these days, from {missing[0]} to {missing[-1]}. It {span}."
+        if workspace.countdown is None:
+            raise dg.Failure(f"{lack} Launch the job `{BACKFILL_JOB}` for them, which builds all that they rest on.")
+        if context.run.job_name == BACKFILL_JOB:
+            raise dg.Failure(f"{lack} The files give no other days: `cashflow status` has each source's last date.")
+        context.log.warning(lack)  # the UI asks for a day even of those who only want every table built
+        return
     order = workspace.restatement
     done = f"restated: {order.reason}" if order else "recorded; a day that the record already had is left as it was"
-    return dg.MaterializeResult(metadata={"status": done, "simulated": bool(workspace.store.simulated)})
+    yield dg.MaterializeResult(metadata={"status": done, "simulated": bool(workspace.store.simulated)})
 
 
 with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):  # of `backfill_policy`
@@ -81,6 +80,7 @@ with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):  # of `b
         deps=["headline", "dividend_outlook", "components_realtime", "warehouse"],
         group_name="publish",
         partitions_def=_DAYS,
+        output_required=False,
         backfill_policy=dg.BackfillPolicy.single_run(),
         code_version=code_digest(__name__),
         tags={ON_DEMAND: "true"},
@@ -102,7 +102,7 @@ def mark_recorded_days(context: dg.SensorEvaluationContext) -> dg.SensorResult |
     if (published := stamp(home.warehouse)) == context.cursor:
         return dg.SkipReason("Nothing has been published since every recorded day was marked.")
     try:
-        recorded, marked = _published_days(home), _marked_days(context.instance)
+        marked, recorded = _marked_days(context.instance), _published_days(home)
     except CashflowError as error:
         return dg.SkipReason(str(error))
     if marked - recorded.keys():  # as when real data has replaced the demo

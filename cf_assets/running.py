@@ -1,5 +1,6 @@
 """Runs a job in this process, with its history kept in the home."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
@@ -11,6 +12,9 @@ from cf_assets.runtime.instance import open_instance
 from cf_assets.runtime.selection import selected_assets, with_gates
 from cf_resources.errors import CashflowError
 from cf_resources.storage.home import Home
+
+# Dagster would print a line for each check of a skipped table and each step after it. A run reports its own causes.
+logging.getLogger("dagster").addHandler(logging.NullHandler())
 
 
 def run_job(

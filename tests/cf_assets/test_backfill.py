@@ -8,6 +8,7 @@ import pytest
 from cf_assets import backfill
 from cf_assets.definitions import defs
 from cf_assets.runtime.failures import causes_of
+from cf_assets.runtime.selection import selected_assets
 from cf_resources.storage.home import Home
 from tests.support import Cashflow, launch, query
 
@@ -87,6 +88,20 @@ def test_days_that_were_not_recorded_are_not_marked(home, config, cause):
 
     assert cause in causes_of(result)
     assert marked(result) == []
+
+
+def test_a_day_beyond_the_files_fails_a_backfill_but_not_a_run_of_the_whole_graph(home):
+    late = "2026-06-01"
+    tags, select = {"dagster/partition": late}, "raw_announcements,recorded_days"
+    config = {"resources": {"workspace": {"config": {"home": str(home.root)}}}}
+    graph = defs.resolve_implicit_global_asset_job_def()
+
+    whole = graph.execute_in_process(config, asset_selection=selected_assets(defs, select), tags=tags)
+    asked = backfilled(home, late, late, select)
+
+    assert whole.success
+    assert "The files give no other days" in causes_of(asked)
+    assert marked(whole) == marked(asked) == []
 
 
 def test_the_sensor_marks_just_the_published_days_the_newest_first(recorded, monkeypatch):
