@@ -6,9 +6,9 @@ from datetime import date
 from typing import Any
 
 from cf_assets.definitions import defs
+from cf_assets.history.instance import open_instance
 from cf_assets.runtime.automation import FROM_COMMAND_LINE
 from cf_assets.runtime.failures import causes_of
-from cf_assets.runtime.instance import open_instance
 from cf_assets.runtime.selection import selected_assets, with_gates
 from cf_resources.errors import CashflowError
 from cf_resources.storage.home import Home

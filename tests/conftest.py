@@ -9,7 +9,7 @@ import dagster as dg
 import pytest
 
 from cf_assets.cli.compiling import PROCESSES_VARIABLE
-from cf_assets.runtime.instance import open_instance
+from cf_assets.history.instance import open_instance
 from cf_resources.demo import simulate_market
 from cf_resources.demo.vendor_files import write_ciz
 from cf_resources.settings import DemoSettings

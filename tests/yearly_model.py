@@ -6,8 +6,8 @@ import dagster as dg
 import pandas as pd
 
 from cf_assets.fitting.realtime import RealtimeModel, realtime_asset
+from cf_assets.history.instance import open_instance
 from cf_assets.runtime import tables
-from cf_assets.runtime.instance import open_instance
 from cf_assets.runtime.resource import WorkspaceResource
 from cf_models.components import Sampling, fit_components
 from cf_models.components.filter import filter_components

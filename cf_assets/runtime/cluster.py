@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
+from cf_assets.history.instance import open_instance
 from cf_assets.runtime.failures import causes_of
-from cf_assets.runtime.instance import open_instance
 from cf_assets.runtime.progress import say
 from cf_assets.runtime.tables import plain_failures
 from cf_resources.bundled import digest, whole_code_digest

@@ -8,16 +8,16 @@ from datetime import date
 import dagster as dg
 from pydantic import Field
 
+from cf_assets.history.instance import noted_as_running
+from cf_assets.history.pruning import prune_history
 from cf_assets.runtime.failures import RunRefused
-from cf_assets.runtime.history import prune_history
-from cf_assets.runtime.progress import listening
+from cf_assets.runtime.progress import listening, say
 from cf_assets.runtime.publishing import catch_up
 from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB, record_whole_run, run_inputs
 from cf_assets.runtime.restatement import backfill_day, checked_restatement
 from cf_assets.runtime.workspace import Workspace
 from cf_resources.errors import CashflowError, SettingsError
 from cf_resources.settings import load_settings
-from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import Home
 from cf_resources.storage.published_record import require_records_kept
 from cf_resources.storage.store import Store
@@ -47,7 +47,7 @@ class WorkspaceResource(dg.ConfigurableResource[Workspace]):
         home, run, instance = Home.locate(self.home), context.run, context.instance
         assert run is not None and instance is not None
         with home.exclusive():
-            with _noted_as_running(home, instance, run.run_id):
+            with noted_as_running(home, instance, run.run_id):
                 try:
                     opened = self._opened(home, run)
                 except CashflowError as error:
@@ -56,7 +56,8 @@ class WorkspaceResource(dg.ConfigurableResource[Workspace]):
                 inputs, opened.display.verbose = _inputs_if_whole(run, opened), self.verbose
                 with listening(opened.display), closing(opened):
                     yield opened
-                    prune_history(instance, home, opened.settings)
+                    if problem := prune_history(instance, home, opened.settings):
+                        say(problem)
                     if instance.all_logs(run.run_id, of_type=dg.DagsterEventType.STEP_FAILURE):
                         return
                     catch_up(opened, instance)
@@ -92,20 +93,6 @@ class WorkspaceResource(dg.ConfigurableResource[Workspace]):
             rebuild=self.rebuild,
             is_backfill=bool(days),
         )
-
-
-@contextmanager
-def _noted_as_running(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
-    """A killed run cannot report its end, so the next holder of the lock does it."""
-    note = home.store / "running"
-    killed = instance.get_run_by_id(note.read_text()) if note.exists() else None
-    if killed and not killed.is_finished and killed.run_id != run_id:
-        instance.report_run_failed(killed, "The run was killed. What it had stored is kept.")
-    write_atomically(note, run_id)
-    try:
-        yield
-    finally:
-        note.unlink(missing_ok=True)
 
 
 def _day(name: str, text: str) -> date | None:

@@ -12,10 +12,10 @@ import dagster as dg
 from cf_assets.checks import checks_for, describe_failures, has_data_docs, is_validated, run_checks
 from cf_assets.checks.data_docs import write_data_docs
 from cf_assets.checks.engine import was_judged
+from cf_assets.history.pruning import clear_old_checks
 from cf_assets.runtime.building import Build, Built, Recipe, Tables, blocking_failures, make_current
 from cf_assets.runtime.code_reach import reached_digest
 from cf_assets.runtime.gating import require_passed_gates
-from cf_assets.runtime.history import clear_old_checks
 from cf_assets.runtime.metadata import check_result, column_schema, status, table_metadata
 from cf_assets.runtime.progress import note, say
 from cf_assets.runtime.restatement import require_every_record

@@ -49,12 +49,14 @@ class _KeptOpen(sqlite3.Connection):
 
 
 @contextmanager
-def quick_connections(folder: Path) -> Iterator[None]:
+def quick_connections(folder: Path, under_way: str = "") -> Iterator[None]:
     """Dagster makes a new engine for each statement. Let those for files under `folder` share connections and SQL.
 
     The files of earlier runs are left out: they are only read or deleted, and Windows deletes no open file.
+    `under_way` names that of a run which has already begun.
     """
-    root, earlier = f"{os.path.abspath(folder)}{os.sep}", {file.name for file in folder.rglob("*-*.db")}  # noqa: PTH100
+    root = f"{os.path.abspath(folder)}{os.sep}"  # noqa: PTH100
+    earlier = {file.name for file in folder.rglob("*-*.db")} - {under_way}
     statements, spare = _SharedStatements(), defaultdict[str, list[_KeptOpen]](list)
 
     def connect(dialect: Dialect, record: Any, arguments: list[Any], options: dict[str, Any]) -> _KeptOpen | None:

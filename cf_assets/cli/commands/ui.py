@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
-    from cf_assets.runtime.instance import open_instance
+    from cf_assets.history.instance import open_instance
     from cf_resources.settings import load_settings
 
     load_settings(home)

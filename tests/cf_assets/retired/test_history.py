@@ -3,7 +3,7 @@ import importlib
 import dagster as dg
 import pytest
 
-from cf_assets.runtime.instance import open_instance
+from cf_assets.history.instance import open_instance
 from cf_resources.storage.home import Home
 
 

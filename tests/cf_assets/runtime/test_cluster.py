@@ -18,9 +18,9 @@ import pytest
 from distributed import Client
 
 from cf_assets.groups.sources.assets.downloads import Downloader
+from cf_assets.history.instance import open_instance
 from cf_assets.running import run_job
 from cf_assets.runtime.cluster import PARENT_RUN, compute_on_cluster
-from cf_assets.runtime.instance import open_instance
 from cf_assets.runtime.pieces import compute_pieces, replication_ranges
 from cf_models.present_value.bootstrap import replicate_ratios
 from cf_models.present_value.fit import Search, fit_models

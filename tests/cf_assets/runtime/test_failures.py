@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from cf_assets.cli import main
-from cf_assets.runtime.instance import open_instance
+from cf_assets.history.instance import open_instance
 from cf_resources.storage.home import Home
 from cf_resources.storage.store import Store
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import dagster as dg
 
-from cf_assets.runtime.history import clear_old_checks
+from cf_assets.history.pruning import clear_old_checks
 from cf_assets.runtime.progress import say
 from cf_assets.runtime.tables import LAYER, plain_failures
 from cf_resources.bundled import code_digest

@@ -6,22 +6,21 @@ from pathlib import Path
 
 import dagster as dg
 
-from cf_assets.runtime.progress import say
 from cf_resources.settings import Settings
 from cf_resources.storage.home import Home
 from cf_resources.storage.sqlite import shrink
 
 _SECONDS_PER_RUN = 10  # years of history go over several nights
-_BACKFILL_TAGS = {"dagster/partition", "dagster/asset_partition_range_start"}
 
 
-def prune_history(instance: dg.DagsterInstance, home: Home, settings: Settings) -> None:
-    """Delete all but the latest runs. Call it at the end of a run, which holds the home's lock."""
+def prune_history(instance: dg.DagsterInstance, home: Home, settings: Settings) -> str | None:
+    """Delete all but the latest runs, and return what went wrong, if anything. Call it with the home's lock held."""
     try:
         if settings.history.runs:
             _prune(instance, home, settings.history.runs)
     except Exception as error:  # the run's own work is done and stored
-        say(f"Old runs could not be deleted from Dagster's history: {error}. The next run tries again.")
+        return f"Old runs could not be deleted from Dagster's history: {error}. The next run tries again."
+    return None
 
 
 def clear_old_checks(instance: dg.DagsterInstance, home: Home, run_id: str, asset: dg.AssetKey) -> None:
@@ -47,7 +46,7 @@ def _prune(instance: dg.DagsterInstance, home: Home, kept: int) -> None:
         _delete_files(home, run_id)
     for record in reversed(records[kept:]):
         run = record.dagster_run
-        if not run.is_finished or run.run_id in shown or (run.is_success and _BACKFILL_TAGS & set(run.tags)):
+        if not run.is_finished or run.run_id in shown:
             continue
         if record.storage_id % (2 * kept) == 0:
             for asset in assets:

@@ -15,6 +15,7 @@ from sqlalchemy import NullPool, create_engine
 from sqlalchemy.exc import DBAPIError, SQLAlchemyError
 
 from cf_resources.errors import HomeError
+from cf_resources.storage.files import write_atomically
 from cf_resources.storage.home import POSTGRES_VARIABLE, Home, uses_postgres
 from cf_resources.storage.sqlite import quick_connections
 
@@ -45,6 +46,22 @@ def open_instance(home: Home) -> Iterator[dg.DagsterInstance]:
     except (DBAPIError, sqlite3.Error) as error:
         cause = getattr(error, "orig", error)
         raise HomeError(f"Dagster's history in {folder} could not be written: {cause}. Check the disk.") from None
+
+
+@contextmanager
+def noted_as_running(home: Home, instance: dg.DagsterInstance, run_id: str) -> Iterator[None]:
+    """A killed run cannot report its end, so the next holder of the lock does it."""
+    note = home.store / "running"
+    killed = instance.get_run_by_id(note.read_text()) if note.exists() else None
+    if killed and not killed.is_finished and killed.run_id != run_id:
+        instance.report_run_failed(killed, "The run was killed. What it had stored is kept.")
+    write_atomically(note, run_id)
+    try:
+        # For a run from the UI or the schedule, whose instance Dagster has opened.
+        with quick_connections(home.root / "dagster" / "history", under_way=f"{run_id}.db"):
+            yield
+    finally:
+        note.unlink(missing_ok=True)
 
 
 def _config(folder: Path) -> dict[str, Any]:

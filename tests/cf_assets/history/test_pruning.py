@@ -7,20 +7,14 @@ from contextlib import closing
 import dagster as dg
 import pytest
 
-from cf_assets.runtime import history
-from cf_assets.runtime.history import clear_old_checks, prune_history
-from cf_assets.runtime.instance import open_instance
+from cf_assets.history import pruning
+from cf_assets.history.instance import open_instance
+from cf_assets.history.pruning import clear_old_checks, prune_history
 from cf_resources.errors import SettingsError
 from cf_resources.settings import Settings, checked_settings
 from cf_resources.storage.home import Home
 
-DAYS = dg.DailyPartitionsDefinition("2024-01-01")
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-
-
-@dg.asset(partitions_def=DAYS)
-def days():
-    return dg.MaterializeResult()
 
 
 @pytest.fixture
@@ -73,16 +67,15 @@ def test_the_latest_runs_stay_and_the_others_go_with_their_files(home):
 def test_an_old_run_stays_while_it_is_unfinished_or_the_ui_shows_its_result(home):
     superseded, last_built, last_tried = run(home, "rare"), run(home, "rare"), run(home, "rare", fails=True)
     with open_instance(home) as instance:
-        backfills = [dg.materialize([days], QUIET, instance, partition_key=f"2024-01-0{n}").run_id for n in (1, 2)]
         instance.report_runless_asset_event(dg.AssetMaterialization("days", partition="2024-01-03"))
         unfinished = instance.add_run(dg.DagsterRun("main", status=dg.DagsterRunStatus.STARTED)).run_id
     latest = run(home)
 
-    assert prune(home, 1) == [last_built, last_tried, *backfills, unfinished, latest]
+    assert prune(home, 1) == [last_built, last_tried, unfinished, latest]
     assert superseded not in logs_of(home)
     assert (home.root / "dagster/history/runs/.db").exists()  # events that belong to no run
     with open_instance(home) as instance:
-        assert len(instance.get_materialized_partitions(days.key)) == 3
+        assert instance.get_materialized_partitions(dg.AssetKey("days")) == {"2024-01-03"}
 
 
 @pytest.mark.slow
@@ -116,22 +109,22 @@ def test_another_instance_is_left_alone_even_if_the_home_is_its_copy(home, tmp_p
 
 
 def test_a_long_history_goes_over_several_runs_oldest_first(home, monkeypatch):
-    monkeypatch.setattr(history, "_SECONDS_PER_RUN", -1)
+    monkeypatch.setattr(pruning, "_SECONDS_PER_RUN", -1)
     runs = [run(home) for _ in range(3)]
 
     assert [prune(home, 1), prune(home, 1)] == [runs[1:], runs[2:]]
 
 
-def test_a_failure_is_reported_and_the_next_run_removes_what_it_left(home, monkeypatch, capsys):
+def test_a_failure_is_reported_and_the_next_run_removes_what_it_left(home, monkeypatch):
     def refuse(*_):
         raise PermissionError("the file is open")
 
     runs = [run(home) for _ in range(2)]
-    with monkeypatch.context() as patch:
-        patch.setattr(history, "_delete_files", refuse)
-        prune(home, 1)
+    with monkeypatch.context() as patch, open_instance(home) as instance:
+        patch.setattr(pruning, "_delete_files", refuse)
+        problem = prune_history(instance, home, Settings(history={"runs": 1}))
 
-    assert "could not be deleted from Dagster's history: the file is open" in capsys.readouterr().err
+    assert "could not be deleted from Dagster's history: the file is open" in problem
     assert logs_of(home) == set(runs)
     assert logs_of(home) > set(prune(home, 1)) == logs_of(home)
 
@@ -149,3 +142,13 @@ def test_the_products_own_runs_prune_and_clear(cashflow, market_files, stored_hi
 
     (latest,) = prune(cashflow.home, 0)
     assert logs_of(cashflow.home) == set(checked_in(cashflow.home)) == {latest}
+
+
+def test_a_commands_run_prunes_as_it_ends(cashflow, market_files, stored_history):
+    cashflow.configure(f"data = ['{market_files}']\n[history]\nruns = 1")
+
+    assert [cashflow("run", "--select", "source_files").status for _ in range(2)] == [0, 0]
+
+    with open_instance(cashflow.home) as instance:
+        assert {each.run_id for each in instance.get_runs()} == logs_of(cashflow.home)
+    assert len(logs_of(cashflow.home)) == 1

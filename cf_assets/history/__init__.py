@@ -1,0 +1,1 @@
+"""Dagster's run history for a home."""
