@@ -22,9 +22,9 @@ import numpy as np
 from dagster._core.scheduler.instigation import InstigatorType, TickData, TickStatus
 
 from cf_assets.definitions import defs
+from cf_assets.history.instance import open_instance
+from cf_assets.history.pruning import clear_old_checks, prune_history
 from cf_assets.running import run_job
-from cf_assets.runtime.history import clear_old_checks, prune_history
-from cf_assets.runtime.instance import open_instance
 from cf_resources.settings import Settings
 from cf_resources.storage.home import Home
 from tests.support import SMALL_DEMO
