@@ -230,16 +230,16 @@ def test_a_users_yearly_model_is_restated_with_its_draws_and_only_within_the_ran
 
 
 def killed_restatement(home, moment):
-    from cf_assets.runtime import builder, workspace
+    from cf_assets.runtime import building, workspace
 
     def kill(*_):
         os.kill(os.getpid(), signal.SIGKILL)
 
-    build = builder.build_tables
+    def build_or_kill(opened, recipe, log):
+        return (kill if recipe.name == "record_headline" else build_tables)(opened, recipe, log)
+
     if moment == "before the headline":
-        builder.build_tables = lambda opened, recipe: (kill if recipe.name == "record_headline" else build)(
-            opened, recipe
-        )
+        building.build_tables = build_or_kill
     else:
         workspace.publish = kill
     night(home, orders=ORDER)
