@@ -56,6 +56,8 @@ _DAYS = _trading_days()
 
 def _require_days(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
     workspace: Workspace = context.resources.workspace
+    if workspace.restatement and workspace.countdown is None:
+        raise dg.Failure(f"Nothing was restated: this run builds no record. Launch the job `{BACKFILL_JOB}`.")
     rows = workspace.store.read("headline").to_pylist() if "headline" in workspace.store.entries else []
     recorded = {str(row["date"]) for row in rows if row["scope"] == "market"}
     if missing := [day for day in context.partition_keys if day not in recorded]:
@@ -67,9 +69,7 @@ def _require_days(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeR
             raise dg.Failure(f"{lack} The files give no other days: `cashflow status` has each source's last date.")
         context.log.warning(lack)  # the UI asks for a day even of those who only want every table built
         return
-    order = workspace.restatement
-    done = f"restated: {order.reason}" if order else "recorded; a day that the record already had is left as it was"
-    yield dg.MaterializeResult(metadata={"status": done, "simulated": bool(workspace.store.simulated)})
+    yield dg.MaterializeResult(metadata={"simulated": bool(workspace.store.simulated)})
 
 
 with warnings.catch_warnings(action="ignore", category=dg.BetaWarning):  # of `backfill_policy`

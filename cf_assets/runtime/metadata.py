@@ -8,6 +8,7 @@ import dagster as dg
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from cf_assets.checks.engine import was_judged
 from cf_assets.previews.series import preview
 from cf_assets.runtime.restatement import last_as_of
 from cf_resources.storage.store import CheckOutcome, Entry, Store
@@ -53,3 +54,14 @@ def check_result(table: str, outcome: CheckOutcome, is_reused: bool = False) -> 
         severity=dg.AssetCheckSeverity.ERROR if outcome.blocking else dg.AssetCheckSeverity.WARN,
         metadata=metadata,
     )
+
+
+def log_unselected(context: dg.AssetExecutionContext, store: Store, entry: Entry) -> None:
+    """A step stores all its tables together, so the UI must also hear of one that the run did not ask for."""
+    key, metadata = dg.AssetKey(entry.spec.name), status(entry, is_reused=False) | table_metadata(store, entry)
+    description, tags = "Built with a selected table of the same step.", {"dagster/data_version": entry.version}
+    context.log_event(dg.AssetMaterialization(key, description, metadata, tags=tags))
+    for outcome in filter(was_judged, entry.checks):
+        result = check_result(entry.spec.name, outcome)
+        found = dg.AssetCheckEvaluation(key, outcome.name, outcome.passed, result.metadata, severity=result.severity)
+        context.log_event(found)

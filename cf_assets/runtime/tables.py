@@ -16,7 +16,7 @@ from cf_assets.history.pruning import clear_old_checks
 from cf_assets.runtime.building import Build, Built, Recipe, Tables, blocking_failures, make_current
 from cf_assets.runtime.code_reach import reached_digest
 from cf_assets.runtime.gating import require_passed_gates
-from cf_assets.runtime.metadata import check_result, column_schema, status, table_metadata
+from cf_assets.runtime.metadata import check_result, column_schema, log_unselected, status, table_metadata
 from cf_assets.runtime.progress import note, say
 from cf_assets.runtime.restatement import require_every_record
 from cf_assets.runtime.stages import Countdown, priority, stage_of
@@ -162,6 +162,8 @@ def _step(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[Any]:
                 metadata=status(entry, is_reused=built.seconds is None) | table_metadata(store, entry),
                 data_version=dg.DataVersion(entry.version),
             )
+        elif context.selected_asset_keys and entry is not before.get(entry.spec.name):
+            log_unselected(context, store, entry)
     for entry in built.entries:
         yield from _check_results(context, entry, before.get(entry.spec.name))
     if failures:

@@ -81,6 +81,7 @@ def test_recorded_days_change_only_with_a_reason_and_only_in_the_range(home):
     [
         ({}, "The record lacks 4 of these days, from 2024-07-01 to 2024-07-05. It runs from 202"),
         ({"restate": {"from": "2024-06-03", "reason": "x"}}, "A backfill restates its own days."),
+        ({"restate": {"reason": "x"}}, "No day from 2024-07-01 to 2024-07-05 is recorded."),
     ],
 )
 def test_days_that_were_not_recorded_are_not_marked(home, config, cause):
@@ -88,6 +89,12 @@ def test_days_that_were_not_recorded_are_not_marked(home, config, cause):
 
     assert cause in causes_of(result)
     assert marked(result) == []
+
+
+def test_the_days_alone_cannot_be_restated(home):
+    result = backfilled(home, "2024-06-10", "2024-06-14", "recorded_days", restate={"reason": "x"})
+
+    assert "Nothing was restated" in causes_of(result)
 
 
 def test_a_day_beyond_the_files_fails_a_backfill_but_not_a_run_of_the_whole_graph(home):

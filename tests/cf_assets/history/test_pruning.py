@@ -147,7 +147,7 @@ def test_the_products_own_runs_prune_and_clear(cashflow, market_files, stored_hi
 def test_a_commands_run_prunes_as_it_ends(cashflow, market_files, stored_history):
     cashflow.configure(f"data = ['{market_files}']\n[history]\nruns = 1")
 
-    assert [cashflow("run", "--select", "source_files").status for _ in range(2)] == [0, 0]
+    assert [cashflow("run", "--select", "group:raw").status for _ in range(2)] == [0, 0]
 
     with open_instance(cashflow.home) as instance:
         assert {each.run_id for each in instance.get_runs()} == logs_of(cashflow.home)

@@ -137,6 +137,17 @@ def test_a_partial_run_shows_when_it_published(home):
         assert run.run_id in latest.asset_materialization.description
 
 
+def test_a_table_that_is_rebuilt_beside_the_selected_one_is_shown_too(home):
+    instance, key = dg.DagsterInstance.ephemeral(), dg.AssetKey("calendar")
+
+    run = launch(home, select="sample_rules", instance=instance, rebuild=True)
+
+    latest = instance.get_latest_materialization_event(key)
+    assert latest.run_id == run.run_id == Store(home).entry("calendar").provenance.run_id
+    assert latest.asset_materialization.tags["dagster/data_version"] == Store(home).entry("calendar").version
+    assert checks_shown(run)["calendar", "key"].passed
+
+
 def test_rebuild_trusts_no_cache_and_keeps_the_record(home, capfd):
     cashflow, planted = Cashflow(home.root, capfd), home.cache / "parsed" / "planted"
     planted.write_text("")
