@@ -1,4 +1,4 @@
-"""The two jobs, and what starts or watches them while the daemon runs."""
+"""The main and nightly jobs, and what starts or watches them while the daemon runs."""
 
 import time
 from collections.abc import Iterable
