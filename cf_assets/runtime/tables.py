@@ -155,14 +155,16 @@ def _step(context: dg.AssetExecutionContext, recipe: Recipe) -> Iterator[Any]:
     _document(workspace, built)
     failures = blocking_failures(built) if context.selected_asset_keys else {}
     for entry in () if failures else built.entries:
-        if dg.AssetKey(entry.spec.name) in context.selected_asset_keys:
-            clear_old_checks(context.instance, workspace.home, workspace.run_id, dg.AssetKey(entry.spec.name))
+        key = dg.AssetKey(entry.spec.name)
+        if key in context.selected_asset_keys:
+            clear_old_checks(context.instance, workspace.home, workspace.run_id, key)
             yield dg.MaterializeResult(
-                asset_key=entry.spec.name,
+                asset_key=key,
                 metadata=status(entry, is_reused=built.seconds is None) | table_metadata(store, entry),
                 data_version=dg.DataVersion(entry.version),
             )
         elif context.selected_asset_keys and entry is not before.get(entry.spec.name):
+            clear_old_checks(context.instance, workspace.home, workspace.run_id, key)
             log_unselected(context, store, entry)
     for entry in built.entries:
         yield from _check_results(context, entry, before.get(entry.spec.name))
