@@ -3,6 +3,7 @@
 -- layer: staging
 -- key: security_id, due_on
 -- carries: security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry, base_shares
+-- stated_amount DOUBLE Dollars per share as the source gives them, whatever splits came before
 -- frequency INTEGER Payments a year: as the source says, or else from the gaps so far. A first payment is taken to be quarterly
 -- ratio DOUBLE The amount over the one before; if the firm changed its rhythm, the same for the annual rate
 -- shares_from_later BOOLEAN True when no share count precedes the dividend, so the first later one is used
@@ -10,6 +11,7 @@ WITH payments AS (
     SELECT
         adjusted.security_id, known_on, due_on,
         sum(base_amount ORDER BY base_amount) AS base_amount,
+        sum(adjusted.amount ORDER BY adjusted.amount) AS stated_amount,
         max(adjusted.amount) AS amount, max(frequency) AS stated, max(pay_date) AS pay_date,
         min(firm_id) AS firm_id, min(ticker) AS ticker, min(name) AS name, min(industry) AS industry
     FROM adjusted_payments AS adjusted
@@ -85,7 +87,7 @@ compared AS (
 )
 SELECT
     compared.security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry, base_shares,
-    frequency, ratio,
+    stated_amount, frequency, ratio,
     coalesce(used_from = DATE '1800-01-01', false) AS shares_from_later
 FROM compared
 ASOF LEFT JOIN usable_shares ON usable_shares.security_id = compared.security_id AND known_on >= used_from
