@@ -13,6 +13,7 @@ _SUBJECTS = {
     "market": "the market's returns",
     "surprises": "the surprises",
     "review": "the doubtful rows",
+    "prices": "the prices",
     "suspensions": "the suspensions",
     "components": "the model of dividend growth",
     "outlook": "the outlook",

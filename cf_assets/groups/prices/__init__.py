@@ -1,0 +1,1 @@
+"""Closing prices, made fit to judge a dividend by."""
