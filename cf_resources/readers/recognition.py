@@ -157,7 +157,7 @@ def _refusal(document: Document, grid: Grid, mapping: Mapped, matches: list[_Mat
     if sign:
         return InputError(
             f"{path} is in no known layout: its {has}. It is no series, since {sign}. Dividends need a ticker, "
-            f"a declaration_date and an amount: export those, or map your own names for them {_MAP}."
+            f"an amount, and a declaration_date or an ex_date: export those, or map your own names for them {_MAP}."
         )
     return InputError(
         f"{path} is in no known layout: its {has}. Remove it, or, if it holds what a layout in docs/inputs.md "

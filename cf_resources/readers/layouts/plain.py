@@ -1,5 +1,8 @@
 """The plain layout, for any other vendor. docs/inputs.md describes it."""
 
+import re
+from difflib import get_close_matches
+
 import pandas as pd
 
 from cf_resources.readers.layout import IDENTITY, Layout
@@ -13,6 +16,8 @@ SOURCE = "plain"
 
 _TYPES = {word: word for word in ("common", "reit", "fund", "adr", "other")}
 _EXCHANGES = {word: word for word in ("nyse", "amex", "nasdaq", "other")}
+_CLOSES = ("close", "adj_close", "adjusted_close")
+_OF_A_DECLARATION = re.compile(r".*(decl|dclr|announc|annc).*|ann(date|dt)")
 
 
 def _types(cells: Cells) -> pd.Series:
@@ -33,6 +38,17 @@ def _announcements(cells: Cells) -> pd.DataFrame:
     if unknown := listed([repr(word[:40]) for word in code[events.isna()].dropna().unique()], 10):
         cells.note(f"types that are not known were read as unflagged: {unknown}")
     return announcements(cells, events=events, frequency=stated_frequency(cells), code=code)
+
+
+class _ExDated(Layout):
+    """Dividends without declaration dates. A file that seems to have them under another name must map it."""
+
+    def missing_from(self, cells: Cells) -> list[str]:
+        others = [name for name in cells.headers if name not in ("declareddate", "expirationdate")]
+        is_misnamed = any(map(_OF_A_DECLARATION.fullmatch, others)) or get_close_matches(
+            "declarationdate", others, cutoff=0.8
+        )
+        return list(self.required) if is_misnamed else super().missing_from(cells)
 
 
 def _securities(cells: Cells) -> pd.DataFrame:
@@ -61,13 +77,17 @@ def _splits(cells: Cells) -> pd.DataFrame:
 
 
 def _prices(cells: Cells) -> pd.DataFrame:
-    return security_rows(cells, date=cells.date("date"), price=cells.number("price"))
+    if not cells.has("price", "close"):
+        cells.note("its prices are adjusted for later splits and dividends, for want of a column price or close")
+    return security_rows(cells, date=cells.date("date"), price=cells.number("price", *_CLOSES))
 
 
 LAYOUTS = [
     Layout(SOURCE, ANNOUNCEMENTS, (IDENTITY, "declaration_date", "amount"), _announcements),
+    _ExDated(SOURCE, ANNOUNCEMENTS, (IDENTITY, "ex_date|ex_dividend_date", "amount"), _announcements, last_resort=True),
     Layout(SOURCE, SECURITIES, (IDENTITY, "security_type"), _securities),
     Layout(SOURCE, SHARES, (IDENTITY, "date", "shares_outstanding|shares"), _shares),
     Layout(SOURCE, SPLITS, (IDENTITY, "date", "split_ratio"), _splits),
     Layout(SOURCE, PRICES, (IDENTITY, "date", "price"), _prices),
+    Layout(SOURCE, PRICES, (IDENTITY, "date", "|".join(_CLOSES)), _prices, last_resort=True),
 ]

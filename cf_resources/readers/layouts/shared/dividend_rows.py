@@ -93,7 +93,9 @@ def new_for_old(cells: Cells, new: str, old: str) -> pd.Series:
 def _dates(cells: Cells, vendors: dict[str, tuple[str, ...]]) -> dict[str, pd.Series]:
     names = {column: (*plain, *vendors.get(column, ())) for column, plain in _DATES.items()}
     if not cells.has(*names["declaration_date"]):
-        cells.note("it has no declaration dates, so its dividends are announced only where another source dates them")
+        cells.note(
+            "it has no declaration dates, so its dividends count from their ex-dates unless another source dates them"
+        )
     if not cells.has(*names["ex_date"]):
         cells.note("no column of ex-dates was found")
     days = pd.DataFrame({column: cells.date(*each) for column, each in names.items()})
