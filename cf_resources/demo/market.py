@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cf_resources.calendar import trading_days
+from cf_resources.demo.distress import bad_news, distressed_prices
 from cf_resources.demo.economy import CRISES, LAST_DAY, log_levels, true_means
 from cf_resources.demo.paying_share import suspension_effects
 from cf_resources.settings import DemoSettings
@@ -40,7 +41,11 @@ class Market:
 
     def rng(self, purpose: str) -> np.random.Generator:
         """Random numbers of a source's own, so that adding one leaves the others' data as it was."""
-        return np.random.default_rng([self.settings.seed, *purpose.encode()])
+        return _own_rng(self.settings, purpose)
+
+
+def _own_rng(settings: DemoSettings, purpose: str) -> np.random.Generator:
+    return np.random.default_rng([settings.seed, *purpose.encode()])
 
 
 def simulate_market(settings: DemoSettings, clean: bool = False) -> Market:
@@ -56,6 +61,8 @@ def simulate_market(settings: DemoSettings, clean: bool = False) -> Market:
         pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
         for parts in zip(*histories, strict=True)
     )
+    news = bad_news(dividends, splits, suspensions)
+    months["price"] = distressed_prices(months, news, _own_rng(settings, "distress"))
     truth = true_means(levels, days)
     effects = suspension_effects(days, firms, dividends, months, suspensions).unstack()
     truth["true_headline"] = truth.true_mu + effects[pd.MultiIndex.from_frame(truth[["scope", "date"]])].to_numpy()
@@ -132,16 +139,19 @@ class _History:
         count_dates = np.unique(np.r_[self.start, self.month_ends, self.split_dates])
         base_shares = np.exp(rng.normal(18, 1.0) + np.cumsum(rng.normal(-0.0004, 0.003, len(count_dates))))
         valuation = 40 * np.exp(np.cumsum(rng.normal(0, 0.03, len(count_dates))))
+        declared = self._declaration_dates()
+        # A review shows in the price only once the board has declared it, so that a cut can come as a surprise.
+        last_declared = np.r_[self.start, declared][np.searchsorted(declared, count_dates, side="right")]
         months = {
             "date": count_dates,
             "shares": np.round(base_shares * self._split_factor(count_dates + 1), -3),
-            "price": np.round(valuation * self._yearly_amount(count_dates) / self._split_factor(count_dates + 1), 4),
+            "price": valuation * self._yearly_amount(count_dates, last_declared) / self._split_factor(count_dates + 1),
         }
-        declared = self._declaration_dates()
         suspensions = self._suspensions(declared)
         for date, resumed in zip(suspensions["date"], suspensions["resumed"], strict=True):
             declared = declared[(declared < date) | (declared >= resumed)]
-        amount = self._yearly_amount(declared) / self.firm.frequency * np.exp(rng.normal(0, 0.015, len(declared)))
+        noise = np.exp(rng.normal(0, 0.015, len(declared)))
+        amount = self._yearly_amount(declared, declared) / self.firm.frequency * noise
         has_special = rng.random(len(declared)) < 0.008
         declared = np.r_[declared, declared[has_special]]
         amount = np.r_[amount, amount[has_special] * rng.uniform(2, 25, has_special.sum())]
@@ -162,8 +172,8 @@ class _History:
         """The product of the splits before each day."""
         return np.r_[1, np.cumprod(self.ratios)][np.searchsorted(self.split_dates, days)]
 
-    def _yearly_amount(self, days: np.ndarray) -> np.ndarray:
-        own = self.own_levels[((days - self.calendar.sessions[0]).astype(int) + self.review_offset) // 365]
+    def _yearly_amount(self, days: np.ndarray, reviewed_by: np.ndarray) -> np.ndarray:
+        own = self.own_levels[((reviewed_by - self.calendar.sessions[0]).astype(int) + self.review_offset) // 365]
         since_start = self.calendar.level(self.firm.industry, days) - self.calendar.level(
             self.firm.industry, self.start
         )
