@@ -11,10 +11,10 @@ from cf_resources.settings import Settings
 from cf_resources.storage.sql import SqlTable, sql_tables
 from cf_resources.tables.corrections import CORRECTIONS
 from cf_resources.tables.industries import industry_codes
-from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES, SHARES
+from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES, PRICES, SHARES
 from cf_resources.tables.suspensions import SUSPENSION_INPUTS
 
-INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions", "suspended_dollars")
+INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions", "ex_dated_exclusions", "suspended_dollars")
 _RAW_TABLES = (*DIVIDEND_TABLES, *SUSPENSION_INPUTS, CORRECTIONS, LATER_VALUES)
 
 
@@ -43,7 +43,7 @@ def with_reference_tables(
     tables = {spec.name: spec.arrow_schema.empty_table() for spec in _RAW_TABLES} | dict(raw)
     announcements, shares = tables[ANNOUNCEMENTS.name], tables[SHARES.name]
     for spec, rows in (
-        (reference.SAMPLE_RULES, reference.sample_rules(settings, as_of, announcements, shares)),
+        (reference.SAMPLE_RULES, reference.sample_rules(settings, as_of, announcements, shares, tables[PRICES.name])),
         (reference.SOURCE_RANKS, reference.source_ranks(settings.index.precedence)),
         (reference.CALENDAR, reference.calendar_around(announcements)),
         (reference.INDUSTRY_CODES, industry_codes()),

@@ -9,7 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from cf_resources.calendar import standing_day
 from cf_resources.corrections import RECORDS, apply_corrections
+from cf_resources.dating import EX_DATE, dating_of
 from cf_resources.edgar.linking import link_filers
 from cf_resources.errors import InputError
 from cf_resources.readers import Reading, raw_table_specs
@@ -19,7 +21,7 @@ from cf_resources.settings import ReadingSettings
 from cf_resources.storage.home import Home
 from cf_resources.storage.sql import select
 from cf_resources.tables.corrections import CORRECTIONS, CORRECTIONS_FILE, CORRECTIONS_WORKBOOK
-from cf_resources.tables.raw import ANNOUNCEMENTS, LATER_VALUES, SECURITIES, SHARES, SPLITS
+from cf_resources.tables.raw import ANNOUNCEMENTS, LATER_VALUES, PRICES, SECURITIES, SHARES, SPLITS
 from cf_resources.tables.schema import TableSpec, columns
 
 SOURCE_FILES = TableSpec(
@@ -63,6 +65,14 @@ _LATER = """
     FROM raw_announcements
     WHERE coalesce(declaration_date, ex_date) > '{as_of}' AND amount > 0 AND kind IN ('regular', 'unflagged')
     ORDER BY ALL"""
+# A history of prices and dividends in one file shows that no dividend came up to its last price.
+_EX_DATED_SPANS = """
+    SELECT file, 'raw_announcements' AS table_name, count(*) FILTER (is_dividend) AS n,
+        min(day) FILTER (is_dividend) AS first_date, max(day) FILTER (day <= DATE '{last_day}') AS last_date
+    FROM (
+        SELECT file, coalesce(declaration_date, ex_date) AS day, true AS is_dividend FROM raw_announcements
+        UNION ALL SELECT file, date, false FROM raw_prices
+    ) GROUP BY file"""
 
 
 def find_files(paths: Iterable[Path]) -> list[Path]:
@@ -115,7 +125,7 @@ def read_inputs(
     for name in tables if as_of else ():  # in place, since CRSP's fill a gigabyte
         tables[name] = _visible(name, tables[name], as_of or date.max)
     tables = link_filers(tables)
-    corrections, inventoried = _visible_corrections(hits, tables, as_of), _with_coverage(inventory, tables)
+    corrections, inventoried = _visible_corrections(hits, tables, as_of), _with_coverage(inventory, tables, as_of)
     return tables | {SOURCE_FILES.name: inventoried, CORRECTIONS.name: corrections, LATER_VALUES.name: later}
 
 
@@ -156,25 +166,22 @@ def _read_corrections(home: Home, files: list[Path], settings: ReadingSettings) 
 
 
 def require_index_inputs(tables: dict[str, pa.Table], as_of: date | None) -> None:
-    """Raise unless the announcements can give an index."""
+    """Raise unless the dividends span the year over which growth is measured."""
     files = select(f"SELECT file FROM source_files WHERE table_name = '{ANNOUNCEMENTS.name}' ORDER BY 1", tables)[
         "file"
     ].to_pylist()
     if not files:
         raise InputError("No file holds dividend announcements. Add one to --data (see docs/inputs.md).")
     named = ", ".join(files[:3]) + (f" and {len(files) - 3} more" if len(files) > 3 else "")
-    declared = tables[ANNOUNCEMENTS.name]["declaration_date"].drop_null().unique().to_pylist()
-    if not declared or (max(declared) - min(declared)).days < _SHORTEST_HISTORY_DAYS:
-        span = f"run only from {min(declared)} to {max(declared)}" if declared else "are all empty"
+    rows = tables[ANNOUNCEMENTS.name]
+    first, last = pc.min_max(pc.coalesce(rows["declaration_date"], rows["ex_date"])).as_py().values()
+    if not first or (last - first).days < _SHORTEST_HISTORY_DAYS:
+        span = f"run only from {first} to {last}" if first else "are all empty"
+        where = "columns declaration_date and ex_date" if rows["declaration_date"].null_count else "column declaration_date"
         raise InputError(
-            f"{named}: the dates in column declaration_date{f' up to {as_of}' if as_of else ''} {span}. Growth is "
+            f"{named}: the dates in {where}{f' up to {as_of}' if as_of else ''} {span}. Growth is "
             "measured against a year earlier, so over a year of history is needed. Add earlier announcements"
             + (", or give a later --as-of." if as_of else ".")
-        )
-    if not len(tables[SHARES.name]):
-        raise InputError(
-            f"{named}: no file gives these firms' shares outstanding, which turn amounts per share into dollars. "
-            "Add one to --data (see docs/inputs.md)."
         )
 
 
@@ -203,9 +210,12 @@ def _visible_corrections(hits: pa.Table, tables: dict[str, pa.Table], as_of: dat
     return CORRECTIONS.conform(select(f"FROM hits WHERE {rule} ORDER BY record, file, row", tables | {"hits": hits}))
 
 
-def _with_coverage(inventory: pd.DataFrame, tables: dict[str, pa.Table]) -> pa.Table:
-    spans = []
+def _with_coverage(inventory: pd.DataFrame, tables: dict[str, pa.Table], as_of: date | None) -> pa.Table:
+    spans, dating = [], dating_of(tables[ANNOUNCEMENTS.name], standing_day(as_of), tables[PRICES.name])
     for name, table in tables.items():
+        if name == ANNOUNCEMENTS.name and dating.dated_by == EX_DATE:
+            spans.append(_EX_DATED_SPANS.format(last_day=dating.last_day or date.min))
+            continue
         day = next((c for c in ("declaration_date", "date", "start_date") if c in table.column_names), "NULL::DATE")
         spans.append(
             f"SELECT file, '{name}' AS table_name, count(*) AS n, min({day}) AS first_date, "

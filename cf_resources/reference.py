@@ -7,10 +7,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cf_resources.calendar import calendar
+from cf_resources.calendar import calendar, standing_day
+from cf_resources.dating import can_match_declarations, dating_of
 from cf_resources.errors import SettingsError
 from cf_resources.readers import known_layouts
 from cf_resources.settings import Settings
+from cf_resources.tables.raw import ANNOUNCEMENTS
 from cf_resources.tables.schema import TableSpec, columns
 
 SAMPLE_RULES = TableSpec(
@@ -28,6 +30,10 @@ SAMPLE_RULES = TableSpec(
         doubt_share_jumps BOOLEAN Whether a sharp change in a share count waits to be confirmed
         set_aside_from DATE The first declaration date after tomorrow, if a few rows have one. Many stop the run
         counts_set_aside_from DATE The first date of a share count that lies more than 400 days ahead, if any does
+        is_announced BOOLEAN Whether enough dividends have a declaration date for the announced index
+        dated_by VARCHAR declaration, or ex_date if most dividends of the latest quarter have no declaration date
+        last_day DATE The last day that the files of dividends cover
+        ex_dates_set_aside_from DATE The first ex-date that is still to come, among dividends with no declaration date
     """),
     key=("preset",),
 )
@@ -69,15 +75,38 @@ SUSPENSION_RULES = TableSpec(
     """),
     key=("use_inferred",),
 )
+_SPAN = columns("""
+    first_date DATE The earliest
+    last_date DATE The latest
+""")
+DECLARATION_SPAN = TableSpec(
+    "declaration_span",
+    "One row: the dates of the declarations. With too few it is skipped, and so is all that needs announcements.",
+    _SPAN,
+    key=("first_date",),
+    published=False,
+)
+SHARE_COUNT_SPAN = TableSpec(
+    "share_count_span",
+    "One row: the dates of the share counts. With none it is skipped, and so is all that is in dollars.",
+    _SPAN,
+    key=("first_date",),
+    published=False,
+)
 REFERENCE_TABLES = (SAMPLE_RULES, SOURCE_RANKS, CALENDAR, INDUSTRY_CODES)
 _STRAY_SHARE = 0.02
 _COUNT_DAYS_AHEAD = 400
 
 
 def sample_rules(
-    settings: Settings, as_of: date | None, announcements: pa.Table | None = None, shares: pa.Table | None = None
+    settings: Settings,
+    as_of: date | None,
+    announcements: pa.Table | None = None,
+    shares: pa.Table | None = None,
+    prices: pa.Table | None = None,
 ) -> pd.DataFrame:
     paper = settings.preset == "paper"
+    dating = dating_of(announcements or ANNOUNCEMENTS.arrow_schema.empty_table(), standing_day(as_of), prices)
     rules = {
         "preset": settings.preset,
         "as_of": as_of,
@@ -90,8 +119,17 @@ def sample_rules(
         "doubt_share_jumps": not paper,
         "set_aside_from": None if announcements is None else _first_stray_future(announcements["declaration_date"]),
         "counts_set_aside_from": None if shares is None else pc.min(_ahead(shares["date"], _COUNT_DAYS_AHEAD)).as_py(),
+        "is_announced": announcements is None or can_match_declarations(announcements),
+        "dated_by": dating.dated_by,
+        "last_day": dating.last_day,
+        "ex_dates_set_aside_from": dating.ahead_from,
     }
     return pd.DataFrame([rules])
+
+
+def span_of(dates: pa.ChunkedArray) -> pd.DataFrame:
+    ends = pc.min_max(dates).as_py()
+    return pd.DataFrame([{"first_date": ends["min"], "last_date": ends["max"]}]).dropna()
 
 
 def _first_stray_future(declared: pa.ChunkedArray) -> date | None:

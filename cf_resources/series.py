@@ -12,6 +12,8 @@ from cf_resources.readers.formats.grid import load_grid
 from cf_resources.readers.mappings import mapping_for
 from cf_resources.settings import ReadingSettings
 
+# The inputs of an asset that reads the announced index. It is skipped, with the reason, where there is none.
+ANNOUNCED_INDEX = ("dividend_growth_daily", "declaration_span", "calendar")
 _STRAY_DAYS = 10
 _LONG_GAP = np.timedelta64(365, "D")
 

@@ -21,14 +21,17 @@ from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_models.realtime import FIRST_WINDOW
 from cf_resources.bundled import package_version
 from cf_resources.errors import Unavailable
-from cf_resources.series import index_series
+from cf_resources.series import ANNOUNCED_INDEX, index_series
 from cf_resources.settings import Settings
 from cf_resources.storage.record import current_series
 from cf_resources.storage.revisions import RECORD_REVISIONS
 from cf_resources.tables.schema import TableSpec
 
 VALUES = ["mu", "mu_sd", "mu_p05", "mu_p95", "volatility", "jump_prob", "jump_size", "shock"]
-PAST_TABLES = ("dividend_growth_daily", "calendar", "source_files")
+PAST_TABLES = (*ANNOUNCED_INDEX, "source_files")
+
+# Days without a matched announcement, beside dividends that go on, after which the declaration dates have ended.
+_LAPSE = timedelta(91)
 
 
 class Rows(NamedTuple):
@@ -56,6 +59,13 @@ class Past:
         days = self._growth.date[self._growth.variant == "announced"]
         growth = self._growth[self._growth.date >= index_series(self._growth, self.calendar).index.min()]
         return index_series(growth, self.calendar, scope, variant, min(self._through, days.max().date()))
+
+    def trading_days(self, first_known: pd.Timestamp) -> pd.DatetimeIndex:
+        """The complete ones, from the start of the announced index, or else from a year after the first dividend."""
+        announced = index_series(self._growth, self.calendar).index
+        first = announced[0] if len(announced) else first_known + pd.DateOffset(years=1)
+        days = self.calendar.date[self.calendar.is_trading_day]
+        return pd.DatetimeIndex(days[days.between(first, pd.Timestamp(self._complete_through(self._last_dividend)))])
 
     def sources(self, table: str) -> list[str]:
         return sorted(set(self._files.source[self._files.table_name == table]))
@@ -99,9 +109,18 @@ class Past:
         return self.build.read("source_files")
 
     @cached_property
-    def _through(self) -> date:
-        """A few days without announcements are quiet days. More mean a stale source, whose days may yet arrive."""
+    def _last_dividend(self) -> date:
         last: date = self._files.last_date[self._files.table_name == "raw_announcements"].max().date()
+        return last
+
+    @cached_property
+    def _through(self) -> date:
+        """Ex-dates may go on after the declaration dates end. The announced index does not."""
+        last, announced = self._last_dividend, self._growth.date[self._growth.variant == "announced"].max()
+        return self._complete_through(announced.date() if announced + _LAPSE < pd.Timestamp(last) else last)
+
+    def _complete_through(self, last: date) -> date:
+        """A few days without dividends are quiet days. More mean a stale source, whose days may yet arrive."""
         today, restatement = self.build.workspace.today, self.build.workspace.restatement
         fresh_until = last + timedelta(self.build.settings.nightly.stale_after_days)
         through = today if today <= fresh_until else last

@@ -13,7 +13,7 @@ from cf_resources.storage.sql import select
 from cf_resources.tables.schema import TableSpec, to_frame
 
 # Columns that say how a row came about, and not what it found.
-_LABELS = ("origin", "definition")
+_LABELS = ("origin", "definition", "dated_by")
 # A live row keeps its standing through differences in rounding, as between two machines.
 _ROUNDING = 1e-7
 

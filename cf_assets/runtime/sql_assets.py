@@ -21,7 +21,7 @@ def _asset(table: SqlTable) -> dg.AssetsDefinition:
         table.spec,
         group=table.subject,
         layer=table.layer,
-        inputs=table.inputs,
+        inputs=(*table.needs, *table.inputs),
         optional=table.optional,
         after=table.after,
         name=table.spec.name,

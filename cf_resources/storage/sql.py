@@ -5,6 +5,7 @@
 -- layer: staging                       (a working table; without this line it is in marts)
 -- key: date, scope
 -- after: delivery_gate                 (tables that it does not read, but that must pass their checks first)
+-- needs: declaration_span              (tables that it does not read, but is skipped with)
 -- carries: date, scope                 (columns described by a table that it reads)
 -- n_firms INTEGER What this column means
 """
@@ -38,6 +39,7 @@ class SqlTable:
     # The folder of sql/ that holds it.
     subject: str = ""
     after: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
 
     def run(self, tables: Mapping[str, Relation]) -> pa.Table:
         """The table's rows in key order, so that the same inputs give the same file."""
@@ -81,9 +83,8 @@ def sql_tables(known: Mapping[str, TableSpec], wanted: Iterable[str] | None = No
             load(upstream)
         spec, lists = _parse_header(name, text, [specs[upstream] for upstream in inputs])
         specs[name] = spec
-        tables[name] = SqlTable(
-            spec, lists["layer"][0], text, inputs, lists["optional"], files[name].parent.name, lists["after"]
-        )
+        layer, subject = lists["layer"][0], files[name].parent.name
+        tables[name] = SqlTable(spec, layer, text, inputs, lists["optional"], subject, lists["after"], lists["needs"])
 
     for name in wanted or files:
         load(name)
@@ -123,10 +124,10 @@ def _parse_header(name: str, text: str, inputs: list[TableSpec]) -> tuple[TableS
     lines = [line[2:].strip() for line in takewhile(lambda line: line.startswith("--"), text.splitlines())]
     blank = lines.index("")
     inherited = {column.name: column for spec in reversed(inputs) for column in spec.columns}
-    lists: dict[str, tuple[str, ...]] = {"layer": ("marts",), "optional": (), "after": ()}
+    lists: dict[str, tuple[str, ...]] = {"layer": ("marts",), "optional": (), "after": (), "needs": ()}
     declared: list[Column] = []
     for line in lines[blank + 1 :]:
-        listed = re.fullmatch(r"(layer|key|carries|optional|after): (.*)", line)
+        listed = re.fullmatch(r"(layer|key|carries|optional|after|needs): (.*)", line)
         if listed is None:
             declared += columns(line)
         elif listed[1] == "carries":

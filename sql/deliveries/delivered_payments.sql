@@ -4,7 +4,8 @@
 -- key: security_id, due_on
 -- carries: security_id, due_on, ticker, firm_id, source, file, declaration_date, known_on, amount, base_amount, is_vouched
 -- is_set_aside BOOLEAN True when the amount is so unlike the firm's earlier ones that the index does not count it
--- dollars DOUBLE The amount times the shares; zero without a share count
+-- dollars DOUBLE The amount times the shares; zero without a share count. If no firm has one, each dividend weighs 1
+-- is_in_dollars BOOLEAN False if no firm has a share count
 -- market_dollars DOUBLE What all firms pay in a year at that time
 WITH summed AS (
     SELECT
@@ -20,7 +21,9 @@ WITH summed AS (
     QUALIFY NOT is_set_aside OR count(*) OVER (PARTITION BY bases.security_id, due_on) = 1
 ),
 payments AS MATERIALIZED (
-    SELECT summed.*, coalesce(base_amount * base_shares, 0) AS dollars
+    SELECT
+        summed.*, EXISTS (FROM usable_shares) AS is_in_dollars,
+        if(EXISTS (FROM usable_shares), coalesce(base_amount * base_shares, 0), 1) AS dollars
     FROM summed
     ASOF LEFT JOIN usable_shares ON usable_shares.security_id = summed.security_id AND known_on >= used_from
 ),

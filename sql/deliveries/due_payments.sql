@@ -43,8 +43,8 @@ filled AS (
 ),
 -- The end of a source's data is no silence, and no rule makes a firm report a dividend in an 8-K.
 reach AS (
-    SELECT source, max(declaration_date) AS last_day
-    FROM delivered_payments WHERE source <> 'edgar' GROUP BY ALL
+    SELECT source, max(if(dated_by = 'ex_date', known_on, declaration_date)) AS last_day
+    FROM delivered_payments, sample_rules WHERE source <> 'edgar' GROUP BY ALL
 ),
 listings AS (
     SELECT security_id, start_date, end_date FROM securities WHERE reason IS NULL
@@ -68,5 +68,5 @@ SELECT
 FROM filled
 LEFT JOIN delivered_payments AS came ON came.security_id = filled.security_id AND came.due_on = came_on
 LEFT JOIN reach ON reach.source = filled.source
--- The index starts with the declaration dates.
-WHERE expected_on >= (SELECT min(declaration_date) FROM delivered_payments)
+-- The announced index starts with the declaration dates.
+WHERE expected_on >= (SELECT min(if(is_announced, declaration_date, known_on)) FROM delivered_payments, sample_rules)

@@ -2,6 +2,7 @@
 --
 -- layer: staging
 -- key: timing, security_id, date
+-- needs: share_count_span
 -- carries: timing, security_id, date, payment_id, due_on, amount, base_amount, base_shares, counted_on
 -- n_payments INTEGER Number of periods declared or paid at once
 -- frequency INTEGER Payments a year: as the source says, or else from the time since the last payment

@@ -1,11 +1,12 @@
--- The daily cash-flow index: year-on-year growth in the dividends of the firms that announce, or pay, on each
+-- The daily cash-flow index: year-on-year growth in the dividends of the firms that announce, go ex or pay on each
 -- day. A day with no matched firm has no row.
 --
 -- key: date, scope, variant
 -- after: delivery_gate
+-- optional: suspension_zeros, suspension_ledger
 -- date DATE Trading day; under the paper preset, calendar day
 -- scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
--- variant VARCHAR announced (by declaration date), with_suspensions (the same, with suspenders' zeros, as in the COVID paper), with_resumptions (with their rebounds too, as in suspension_ledger), cap_weighted (announced, weighted by market value) or paid (by pay date)
+-- variant VARCHAR announced (by declaration date), with_suspensions (the same, with suspenders' zeros, as in the COVID paper), with_resumptions (with their rebounds too, as in suspension_ledger), cap_weighted (announced, weighted by market value), paid (by pay date) or ex_dated (by ex-date)
 -- n_firms INTEGER Number of matched firms, suspenders and rebounds included
 -- n_suspenders INTEGER Number of those firms that had suspended their dividend
 -- dividends DOUBLE Their dividends, in dollars

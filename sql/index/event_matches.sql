@@ -15,7 +15,7 @@ WITH events AS NOT MATERIALIZED (
     SELECT
         dividend_events.*,
         -- Whole numbers join and group far faster than the three columns of the key.
-        2 * payment_id + (timing = 'paid')::INTEGER AS event_id,
+        3 * payment_id + CASE timing WHEN 'announced' THEN 0 WHEN 'paid' THEN 1 ELSE 2 END AS event_id,
         date - DATE '1800-01-01' AS day,
         (date - INTERVAL 1 YEAR)::DATE - DATE '1800-01-01' AS anniversary,
         match_window_days AS reach,
@@ -128,10 +128,15 @@ other_firms AS (
 index_dates AS (
     SELECT date, if(calendar_days, date, trading_day) AS index_date FROM calendar, sample_rules
 ),
-span AS (
-    SELECT least(index_date, as_of) AS last_day
-    FROM index_dates, sample_rules
-    WHERE date = (SELECT max(date) FROM dividend_events WHERE timing = 'announced')
+last_announced AS (
+    SELECT max(date) AS date FROM dividend_events WHERE timing = 'announced'
+),
+-- Ex-dates may run on after the declaration dates end.
+spans AS (
+    SELECT timing, least(index_date, as_of) AS last_index_date
+    FROM (VALUES ('announced'), ('paid'), ('ex_dated')) AS timings (timing), last_announced, sample_rules, index_dates
+    WHERE index_dates.date
+        = if(timing = 'ex_dated' AND dated_by = 'ex_date', last_day, coalesce(last_announced.date, last_day))
 ),
 first_days AS (
     SELECT timing, security_id, min(date) - DATE '1800-01-01' AS first_day FROM dividend_events GROUP BY ALL
@@ -143,7 +148,7 @@ SELECT
     CASE
         WHEN fault IS NOT NULL THEN fault
         -- Days to come hold only the part of their dividends that is known so far.
-        WHEN index_date > (FROM span) THEN 'after_last_day'
+        WHEN index_date > last_index_date THEN 'after_last_day'
         WHEN prior_date IS NULL AND anniversary < first_day THEN 'first_year'
         WHEN prior_date IS NULL THEN 'no_dividend_a_year_before'
         WHEN event_id IN (FROM later_claims) THEN 'prior_already_matched'
@@ -161,3 +166,4 @@ FROM events
 LEFT JOIN pairs USING (event_id)
 JOIN index_dates USING (date)
 JOIN first_days USING (timing, security_id)
+LEFT JOIN spans USING (timing)

@@ -1,5 +1,5 @@
 -- Every input row that the index leaves out, with the reason. A dividend without a match may still be the base
--- for next year's.
+-- for next year's. ex_dated_exclusions lists the dividends that the ex_dated variant leaves out.
 --
 -- key: record, timing, file, row
 -- record VARCHAR What the row reports: announcement, share_count, split or price
@@ -13,7 +13,7 @@ WITH by_timing AS (
     SELECT dates.payment_id, timing, coalesce(dates.reason, matches.reason) AS why
     FROM payment_dates AS dates
     LEFT JOIN event_matches AS matches USING (timing, security_id, date)
-    WHERE why IS NOT NULL
+    WHERE why IS NOT NULL AND timing <> 'ex_dated'
 ),
 left_out AS (
     SELECT payment_id, if(count(*) = 2, 'both', min(timing)) AS timing, why FROM by_timing GROUP BY payment_id, why

@@ -1,6 +1,7 @@
 -- Which firms moved the announced index on each day. A day's contributions add up to the market's log_growth.
 --
 -- key: date, firm_id
+-- needs: declaration_span
 -- carries: date, firm_id, ticker, name, industry, dividends, prior_dividends
 -- log_growth DOUBLE The firm's own year-on-year growth, in dollars
 -- weight DOUBLE The firm's share of the day's prior_dividends

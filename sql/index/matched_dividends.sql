@@ -4,7 +4,7 @@
 -- carries: timing
 -- date DATE The day of the index on which the dividend counts
 -- carries: security_id, firm_id, ticker, name, industry
--- event_date DATE The calendar day on which it was announced or paid
+-- event_date DATE The calendar day on which it was announced, went ex or was paid
 -- carries: prior_date, amount
 -- dividends DOUBLE The dividend, in dollars
 -- prior_dividends DOUBLE The dividend a year earlier, in dollars, scaled to a period of the same length

@@ -1,16 +1,16 @@
--- Each cash dividend of a firm in the sample twice: on the day it was announced and on the day it was paid.
+-- Each cash dividend of a firm in the sample three times: on the days it was announced, went ex and was paid.
 --
 -- layer: staging
 -- key: payment_id, timing
 -- carries: payment_id, security_id, due_on, amount, base_amount, frequency
--- timing VARCHAR announced or paid
--- date DATE The declaration date or the pay date
+-- timing VARCHAR announced, ex_dated or paid
+-- date DATE The declaration date, the ex-date or the pay date
 -- is_special BOOLEAN Whether it is a special dividend, flagged or inferred
 -- gap INTEGER For a regular dividend, days from the latest ex-date among those known before it to its own
 -- reason VARCHAR Why the payment is left out under this timing; null when it is kept
 WITH flagged AS (
     SELECT
-        adjusted_payments.*, declaration_date, ex_date, pay_date, frequency,
+        adjusted_payments.*, declaration_date, ex_date, pay_date, frequency, is_announced,
         adjusted_payments.kind = 'special' OR rule IS NOT NULL AS is_special,
         CASE
             WHEN keep_specials THEN NULL
@@ -37,10 +37,18 @@ SELECT
     declaration_date AS date,
     CASE
         WHEN declaration_date IS NULL THEN 'no_declaration_date'
+        WHEN NOT is_announced THEN 'too_few_declaration_dates'
         WHEN declaration_date > coalesce(ex_date, pay_date) THEN 'declared_after_ex_date'
         WHEN declaration_date < ex_date - 500 THEN 'declared_years_early'
         ELSE special
     END AS reason
+FROM payments
+UNION ALL
+SELECT
+    payment_id, security_id, due_on, amount, base_amount, frequency, is_special, gap,
+    'ex_dated',
+    ex_date,
+    if(ex_date IS NULL, 'no_ex_date', special)
 FROM payments
 UNION ALL
 SELECT

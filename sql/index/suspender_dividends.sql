@@ -2,6 +2,7 @@
 --
 -- layer: staging
 -- key: security_id, date
+-- needs: declaration_span
 -- carries: security_id, date, firm_id, ticker, name, industry, dollars, index_date, prior_date, reason
 -- months DOUBLE The months that the dividend is for
 WITH payments AS MATERIALIZED (

@@ -2,6 +2,7 @@
 -- the day of the suspension, and the others on their anniversaries until the firm resumes.
 --
 -- key: security_id, prior_date
+-- needs: declaration_span
 -- carries: security_id, firm_id, ticker, name, industry, status
 -- date DATE The day on which the zero falls; the index moves it if no firm of the scope pays on that day
 -- suspension_date DATE The date of the row in suspensions

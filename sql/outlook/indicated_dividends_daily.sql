@@ -1,6 +1,7 @@
 -- The indicated annual dividend rate on each trading day, with that day's raises and cuts.
 --
 -- key: date, scope
+-- needs: share_count_span
 -- date DATE Trading day; an action on a weekend or a holiday counts on the next one
 -- scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
 -- annual_dollars DOUBLE The payers' latest regular dividends at an annual rate. It also moves with share counts, entries and exits

@@ -5,9 +5,10 @@
 -- carries: security_id, firm_id, ticker, name, industry, frequency
 -- date DATE The day of the event
 -- event VARCHAR repeat, raise, cut, initiation, suspension, resumption, withdrawal (an inferred suspension proved a hole in the feed), entry (at the feed's start) or exit (delisted, or silent for 200 days with no suspension)
+-- dated_by VARCHAR declaration if the date is that of the firm's announcement; ex_date if it is an ex-date, or follows from a missed one
 -- due_on DATE The ex-date of the latest regular dividend known
 -- ratio DOUBLE The rate per share over the last one declared before
--- annual_dollars DOUBLE The indicated annual rate: the latest regular dividend, times its frequency and the shares
+-- annual_dollars DOUBLE The indicated annual rate: the latest regular dividend, times its frequency and the shares; null without a share count
 -- change_dollars DOUBLE The change in that rate which the firm decided on, at today's shares
 -- is_inferred BOOLEAN True for a suspension that nothing but a missed dividend shows
 -- is_past BOOLEAN False for what lies beyond the data, such as the exit that will follow if nothing more is heard
@@ -90,7 +91,9 @@ events AS (
         event = 'entry' OR is_first AND coalesce(counted_from > date - 365, true) AS is_newcomer
     FROM declared
     UNION ALL BY NAME
-    SELECT * REPLACE (suspended_on AS date, 0 AS ratio), 'suspension' AS event, -rate AS change_dollars
+    SELECT
+        * REPLACE (suspended_on AS date, 0 AS ratio, if(is_inferred, 'ex_date', 'declaration') AS dated_by),
+        'suspension' AS event, -rate AS change_dollars
     FROM fates
     WHERE suspended_on IS NOT NULL
     UNION ALL BY NAME
@@ -99,7 +102,7 @@ events AS (
     WHERE gone_on < next_date AND gone_on < DATE '2100-01-01'
 )
 SELECT
-    security_id, firm_id, ticker, name, industry, frequency, date, event, due_on, ratio, change_dollars, is_inferred,
+    security_id, firm_id, ticker, name, industry, frequency, date, event, dated_by, due_on, ratio, change_dollars, is_inferred,
     if(event IN ('suspension', 'exit'), 0, annual_dollars) AS annual_dollars,
     event = 'suspension' OR date <= (SELECT max(known_on) FROM adjusted_payments) AS is_past,
     coalesce(is_newcomer, false) AS is_newcomer

@@ -3,6 +3,7 @@
 -- layer: staging
 -- key: security_id, due_on
 -- carries: security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry, base_shares
+-- dated_by VARCHAR What known_on is: the declaration, or the ex_date for want of one
 -- stated_amount DOUBLE Dollars per share as the source gives them, whatever splits came before
 -- frequency INTEGER Payments a year: as the source says, or else from the gaps so far. A first payment is taken to be quarterly
 -- ratio DOUBLE The amount over the one before; if the firm changed its rhythm, the same for the annual rate
@@ -13,6 +14,7 @@ WITH payments AS (
         sum(base_amount ORDER BY base_amount) AS base_amount,
         sum(adjusted.amount ORDER BY adjusted.amount) AS stated_amount,
         max(adjusted.amount) AS amount, max(frequency) AS stated, max(pay_date) AS pay_date,
+        if(count(declaration_date) > 0, 'declaration', 'ex_date') AS dated_by,
         min(firm_id) AS firm_id, min(ticker) AS ticker, min(name) AS name, min(industry) AS industry
     FROM adjusted_payments AS adjusted
     JOIN screened_payments USING (payment_id)
@@ -87,7 +89,7 @@ compared AS (
 )
 SELECT
     compared.security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry, base_shares,
-    stated_amount, frequency, ratio,
+    dated_by, stated_amount, frequency, ratio,
     coalesce(used_from = DATE '1800-01-01', false) AS shares_from_later
 FROM compared
 ASOF LEFT JOIN usable_shares ON usable_shares.security_id = compared.security_id AND known_on >= used_from

@@ -2,6 +2,7 @@
 --
 -- layer: staging
 -- key: security_id, date
+-- needs: declaration_span
 -- carries: security_id, date, payment_id, index_date, prior_date, dollars, prior_dollars, counted_on, shares_from_later, reason
 -- rate_change DOUBLE Log change in the amount per share and period since the dividend before, splits aside
 -- next_rate_change DOUBLE The same for the dividend after

@@ -47,6 +47,7 @@ SELECT
         WHEN amount IS NULL OR amount <= 0 THEN 'no_positive_amount'
         WHEN known_on IS NULL THEN 'no_date'
         WHEN declaration_date >= (SELECT set_aside_from FROM sample_rules) THEN 'declared_in_the_future'
+        WHEN declaration_date IS NULL AND ex_date >= (SELECT ex_dates_set_aside_from FROM sample_rules) THEN 'not_yet_ex'
         WHEN amount > 10000 AND NOT is_vouched THEN 'impossible_amount'
     END AS fault
 FROM dated AS raw

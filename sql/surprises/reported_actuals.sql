@@ -2,6 +2,7 @@
 --
 -- layer: staging
 -- key: file, row
+-- needs: declaration_span
 -- carries: file, row, ibes_ticker, security_id, period_end, period_months, actual
 -- reported_on DATE The day on which IBES says it was announced, often that of the earnings release
 -- announced_on DATE The last day up to reported_on on which that amount was declared; failing that, or under the paper preset, reported_on

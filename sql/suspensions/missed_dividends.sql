@@ -57,11 +57,35 @@ overdue AS (
 dated_listings AS (
     SELECT coalesce(security_id, ticker) AS security_id, start_date, end_date FROM raw_securities WHERE start_date IS NOT NULL
 ),
-signs_of_life AS (
+counts AS (
     SELECT security_id, date FROM reported_shares WHERE shares > 0 AND date IS NOT NULL
 ),
--- A snapshot of securities does not say when a firm left. There it takes a share count, dated after the dividend
--- was due, to show that it had not.
+prices AS NOT MATERIALIZED (
+    SELECT coalesce(raw.security_id, links.security_id, raw.ticker) AS security_id, raw.date, file
+    FROM raw_prices AS raw
+    LEFT JOIN ticker_links AS links ON links.ticker = raw.ticker AND links.date = raw.date
+    WHERE price > 0
+),
+-- Prices stand in only for firms outside the announced index, so that adding them leaves that index as it is.
+priced AS (
+    SELECT security_id, deadline
+    FROM overdue, sample_rules
+    WHERE NOT is_announced OR NOT EXISTS (FROM counts WHERE counts.security_id = overdue.security_id) OR NOT EXISTS (
+        FROM screened_payments AS paid
+        WHERE paid.security_id = overdue.security_id AND deadline - paid.declaration_date BETWEEN 0 AND 730
+    )
+),
+-- A firm that is being bought trades on for a while after its last dividend, so the price must follow the deadline.
+signs_of_life AS (
+    FROM counts
+    UNION ALL
+    SELECT security_id, min(date)
+    FROM priced JOIN prices USING (security_id)
+    WHERE date BETWEEN deadline AND deadline + 120
+    GROUP BY security_id, deadline
+),
+-- A snapshot of securities does not say when a firm left. There it takes a share count or a price, dated after the
+-- dividend was due, to show that it had not.
 listed AS (
     SELECT
         overdue.*,
@@ -79,6 +103,11 @@ listed AS (
 -- The end of a source's data is no stoppage, and no rule makes a firm report a dividend in an 8-K.
 reporting_days AS (
     SELECT DISTINCT source, known_on AS date FROM payments WHERE source <> 'edgar'
+    UNION
+    -- A history of prices and dividends in one file reports on every day with a price.
+    SELECT source, date
+    FROM (SELECT DISTINCT source, file FROM screened_payments, sample_rules WHERE dated_by = 'ex_date')
+    JOIN prices USING (file)
 ),
 missed AS (
     SELECT listed.*, reporting_days.date

@@ -6,7 +6,7 @@
 -- date DATE The day it was announced or, if inferred, could be known
 -- carries: ticker, name, industry, status, origin, evidence, link
 -- end_date DATE The day of the next regular dividend or of an announced resumption; null while there is none
--- last_dividend_date DATE The day on which the firm last declared a regular dividend before it
+-- last_dividend_date DATE The day on which the firm last declared a regular dividend before it, or else its ex-date
 -- in_index BOOLEAN Whether the index counts zeros from this row
 -- withdrawn_on DATE The day on which the firm's next dividend showed an inferred suspension to be a hole in the feed
 WITH cases AS (

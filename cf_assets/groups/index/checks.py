@@ -3,16 +3,20 @@
 from cf_assets.checks.check import Check, between, non_empty, not_null
 from cf_assets.checks.ranges import COUNT, DOLLARS, FINITE, LOG_GROWTH, SHARE, SIGNED_DOLLARS, Range, Ranges
 
+# The index is judged by declaration date where it has one, and otherwise by ex-date.
+_TIMING = "(SELECT min({0}) FROM checked WHERE {0} IN ('announced', 'ex_dated'))"
+_IS_JUDGED, _IS_JUDGED_VARIANT = (f"{column} = {_TIMING.format(column)}" for column in ("timing", "variant"))
+
 # Each year that has a year before it, with enough announcements for a rate to mean something.
-_MATCH_RATES = """
+_MATCH_RATES = f"""
     SELECT year(date) AS year, count(*) AS announcements, avg((reason IS NULL)::INTEGER) AS match_rate
     FROM checked
-    WHERE timing = 'announced' AND coalesce(reason, '') NOT IN ('first_year', 'after_last_day')
+    WHERE {_IS_JUDGED} AND coalesce(reason, '') NOT IN ('first_year', 'after_last_day')
     GROUP BY ALL HAVING announcements >= 100 ORDER BY year"""
 
 # Matched firms in the 91 days to each day, against the same days a year earlier.
-_RECENT_COUNTS = """
-    WITH days AS (SELECT date, n_firms FROM checked WHERE scope = 'market' AND variant = 'announced')
+_RECENT_COUNTS = f"""
+    WITH days AS (SELECT date, n_firms FROM checked WHERE scope = 'market' AND {_IS_JUDGED_VARIANT})
     SELECT
         date,
         sum(n_firms) OVER (ORDER BY date RANGE INTERVAL 90 DAYS PRECEDING)::BIGINT AS firms_in_91_days,
@@ -30,7 +34,7 @@ CHECKS = {
             "dollar_range",
             "Every dividend is above $0 and under a trillion dollars.",
             (between("dollars", 0, 1e12, strict_min=True),),
-            view="SELECT security_id, date, amount, base_shares, dollars FROM checked WHERE timing = 'announced'",
+            view=f"SELECT security_id, date, amount, base_shares, dollars FROM checked WHERE {_IS_JUDGED}",
             finding="{security_id} pays ${dollars} on {date}, at {amount} a share",
             remedy="Check the unit of its amounts and share counts.",
         ),
@@ -47,9 +51,9 @@ CHECKS = {
             "share_units",
             "At most a tenth of payers' share counts change a hundredfold between two dividends, as when units change.",
             (between("change", 0.01, 100, strict_min=True, strict_max=True, mostly=0.9),),
-            view="""FROM (
+            view=f"""FROM (
                     SELECT security_id, date, base_shares, base_shares / lag(base_shares) OVER history AS change
-                    FROM checked WHERE timing = 'announced'
+                    FROM checked WHERE {_IS_JUDGED}
                     WINDOW history AS (PARTITION BY security_id ORDER BY date)
                     QUALIFY date - lag(date) OVER history <= 400
                 ) QUALIFY row_number() OVER (PARTITION BY security_id ORDER BY abs(ln(change)) DESC, date) = 1""",
@@ -116,8 +120,8 @@ CHECKS = {
     ],
     "dividend_growth_daily": [
         non_empty(
-            "Some announcement matches one a year earlier. This needs over a year of history for the same firm.",
-            "variant = 'announced'",
+            "Some dividend matches one a year earlier. This needs over a year of history for the same firm.",
+            "variant IN ('announced', 'ex_dated')",
         ),
         Check(
             "value_range",
@@ -142,7 +146,7 @@ CHECKS = {
             "recent_counts",
             "The latest 91 days hold at least 30% of the matched firms of the same days a year earlier.",
             (between("ratio", 0.3),),
-            view=f"FROM ({_RECENT_COUNTS}) WHERE date = (SELECT max(date) FROM checked WHERE variant = 'announced')",
+            view=f"FROM ({_RECENT_COUNTS}) WHERE date = (SELECT max(date) FROM checked WHERE {_IS_JUDGED_VARIANT})",
             finding="The 91 days to {date} hold {firms_in_91_days} matched firms, against {a_year_before} a year "
             "earlier",
             remedy="Look for a file that is missing or cut short in those months.",
@@ -160,6 +164,7 @@ CHECKS = {
     ],
 }
 
+_EXCLUSIONS = Ranges({"row": COUNT, "value": FINITE}, blocking=False)
 RANGES = {
     "dividend_growth_daily": Ranges(
         {
@@ -196,5 +201,6 @@ RANGES = {
     "suspension_ledger": Ranges({"dividends": DOLLARS, "prior_dividends": SIGNED_DOLLARS}),
     "suspension_zeros": Ranges({"prior_dividends": DOLLARS}, always=["prior_date <= date"]),
     "announcement_changes": Ranges({"entry": COUNT, "amount previous_amount": FINITE}, blocking=False),
-    "exclusions": Ranges({"row": COUNT, "value": FINITE}, blocking=False),
+    "exclusions": _EXCLUSIONS,
+    "ex_dated_exclusions": _EXCLUSIONS,
 }

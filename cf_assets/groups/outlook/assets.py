@@ -6,16 +6,20 @@ from collections.abc import Callable
 import pandas as pd
 
 from cf_assets.fitting.gaps import OUTLOOK_GAPS, can_compare, sampled_gaps
-from cf_assets.fitting.record import PAST_TABLES, Past
+from cf_assets.fitting.record import Past
 from cf_assets.fitting.restating import in_range, restate, within
-from cf_assets.groups.outlook import tables
+from cf_assets.groups.outlook import labels, tables
 from cf_assets.runtime.tables import Build, Tables, table_asset
+from cf_resources.errors import Unavailable
 from cf_resources.storage.revisions import RECORD_REVISIONS
 
 # Raise it when the method's meaning changes.
 _VERSION = 1
-_INPUTS = [*PAST_TABLES, "regular_dividends", "payer_states"]
+_INPUTS = ["regular_dividends", "payer_states", "calendar", "source_files"]
+# It sets the first day. Without share counts it is skipped, and so is the outlook of the market.
+_INDEX = "dividend_growth_daily"
 _REVISIONS = RECORD_REVISIONS.part("outlook_record_revisions")
+_OF_THE_MARKET = (tables.DIVIDEND_OUTLOOK, tables.OUTLOOK_OUTCOMES, _REVISIONS, OUTLOOK_GAPS)
 # The rows of dividend_outlook that today's files give for some days, without their origin and definition.
 _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
 
@@ -30,6 +34,7 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
     OUTLOOK_GAPS,
     group="outlook",
     inputs=[*_INPUTS, "splits"],
+    optional=[_INDEX],
     after=["delivery_gate"],
     seconds=4,
 )
@@ -43,14 +48,26 @@ def forecast_dividends(build: Build) -> Tables:
     chances, days = learned_panel(past)
     dates = pd.DatetimeIndex(as_dates(days))
     month, today = Month(chances, days[-1:]), dates[-1]
-    payments = per_share_on(today, firms.next_payments(month), build.read("splits"))
-    return {
-        **_record(past, dates, lambda chosen: scopes.scope_outlooks(chances, days[dates.isin(chosen)])),
-        tables.OUTLOOK_OUTCOMES.name: scopes.scope_outcomes(chances.panel, days),
-        tables.FIRM_OUTLOOK.name: payments.assign(date=today),
-        tables.FIRM_GROWTH_OUTLOOK.name: firms.twelve_months(month).assign(date=today),
-        tables.FIRM_FORECASTS.name: firms.past_forecasts(chances, days[0]),
+    dividends = build.read("regular_dividends")
+    payments = per_share_on(today, firms.next_payments(month), build.read("splits")).assign(date=today)
+    growth = labels.without_uncounted_dollars(firms.twelve_months(month), dividends).assign(date=today)
+    of_firms = {
+        tables.FIRM_OUTLOOK.name: labels.without_guessed_declarations(labels.with_dated_by(payments, dividends)),
+        tables.FIRM_GROWTH_OUTLOOK.name: labels.with_dated_by(growth, dividends),
+        tables.FIRM_FORECASTS.name: labels.with_dated_by(firms.past_forecasts(chances, days[0]), dividends),
     }
+    if no_dollars := build.workspace.store.entry(_INDEX).skipped:
+        if build.workspace.restatement and len(build.previous(tables.DIVIDEND_OUTLOOK)):
+            raise Unavailable(no_dollars)
+        build.skipped = {spec.name: no_dollars for spec in _OF_THE_MARKET}
+        return of_firms
+
+    def work_out(chosen: pd.DatetimeIndex) -> pd.DataFrame:
+        rows = scopes.scope_outlooks(chances, days[dates.isin(chosen)])
+        return rows.assign(dated_by=labels.market_dated_by(rows.date, dividends)) if len(rows) else rows
+
+    outcomes = scopes.scope_outcomes(chances.panel, days)
+    return {**of_firms, **_record(past, dates, work_out), tables.OUTLOOK_OUTCOMES.name: outcomes}
 
 
 def _record(past: Past, days: pd.DatetimeIndex, work_out: _WorkOut) -> Tables:
@@ -94,7 +111,7 @@ def _gaps(build: Build, record: pd.DataFrame, definition: str, work_out: _WorkOu
     return sampled_gaps(recorded, lambda days: figures(work_out(days)), build.previous(OUTLOOK_GAPS), tolerance)
 
 
-@table_asset(tables.RESTATED_OUTLOOK, group="outlook", inputs=_INPUTS, on_demand=True)
+@table_asset(tables.RESTATED_OUTLOOK, group="outlook", inputs=[*_INPUTS, _INDEX], on_demand=True)
 def restate_outlook(build: Build) -> Tables:
     from cf_assets.groups.outlook.inputs import learned_panel
     from cf_models.outlook.scopes import scope_outlooks

@@ -35,8 +35,9 @@ CHECKS = {
         ),
         _never(
             "dates_fit_status",
-            "A declared or expected payment has a declaration date. An overdue or suspended one has only an ex-date.",
-            """CASE WHEN status IN ('declared', 'expected') THEN declaration_date IS NULL
+            "A declared or expected payment has a declaration date, unless it is dated by ex-date. An overdue or "
+            "suspended one has only an ex-date.",
+            """CASE WHEN status IN ('declared', 'expected') THEN (declaration_date IS NULL) <> (dated_by = 'ex_date')
                 WHEN status IN ('overdue', 'suspended') THEN coalesce(declaration_date, pay_date) NOT NULL
                 ELSE true END""",
             "{firm}'s payment of {ex_date} is {status}, but declared {declaration_date} and paid {pay_date}",
@@ -52,8 +53,9 @@ CHECKS = {
     "firm_growth_outlook": [
         _never(
             "growth_or_reason",
-            "Each row has a growth with its paired dollars, or else the reason why it has none.",
-            "(growth + paired_dividends + paired_expected_dividends IS NULL) = (reason IS NULL)",
+            "Each row has a growth, with its paired dollars if the firm has a count, or else the reason why not.",
+            """(growth + if(dividends IS NULL, 0, paired_dividends + paired_expected_dividends) IS NULL)
+                = (reason IS NULL)""",
             "On {date}, {firm} has growth {growth} for the {horizon}, and the reason {reason}",
         ),
     ],
@@ -74,6 +76,7 @@ RANGES = {
         {"payment": Range(1, usual=(1, 36)), "amount expected_amount": NOT_NEGATIVE, "p_raise p_cut p_stop": SHARE},
         always=[
             "date + 1 <= declaration_date <= ex_date <= pay_date where status = 'expected'",
+            "date + 1 <= ex_date where status = 'expected'",
             "declaration_date <= date <= ex_date - 1 where status = 'declared'",
             "ex_date <= date where status = 'overdue'",
             "date + 1 <= ex_date where status = 'suspended'",

@@ -12,11 +12,9 @@ from cf_resources.tables.industries import INDUSTRIES
 
 
 def learned_panel(past: Past) -> tuple[Chances, np.ndarray]:
-    """What the payers' past has taught, and the trading days of the index that are complete."""
+    """What the payers' past has taught, and the trading days that are complete."""
     payments, states = (past.build.read(name) for name in ("regular_dividends", "payer_states"))
-    days = past.series("market", "announced").index
-    days = days[days.isin(past.calendar.date[past.calendar.is_trading_day])]
-    if payments.empty or days.empty:
+    if payments.empty or (days := past.trading_days(payments.known_on.min())).empty:
         raise Unavailable("The outlook needs over a year of regular dividends.")
     sessions = trading_days(past.calendar.date.min().year, past.calendar.date.max().year + 2)
     return Chances(Panel(payments, states, INDUSTRIES, sessions), int(day_numbers(days)[-1])), day_numbers(days)

@@ -23,6 +23,9 @@ _FIRM = columns("""
     name VARCHAR Name of the issuer
     industry VARCHAR consumer, manufacturing, hitech, health or other
 """)
+_DATED_BY = columns(
+    "dated_by VARCHAR declaration, or ex_date if the firm's dividends of the year before have no declaration date"
+)
 _CHANCES = columns("""
     p_raise DOUBLE Chance that this payment is higher than the one before; null once it is declared
     p_cut DOUBLE Chance that it is lower
@@ -39,6 +42,7 @@ DIVIDEND_OUTLOOK = TableSpec(
     + columns("""
         origin VARCHAR live if added on its own night, backfilled if later, restated if `cashflow restate` replaced it
         definition VARCHAR The method's version, the settings and the sources behind the row, as JSON
+        dated_by VARCHAR declaration, or ex_date where most recent dividends lack one; null if an earlier release wrote the row
     """),
     key=_KEY,
     append_only=True,
@@ -62,13 +66,14 @@ FIRM_OUTLOOK = TableSpec(
     + columns("""
         payment INTEGER Its place among the firm's payments that have not gone ex; 1 is the next
         status VARCHAR declared; expected; overdue, if its date has passed with no news; or suspended
-        declaration_date DATE When it was declared, or is expected to be; null if overdue or suspended
+        declaration_date DATE When it was declared, or is expected to be; null if overdue, suspended or dated by ex_date
         ex_date DATE Its ex-date, declared or expected; if suspended, the one that the firm's old rhythm would give
         pay_date DATE Its pay date, declared or expected; null if overdue or suspended
         amount DOUBLE The likeliest dollars per share: the one before, raised once a raise is more likely than not
         expected_amount DOUBLE Dollars per share, averaged over raises, cuts and stops
     """)
-    + _CHANCES,
+    + _CHANCES
+    + _DATED_BY,
     key=("security_id", "payment"),
 )
 FIRM_GROWTH_OUTLOOK = TableSpec(
@@ -79,15 +84,16 @@ FIRM_GROWTH_OUTLOOK = TableSpec(
     _FIRM
     + _HORIZON
     + columns("""
-        dividends DOUBLE Dollars over the last twelve months, at the latest share count; zero with no count or payment
+        dividends DOUBLE Dollars over the last twelve months, at the latest share count; null with no count
         expected_dividends DOUBLE The same over the twelve months up to the horizon
         is_counted BOOLEAN False for a newcomer that has no year of payments to be compared with
         growth DOUBLE Expected log growth per share to the horizon, with each payment set against its pair a year before
         reason VARCHAR Why growth is null: suspended, new_payer, resumed, missing_payment, irregular or token_base
         n_payments INTEGER Payments in the firm's year
-        paired_dividends DOUBLE Dollars of its last n_payments, at the latest share count; null where growth is
+        paired_dividends DOUBLE Dollars of its last n_payments, at the latest share count; null with no count or growth
         paired_expected_dividends DOUBLE The same, with the payments up to the horizon in place of their pairs
-    """),
+    """)
+    + _DATED_BY,
     key=("security_id", "horizon"),
 )
 FIRM_FORECASTS = TableSpec(
@@ -107,6 +113,7 @@ FIRM_FORECASTS = TableSpec(
         outcome VARCHAR raise, cut, stop or repeat
         actual_change DOUBLE The change that came; -1 for a stop
         actual_ex_date DATE The ex-date that came
-    """),
+    """)
+    + _DATED_BY,
     key=("security_id", "date"),
 )

@@ -14,8 +14,8 @@ _ENDS_EARLY = "The description of {security} ends on {end_date}, before its star
 CHECKS = {
     "raw_announcements": [
         non_empty(
-            "There are cash dividends with a declaration date.",
-            "kind <> 'other' AND declaration_date NOT NULL",
+            "There are cash dividends with a declaration date or an ex-date.",
+            "kind <> 'other' AND coalesce(declaration_date, ex_date) NOT NULL",
         ),
         Check(
             "amount_range",
@@ -157,10 +157,11 @@ CHECKS = {
                     mostly=0.5,
                 ),
             ),
-            view="""SELECT file, row, security_id, declaration_date, coalesce(reason, 'kept') AS reason
+            view="""SELECT file, row, security_id, coalesce(declaration_date, ex_date) AS date,
+                    coalesce(reason, 'kept') AS reason
                 FROM checked WHERE coalesce(reason, '') NOT IN ('not_a_cash_dividend', 'superseded')""",
             blocking=False,
-            finding="{security_id} is not a listed security on {declaration_date}" + _IN_FILE,
+            finding="{security_id} is not a listed security on {date}" + _IN_FILE,
             remedy="Give a securities file with the same identifiers and years as the dividends.",
         ),
     ],

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from cf_assets.fitting.component_fits import FIT_TABLES, DailyFit, fit_daily
 from cf_assets.fitting.dividend_models import covariates_of, priors_of
 from cf_assets.runtime.tables import Build, Tables, table_asset
-from cf_resources.series import index_series
+from cf_resources.series import ANNOUNCED_INDEX, index_series
 
 _TABLES = [spec.part(f"paid_{spec.name}") for spec in FIT_TABLES]
 
@@ -13,7 +13,7 @@ _TABLES = [spec.part(f"paid_{spec.name}") for spec in FIT_TABLES]
 @table_asset(
     *_TABLES,
     group="components",
-    inputs=["dividend_growth_daily", "calendar"],
+    inputs=ANNOUNCED_INDEX,
     kind="numba",
     seconds=5,
 )

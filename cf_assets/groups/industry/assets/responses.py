@@ -6,6 +6,7 @@ import pandas as pd
 from cf_assets.groups.industry.inputs import INDUSTRY_SUSPENSIONS, SUSPENSIONS, Variant, panel_of
 from cf_assets.groups.industry.tables import SUSPENSION_RESPONSES, SUSPENSION_SCENARIOS
 from cf_assets.runtime.tables import Build, Tables, table_asset
+from cf_resources.series import ANNOUNCED_INDEX
 from cf_resources.errors import Unavailable
 
 _FITS = {"aggregate": SUSPENSIONS, "industry": INDUSTRY_SUSPENSIONS}
@@ -16,7 +17,7 @@ _READ = ("parameter_draws", "components", "identification")
     SUSPENSION_RESPONSES,
     SUSPENSION_SCENARIOS,
     group="industry",
-    inputs=["dividend_growth_daily", "calendar"],
+    inputs=ANNOUNCED_INDEX,
     optional=[f"{prefix}_{table}" for prefix in _FITS for table in _READ],
 )
 def respond_to_suspensions(build: Build) -> Tables:

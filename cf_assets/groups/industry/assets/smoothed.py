@@ -12,6 +12,7 @@ from cf_assets.groups.industry.inputs import (
     Variant,
 )
 from cf_assets.runtime.tables import Build, Tables, table_asset
+from cf_resources.series import ANNOUNCED_INDEX
 
 
 def _fitting_asset(prefix: str, variants: tuple[Variant, ...], on_demand: bool = False) -> dg.AssetsDefinition:
@@ -20,7 +21,7 @@ def _fitting_asset(prefix: str, variants: tuple[Variant, ...], on_demand: bool =
     @table_asset(
         *tables,
         group="industry",
-        inputs=["dividend_growth_daily", "calendar"],
+        inputs=ANNOUNCED_INDEX,
         on_demand=on_demand,
         name=f"fit_{prefix}_models",
         kind="numba",

@@ -4,22 +4,40 @@ from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources import reference
 from cf_resources.tables.industries import industry_codes
 
+_NO_DECLARATIONS = (
+    "The headline and the daily models count dividends on the day that they were declared, and too few of these have "
+    "a declaration date, two years running (see docs/ex-dates.md)."
+)
+_NO_COUNTS = (
+    "No file gives shares outstanding, which turn amounts per share into dollars, so there is no index and no outlook "
+    "for the market. Add one to --data (see docs/inputs.md)."
+)
+
 
 @table_asset(
     reference.SAMPLE_RULES,
     reference.SOURCE_RANKS,
     reference.INDUSTRY_CODES,
     reference.CALENDAR,
+    reference.DECLARATION_SPAN,
+    reference.SHARE_COUNT_SPAN,
     group="sources",
     layer="reference",
     inputs=["raw_announcements"],
-    optional=["raw_shares"],
+    optional=["raw_shares", "raw_prices"],
     always=True,
 )
 def reference_tables(build: Build) -> Tables:
     announcements, shares = build.read_arrow("raw_announcements"), build.read_arrow("raw_shares")
+    rules = reference.sample_rules(build.settings, build.as_of, announcements, shares, build.read_arrow("raw_prices"))
+    if not rules.is_announced.item():
+        build.skipped[reference.DECLARATION_SPAN.name] = _NO_DECLARATIONS
+    if not len(shares):
+        build.skipped[reference.SHARE_COUNT_SPAN.name] = _NO_COUNTS
     return {
-        "sample_rules": reference.sample_rules(build.settings, build.as_of, announcements, shares),
+        "sample_rules": rules,
+        reference.DECLARATION_SPAN.name: reference.span_of(announcements["declaration_date"]),
+        reference.SHARE_COUNT_SPAN.name: reference.span_of(shares["date"]),
         "source_ranks": reference.source_ranks(build.settings.index.precedence),
         "industry_codes": industry_codes(),
         "calendar": reference.calendar_around(announcements),
