@@ -16,7 +16,9 @@ _CASH = """
     SELECT coalesce(security_id, ticker) AS security, file, declaration_date NOT NULL AS is_declared,
         coalesce(declaration_date, ex_date) AS known_on, coalesce(ex_date, declaration_date) AS due_on
     FROM announcements WHERE kind <> 'other' AND known_on NOT NULL"""
-_DAYS = f"SELECT known_on, count(*) AS n, count_if(is_declared)::BIGINT AS declared FROM ({_CASH}) GROUP BY ALL ORDER BY 1"
+_DAYS = (
+    f"SELECT known_on, count(*) AS n, count_if(is_declared)::BIGINT AS declared FROM ({_CASH}) GROUP BY ALL ORDER BY 1"
+)
 # Among the dividends that have one a year before, those with a declaration date, and those where both have one.
 _PAIRS = f"""
     WITH cash AS ({_CASH})
@@ -77,7 +79,7 @@ def dating_of(announcements: pa.Table, today: date, prices: pa.Table | None = No
 
 
 def _last_whole_day(counts: pd.Series, today: pd.Timestamp) -> pd.Timestamp:
-    """An old file ends in the few ex-dates that had been announced ahead when it was written. Those are no days of it."""
+    """An old file ends in a few ex-dates that had been announced ahead. It does not cover their days."""
     daily = counts.asfreq("D", fill_value=0)
     found = daily.rolling(_FORTNIGHT).sum()
     # The lesser of the last two years that have any, so that neither a rush of payments nor a mistyped year misleads.

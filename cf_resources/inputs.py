@@ -177,7 +177,9 @@ def require_index_inputs(tables: dict[str, pa.Table], as_of: date | None) -> Non
     first, last = pc.min_max(pc.coalesce(rows["declaration_date"], rows["ex_date"])).as_py().values()
     if not first or (last - first).days < _SHORTEST_HISTORY_DAYS:
         span = f"run only from {first} to {last}" if first else "are all empty"
-        where = "columns declaration_date and ex_date" if rows["declaration_date"].null_count else "column declaration_date"
+        where = (
+            "columns declaration_date and ex_date" if rows["declaration_date"].null_count else "column declaration_date"
+        )
         raise InputError(
             f"{named}: the dates in {where}{f' up to {as_of}' if as_of else ''} {span}. Growth is "
             "measured against a year earlier, so over a year of history is needed. Add earlier announcements"

@@ -39,12 +39,18 @@ _CHANGES = """
         SELECT
             visible.*, now,
             due_on > max(known_on) OVER () - 730 AS is_recent,
+            now.amount / nullif(amount, 0) AS ratio,
+            -- With no share counts, a split shows only in that the vendor restates all earlier amounts alike.
+            first(ratio) OVER (PARTITION BY security_id ORDER BY due_on) AS first_ratio,
             CASE
                 WHEN now IS NULL AND security_id NOT IN (SELECT security_id FROM delivered) THEN 'firms_gone'
                 WHEN now IS NULL THEN 'withdrawn'
                 WHEN abs(now.amount / amount - 1) > 1e-6 AND abs(now.dollars - dollars) > 1e-6 * dollars
                     THEN 'amounts_changed'
                 WHEN abs(now.dollars - dollars) > 1e-6 * dollars THEN 'dollars_changed'
+                WHEN abs(ratio - 1) > 1e-6 AND NOT now.is_in_dollars THEN if(
+                    abs(first_ratio - 1) > 0.01 AND abs(ratio / first_ratio - 1) < 0.01, '{restated}', 'amounts_changed'
+                )
                 WHEN coalesce(abs(now.declaration_date - declaration_date) > 7, declaration_date IS NOT NULL)
                     THEN 'dates_changed'
             END AS rule
@@ -53,11 +59,16 @@ _CHANGES = """
     )
     SELECT
         rule, security_id, ticker, due_on AS date, coalesce(now.file, file) AS file, is_recent,
-        if(rule = 'dates_changed', dollars, abs(coalesce(now.dollars, 0) - dollars)) / market_dollars AS weight,
-        CASE rule
-            WHEN 'amounts_changed' THEN format('${{}}, now ${{}}', amount, now.amount)
-            WHEN 'dollars_changed' THEN format('${{:,.0f}} in all, now ${{:,.0f}}', dollars, now.dollars)
-            WHEN 'dates_changed'
+        CASE
+            WHEN rule IN ('dates_changed', '{restated}') THEN dollars
+            WHEN now.dollars = dollars THEN dollars * abs(ratio - 1)
+            ELSE abs(coalesce(now.dollars, 0) - dollars)
+        END / market_dollars AS weight,
+        CASE
+            WHEN rule IN ('amounts_changed', '{restated}') THEN format('${{}}, now ${{}}', amount, now.amount)
+            WHEN rule = 'dollars_changed' AND NOT now.is_in_dollars THEN 'no share count now'
+            WHEN rule = 'dollars_changed' THEN format('${{:,.0f}} in all, now ${{:,.0f}}', dollars, now.dollars)
+            WHEN rule = 'dates_changed'
                 THEN concat('declared ', declaration_date, ', now ', coalesce(now.declaration_date::VARCHAR, 'undated'))
             ELSE format('${{}}', amount)
         END AS detail
@@ -77,6 +88,8 @@ _RULES = {
 }
 COMPARISONS = tuple(_RULES)
 _FEW_PAYMENTS = 2
+# Amounts that were restated as for a split. A few firms do split at once, or this share of them.
+_RESTATED, _FEW_SPLITS, _SPLITTING_SHARE = "restated", 2, 0.02
 
 
 def judge_changes(
@@ -84,8 +97,11 @@ def judge_changes(
 ) -> Iterator[Verdict]:
     """`accepted` and `delivered` are the tables `accepted_payments` and `delivered_payments`."""
     tables = {"accepted": accepted, "delivered": delivered}
-    changes = to_frame(select(_CHANGES.format(as_of=as_of or date.max, edition=edition), tables))
-    is_broad = select(_PAYERS, tables)["payers"][0].as_py() >= BROAD_MARKET
+    changes = to_frame(select(_CHANGES.format(as_of=as_of or date.max, edition=edition, restated=_RESTATED), tables))
+    payers = select(_PAYERS, tables)["payers"][0].as_py()
+    is_broad = payers >= BROAD_MARKET
+    if changes.security_id[changes.rule == _RESTATED].nunique() > max(_FEW_SPLITS, _SPLITTING_SHARE * payers):
+        changes["rule"] = changes.rule.replace(_RESTATED, "amounts_changed")
     for rule in _RULES:
         faults = unaccepted(rule, changes[changes.rule == rule])
         is_trifle = faults.empty or (len(faults) <= _FEW_PAYMENTS and not is_broad)

@@ -59,6 +59,11 @@ def _silence(due: pd.DataFrame, distress: pd.Series, unaccepted: Unaccepted) -> 
     distress = distress.reindex(days)
     calm = 2 * usual + 3 * np.sqrt(usual) + 2
     limit = np.maximum(calm, np.minimum(calm + _STOPS_FOR_A_CUT * distress * payers, _MOST_SILENT_SHARE * payers))
+    # Long histories of ex-dates have real gaps: the closed market of September 2001, the dividends paid early in 2012.
+    is_undated = 2 * _within(due.due_on[due.declaration_date.notna()], days, _QUARTER) < _within(
+        due.due_on, days, _QUARTER
+    )
+    limit = np.maximum(limit, _MOST_SILENT_SHARE * payers * (is_undated & (days < expected.date.max() - _FIVE_YEARS)))
     missed = missed.assign(detail="nothing since " + _text(missed.last_due_on))
 
     silent = unaccepted("silent_payers", missed)

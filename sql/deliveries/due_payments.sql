@@ -5,7 +5,7 @@
 -- carries: security_id, ticker
 -- last_due_on DATE The ex-date of the dividend before it
 -- expected_on DATE The ex-date that the firm's rhythm gives
--- weight DOUBLE The firm's annual rate before it, as a share of the market's
+-- weight DOUBLE The firm's annual rate before it, as a share of the market's; zero if no firm has a share count
 -- last_amount DOUBLE The amount per share before it
 -- is_raise_due BOOLEAN Whether the firm raised this quarter's dividend a year earlier
 -- is_due BOOLEAN Whether the source runs three weeks past the expected ex-date, with the firm still listed
@@ -51,7 +51,8 @@ listings AS (
 )
 SELECT
     filled.security_id, filled.ticker, filled.due_on AS last_due_on, expected_on, filled.amount AS last_amount,
-    filled.dollars * (365 // period) / filled.market_dollars AS weight, has_paid_since, is_raise_due,
+    if(filled.is_in_dollars, filled.dollars * (365 // period) / filled.market_dollars, 0) AS weight,
+    has_paid_since, is_raise_due,
     coalesce(expected_on + 21 <= last_day, false) AND (
         came_on IS NOT NULL OR filled.security_id NOT IN (SELECT security_id FROM securities) OR EXISTS (
             FROM listings WHERE listings.security_id = filled.security_id AND deadline BETWEEN start_date AND end_date

@@ -42,7 +42,7 @@ DIVIDEND_OUTLOOK = TableSpec(
     + columns("""
         origin VARCHAR live if added on its own night, backfilled if later, restated if `cashflow restate` replaced it
         definition VARCHAR The method's version, the settings and the sources behind the row, as JSON
-        dated_by VARCHAR declaration, or ex_date where most recent dividends lack one; null if an earlier release wrote the row
+        dated_by VARCHAR declaration, or ex_date if most recent dividends lack one; null in rows of earlier releases
     """),
     key=_KEY,
     append_only=True,

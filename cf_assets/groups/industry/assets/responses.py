@@ -6,8 +6,8 @@ import pandas as pd
 from cf_assets.groups.industry.inputs import INDUSTRY_SUSPENSIONS, SUSPENSIONS, Variant, panel_of
 from cf_assets.groups.industry.tables import SUSPENSION_RESPONSES, SUSPENSION_SCENARIOS
 from cf_assets.runtime.tables import Build, Tables, table_asset
-from cf_resources.series import ANNOUNCED_INDEX
 from cf_resources.errors import Unavailable
+from cf_resources.series import ANNOUNCED_INDEX
 
 _FITS = {"aggregate": SUSPENSIONS, "industry": INDUSTRY_SUSPENSIONS}
 _READ = ("parameter_draws", "components", "identification")
