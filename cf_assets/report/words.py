@@ -9,11 +9,11 @@ from cf_resources.plurals import counted as counted
 
 _SUBJECTS = {
     "sources": "the sources",
+    "prices": "the prices",
     "index": "the index",
     "market": "the market's returns",
     "surprises": "the surprises",
     "review": "the doubtful rows",
-    "prices": "the prices",
     "suspensions": "the suspensions",
     "components": "the model of dividend growth",
     "outlook": "the outlook",

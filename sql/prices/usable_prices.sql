@@ -1,25 +1,23 @@
--- The closes of dividend payers that can be trusted, on the basis of their dividends.
+-- The closes that can be trusted, on the basis of the dividends, from each security's first regular dividend on.
+-- No row depends on anything dated after it, except where a vendor's adjustment is undone.
 --
 -- layer: staging
 -- key: security_id, date
--- carries: security_id
--- date DATE Trading day
--- base_price DOUBLE The close as traded, for one share held since before any split
+-- carries: security_id, date, base_price
 -- spun_off DOUBLE Product of the factors by which spin-offs and other breaks that are no loss have lowered the price so far
-WITH closes AS (
-    SELECT coalesce(raw.security_id, links.security_id) AS security_id, raw.date, arg_min(price, (source_rank, price)) AS price
-    FROM raw_prices AS raw
-    JOIN source_ranks USING (source)
-    LEFT JOIN ticker_links AS links ON links.ticker = raw.ticker AND links.date = raw.date
-    WHERE price > 0 AND raw.date IS NOT NULL
-    GROUP BY ALL
+WITH payers AS (
+    SELECT security_id, min(known_on) AS paying_from FROM adjusted_payments WHERE kind <> 'special' GROUP BY ALL
 ),
-spin_offs AS (
-    SELECT security_id, date, product(ratio) OVER (PARTITION BY security_id ORDER BY date) AS spun_off
-    FROM reported_splits
-    WHERE reason = 'spin_off'
+breaks AS (
+    SELECT
+        security_id, date AS since,
+        lead(date, 1, DATE '9999-12-31') OVER history AS until,
+        list_product(list(factor) OVER history) AS spun_off
+    FROM (SELECT security_id, date, product(factor ORDER BY factor) AS factor FROM price_findings WHERE factor IS NOT NULL GROUP BY ALL)
+    WINDOW history AS (PARTITION BY security_id ORDER BY date)
 )
-SELECT closes.security_id, closes.date, price * coalesce(factor, 1) AS base_price, coalesce(spun_off, 1) AS spun_off
-FROM (FROM closes SEMI JOIN regular_dividends USING (security_id)) AS closes
-ASOF LEFT JOIN splits ON splits.security_id = closes.security_id AND closes.date >= splits.date
-ASOF LEFT JOIN spin_offs ON spin_offs.security_id = closes.security_id AND closes.date >= spin_offs.date
+SELECT closes.security_id, date, base_price, coalesce(spun_off, 1) AS spun_off
+FROM traded_prices AS closes
+JOIN payers ON payers.security_id = closes.security_id AND date >= paying_from
+ANTI JOIN (FROM price_findings JOIN price_bases USING (file) WHERE factor IS NULL) USING (file_rank, row)
+LEFT JOIN breaks ON breaks.security_id = closes.security_id AND date >= since AND date < until

@@ -19,36 +19,25 @@ WITH consensus AS (
     WHERE median_forecast IS NOT NULL AND currency = 'USD'
     QUALIFY row_number() OVER (PARTITION BY ibes_ticker, period_end, period_months, date ORDER BY file DESC, row) = 1
 ),
-prices AS (
-    SELECT
-        coalesce(raw.security_id, links.security_id) AS security_id,
-        raw.date,
-        arg_min(price, (source_rank, price)) AS price
-    FROM raw_prices AS raw
-    JOIN source_ranks USING (source)
-    LEFT JOIN ticker_links AS links ON links.ticker = raw.ticker AND links.date = raw.date
-    WHERE price > 0 AND raw.date IS NOT NULL
-    GROUP BY ALL
-),
 paired AS MATERIALIZED (
-    SELECT actuals.*, consensus.date AS forecast_date, median_forecast, n_forecasts, prices.date AS price_date, price
+    SELECT actuals.*, consensus.date AS forecast_date, median_forecast, n_forecasts, prices.date AS price_date, base_price
     FROM reported_actuals AS actuals
     ASOF LEFT JOIN consensus
         ON consensus.ibes_ticker = actuals.ibes_ticker AND consensus.period_end = actuals.period_end
         AND consensus.period_months = actuals.period_months AND announced_on > consensus.date
-    ASOF LEFT JOIN prices ON prices.security_id = actuals.security_id AND announced_on - 7 >= prices.date
+    ASOF LEFT JOIN traded_prices AS prices ON prices.security_id = actuals.security_id AND announced_on - 7 >= prices.date
 ),
 -- Each unadjusted figure is per share as of its own date, so a split in between would read as a surprise.
 rebased AS (
     SELECT
-        paired.* REPLACE (price * coalesce(at_price.factor, 1) / split_factor AS price),
+        paired.*,
+        base_price / split_factor AS price,
         median_forecast * coalesce(at_forecast.factor, 1) / split_factor AS forecast,
-        price * coalesce(at_price.factor, 1) * base_shares AS market_cap,
+        base_price * base_shares AS market_cap,
         last_factor / split_factor AS later_splits
     FROM paired
     ASOF LEFT JOIN splits AS at_forecast
         ON at_forecast.security_id = paired.security_id AND forecast_date >= at_forecast.date
-    ASOF LEFT JOIN splits AS at_price ON at_price.security_id = paired.security_id AND price_date >= at_price.date
     ASOF LEFT JOIN (FROM share_counts WHERE used_from IS NOT NULL) AS counts
         ON counts.security_id = paired.security_id AND price_date >= used_from
     LEFT JOIN (SELECT security_id, arg_max(factor, date) AS last_factor FROM splits GROUP BY ALL) AS latest
