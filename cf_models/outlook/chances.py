@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from cf_models.outlook import climate
+from cf_models.outlook.cuts import DEEP_CUT
 from cf_models.outlook.habits import Features, Habits
 from cf_models.outlook.learning import Prior, learn
+from cf_models.outlook.panel import DOUBTED_FOR as DOUBTED_FOR  # released under this name
 from cf_models.outlook.panel import Panel, month_numbers
-
-# Days for which the next dividend may still show an inferred suspension to be a hole in the feed.
-DOUBTED_FOR = 75
+from cf_models.outlook.panel import standing_suspensions as standing_suspensions
+from cf_models.outlook.risk import Risk
 
 _LOOSE = (0.0, 1.5)
 PRIORS = {
@@ -28,15 +30,19 @@ PRIORS = {
     ),
     # A stop, given a loss.
     "stop": Prior({"constant": (-1.5, 1), "losses": (0.5, 0.5), "cut_habit": (-1, 1), "is_variable": (-1, 1)}),
+    # A cut of a fifth or more, given a cut.
+    "deep": Prior({"constant": (0, 1), "usual_fall": (4, 2)}),
     "rise": Prior(
         {"constant": (0.03, 0.03), "usual_rise": (0.4, 0.2), "last_rise": (0.2, 0.2), "size": (0, 0.01)}
         | {"raising": (0.5, 0.4), "industry_raising": (0.5, 0.4), "raise_habit": (0, 0.02)}
         | dict.fromkeys(("is_due", "is_late", "is_frozen", "is_new", "slowness"), (0, 0.04)),
         noise=0.1,
     ),
-    "fall": Prior({"constant": (0.1, 0.2), "usual_fall": (0.8, 0.3), "losses": (0, 0.05)}, noise=0.25),
+    # The size of a deep cut, and that of a lesser one.
+    "fall": Prior({"constant": (0.55, 0.1), "losses": (0, 0.05)}, noise=0.25),
+    "slip": Prior({"constant": (0.08, 0.05)}, noise=0.05),
     "rise_squared": Prior({"constant": (0.02, 0.02)}, noise=0.05),
-    "fall_squared": Prior({"constant": (0.3, 0.3)}, noise=0.25),
+    "fall_squared": Prior({"constant": (0.35, 0.1)}, noise=0.25),
     "shares": Prior({"constant": (0, 0.01), "buybacks": (0.5, 0.3)}, noise=0.05),
     # The share of payments that a feed leaves out.
     "hole": Prior({"constant": (-5, 1)}),
@@ -62,14 +68,15 @@ class Score:
 
 
 class Chances:
-    """Ready for any day up to `last_day`."""
+    """Ready for any day up to `last_day`. `closes` are the rows of usable_prices."""
 
-    def __init__(self, panel: Panel, last_day: int) -> None:
+    def __init__(self, panel: Panel, last_day: int, closes: pd.DataFrame | None = None) -> None:
         self.panel, self.habits = panel, Habits(panel)
         self._origin = int(panel.known.min()) - 1
         self._first_month = int(month_numbers(np.array(self._origin)))
         self.last_day = last_day = max(last_day, int(panel.known.max()), int(panel.spells.start.max()))
         n_months = int(month_numbers(np.array(last_day))) - self._first_month + 1
+        self.risk = Risk(panel, closes, last_day)
 
         # Each decision: a payment that follows another, or a suspension in its place.
         paid, stopped = panel.index[panel.follows], standing_suspensions(panel, last_day)
@@ -96,14 +103,17 @@ class Chances:
         features |= self.climates(day - 1, industry)
 
         has_counts = np.r_[~panel.rows.shares_from_later.to_numpy()[paid - 1], none > 0]
+        is_cut, is_deep = (fall > 0) & ~is_stop, fall >= DEEP_CUT
         outcomes = {
             "raise": (~is_hole, rise > 0),
             "loss": (~is_hole & (rise == 0), fall > 0),
             "stop": (fall > 0, is_stop),
             "rise": (steady & (rise > 0), rise),
-            "fall": (steady & (fall > 0) & ~is_stop, fall),
+            "deep": (is_cut, is_deep),
+            "fall": (steady & is_cut & is_deep, fall),
+            "slip": (steady & is_cut & ~is_deep, fall),
             "rise_squared": (steady & (rise > 0), rise**2),
-            "fall_squared": (steady & (fall > 0) & ~is_stop, fall**2),
+            "fall_squared": (steady & is_cut & is_deep, fall**2),
             "shares": (has_counts & ~is_hole, np.r_[self.habits.share_steps[paid], none]),
             "hole": (~is_stop, is_hole),
         }
@@ -124,11 +134,3 @@ class Chances:
         found = dict(zip(PRIORS[name].terms, pairs, strict=True))
         slopes = {term: found.pop(term) for term in CLIMATES if term in found}
         return Score(np.asarray(sum(pair * features[term] for term, pair in found.items())), slopes)
-
-
-def standing_suspensions(panel: Panel, last_day: int) -> tuple[np.ndarray, np.ndarray]:
-    """The spells of suspension known by `last_day` to be no hole in the feed, and the day from which each was."""
-    spells = panel.spells
-    known = spells.start + DOUBTED_FOR * spells.is_inferred
-    chosen = np.flatnonzero(spells.is_suspended & (known < spells.end) & (known <= last_day))
-    return chosen, known[chosen]

@@ -24,17 +24,35 @@ def learn(prior: Prior, x: np.ndarray, y: np.ndarray, month: np.ndarray, n_month
     mean, sd = np.array(list(prior.terms.values())).T
     floor = np.diag(sd**-2.0)
     precision, path = floor, np.empty((n_months, len(mean)))
-    order = np.argsort(month, kind="stable")
-    x, y, bounds = x[order], y[order], np.searchsorted(month[order], np.arange(n_months + 1))
-    for now in range(n_months):
+    for now, news in enumerate(_by_month(month, n_months)):
         path[now] = mean
         # A logistic regression's first months were weighed at poor coefficients, so they fade faster.
         kept = _KEPT if prior.noise else min(_KEPT, (now + 2) / (now + 4))
         precision = floor + kept * (precision - floor)
-        news = slice(bounds[now], bounds[now + 1])
-        if news.start < news.stop:
+        if len(news):
             mean, precision = _updated(mean, precision, x[news], y[news], prior.noise)
     return path
+
+
+def learn_around(
+    prior: Prior, x: np.ndarray, y: np.ndarray, month: np.ndarray, n_months: int, weight: float
+) -> np.ndarray:
+    """The same for a prior that was itself fitted: what is forgotten falls back to it. Each row counts `weight`."""
+    centre, sd = np.array(list(prior.terms.values())).T
+    floor = np.diag(sd**-2.0)
+    mean, precision, path = centre, floor, np.empty((n_months, len(centre)))
+    for now, news in enumerate(_by_month(month, n_months)):
+        path[now] = mean
+        pull, precision = _KEPT * precision @ (mean - centre), floor + _KEPT * (precision - floor)
+        mean = centre + np.linalg.solve(precision, pull)
+        mean, precision = _updated(mean, precision / weight, x[news], y[news], prior.noise)
+        precision = precision * weight
+    return path
+
+
+def _by_month(month: np.ndarray, n_months: int) -> list[np.ndarray]:
+    order = np.argsort(month, kind="stable")
+    return np.split(order, np.searchsorted(month[order], np.arange(1, n_months + 1)))[:-1]
 
 
 def _updated(

@@ -14,6 +14,8 @@ Days = np.ndarray | int
 _SMALLEST_CHANGE = 0.002
 # A larger raise teaches nothing about the next one.
 _LARGEST_RAISE = 0.6
+# Days for which the next dividend may still show an inferred suspension to be a hole in the feed.
+DOUBTED_FOR = 75
 _BREAKS = ("entry", "initiation", "resumption")
 
 
@@ -77,6 +79,11 @@ class Panel:
     def latest(self, flags: np.ndarray) -> np.ndarray:
         """For each row, the last flagged one up to it, of any firm; -1 if there is none."""
         return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))
+
+    def known_by(self, firm: np.ndarray, day: Days) -> np.ndarray:
+        """The firm's latest row that was known at the end of `day`; -1 if there is none."""
+        row = np.searchsorted(self.firm * _FAR + self.known, firm * _FAR + day, side="right") - 1
+        return np.where(self.firm[row] == firm, row, -1)
 
     def progress(self, day: np.ndarray) -> np.ndarray:
         """The share of its month's trading days that are over at the end of `day`."""
@@ -143,6 +150,14 @@ class Panel:
         counted_from = np.where(is_newcomer, self.due[self.first[row]], -_FAR)
         columns = (row, start, end, (states.event == "suspension").to_numpy(), states.is_inferred.to_numpy())
         return Spells(*(column[(states.event != "exit").to_numpy()] for column in (*columns, counted_from)))
+
+
+def standing_suspensions(panel: Panel, last_day: int) -> tuple[np.ndarray, np.ndarray]:
+    """The spells of suspension known by `last_day` to be no hole in the feed, and the day from which each was."""
+    spells = panel.spells
+    known = spells.start + DOUBTED_FOR * spells.is_inferred
+    chosen = np.flatnonzero(spells.is_suspended & (known < spells.end) & (known <= last_day))
+    return chosen, known[chosen]
 
 
 def _with_holes_filled(payments: pd.DataFrame, states: pd.DataFrame) -> pd.DataFrame:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from cf_models.outlook import schedule
-from cf_models.outlook.chances import DOUBTED_FOR, Chances
+from cf_models.outlook import risk, schedule
+from cf_models.outlook.chances import Chances
 from cf_models.outlook.habits import Features
-from cf_models.outlook.panel import YEAR
+from cf_models.outlook.panel import DOUBTED_FOR, YEAR
 
 # A climate fades towards the usual one with a half-life of six months.
 _CLIMATE_HALF_LIFE = 183
@@ -74,20 +74,30 @@ class Upcoming:
         none_yet = _product(1 - first[0], self._year_start) / (1 - first[0])
         p_raise, p_loss, gain = (none_yet * a + (1 - none_yet) * b for a, b in zip(first, again, strict=True))
         p_stop = p_loss * expit(score["stop"])
-        p_cut = p_loss - p_stop
+        p_deep = (p_loss - p_stop) * expit(score["deep"])
+        p_slip = p_loss - p_stop - p_deep
+
+        # Where there is a price, the chance of a deep cut or a stop is that of cut_risk, and the others make room.
+        log_odds = self.chances.risk.log_odds(self.row[self.starts], day if day.ndim > 1 else day[self.starts])
+        priced = risk.by_payment(log_odds[..., self.owner], self.ahead, panel.frequency[self.row])
+        unpriced = np.clip(p_deep + p_stop, _TINY, 1 - _TINY)
+        priced = np.where(np.isnan(priced), unpriced, priced)
+        p_deep, p_stop = (each * priced / unpriced for each in (p_deep, p_stop))
+        p_raise, p_slip, gain = (each * (1 - priced) / (1 - unpriced) for each in (p_raise, p_slip, gain))
 
         # A missing payment is a stop or a hole in the feed, in proportion to how often each happens.
         is_next, is_suspended = self.ahead == 1, spells.is_suspended[self.spell]
         is_sure = is_suspended & (~spells.is_inferred[self.spell] | (day >= spells.start[self.spell] + DOUBTED_FOR))
         is_missing = is_next & (is_suspended | (day > self.ex_date + _MISSING_AFTER))
         stopped = np.where(is_sure, 1, p_stop / (p_stop + expit(score["hole"])))
-        p_stop = np.where(is_missing, stopped, p_stop)
-        p_raise, p_cut, gain = (each * (1 - is_missing * stopped) for each in (p_raise, p_cut, gain))
+        p_stop, was_stop = np.where(is_missing, stopped, p_stop), p_stop
+        goes_on = np.where(is_missing, (1 - stopped) / np.maximum(1 - was_stop, _TINY), 1)
+        p_raise, p_deep, p_slip, gain = (each * goes_on for each in (p_raise, p_deep, p_slip, gain))
 
         is_steady = ~panel.is_variable[self.row]
         gain = is_steady * gain
-        loss = is_steady * p_cut * np.clip(score["fall"], 0, 1) + p_stop
-        square = p_raise * score["rise_squared"] + p_cut * score["fall_squared"] + p_stop
+        loss = is_steady * (p_deep * np.clip(score["fall"], 0, 1) + p_slip * score["slip"]) + p_stop
+        square = p_raise * score["rise_squared"] + p_deep * score["fall_squared"] + p_slip * score["slip"] ** 2 + p_stop
         own_start = self.starts[self.owner]
         # A product of logs never reaches zero, and what it left would pass for a payment.
         kept = _product(1 + gain - loss, own_start) * ~is_sure
@@ -97,7 +107,7 @@ class Upcoming:
             panel.level[self.row] * (kept + recovered),
             panel.shares[self.row] * np.exp(score["shares"] * self.ahead / panel.frequency[self.row]),
             paying * p_raise,
-            paying * p_cut,
+            paying * (p_deep + p_slip),
             paying * p_stop,
             gain,
             loss,

@@ -14,8 +14,8 @@ from cf_resources.errors import Unavailable
 from cf_resources.storage.revisions import RECORD_REVISIONS
 
 # Raise it when the method's meaning changes.
-_VERSION = 1
-_INPUTS = ["regular_dividends", "payer_states", "calendar", "source_files"]
+_VERSION = 2
+_INPUTS = ["regular_dividends", "payer_states", "usable_prices", "calendar", "source_files"]
 # It sets the first day. Without share counts it is skipped, and so is the outlook of the market.
 _INDEX = "dividend_growth_daily"
 _REVISIONS = RECORD_REVISIONS.part("outlook_record_revisions")
@@ -30,6 +30,8 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
     tables.FIRM_OUTLOOK,
     tables.FIRM_GROWTH_OUTLOOK,
     tables.FIRM_FORECASTS,
+    tables.CUT_RISK,
+    tables.CUT_OUTCOMES,
     _REVISIONS,
     OUTLOOK_GAPS,
     group="outlook",
@@ -40,7 +42,7 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
 )
 def forecast_dividends(build: Build) -> Tables:
     from cf_assets.groups.outlook.inputs import learned_panel, per_share_on
-    from cf_models.outlook import firms, scopes
+    from cf_models.outlook import firms, scopes, watch
     from cf_models.outlook.panel import as_dates
     from cf_models.outlook.sums import Month
 
@@ -55,6 +57,8 @@ def forecast_dividends(build: Build) -> Tables:
         tables.FIRM_OUTLOOK.name: labels.without_guessed_declarations(labels.with_dated_by(payments, dividends)),
         tables.FIRM_GROWTH_OUTLOOK.name: labels.with_dated_by(growth, dividends),
         tables.FIRM_FORECASTS.name: labels.with_dated_by(firms.past_forecasts(chances, days[0]), dividends),
+        tables.CUT_RISK.name: labels.with_dated_by(watch.cut_risks(chances.risk, days[-1]), dividends),
+        tables.CUT_OUTCOMES.name: watch.cut_outcomes(chances.risk, days[-1]),
     }
     if no_dollars := build.workspace.store.entry(_INDEX).skipped:
         if build.workspace.restatement and len(build.previous(tables.DIVIDEND_OUTLOOK)):
@@ -72,7 +76,7 @@ def forecast_dividends(build: Build) -> Tables:
 
 def _record(past: Past, days: pd.DatetimeIndex, work_out: _WorkOut) -> Tables:
     """The record's new rows, its revisions if it is being restated, and its gaps to today's files."""
-    build, spec, definition = past.build, tables.DIVIDEND_OUTLOOK, past.definition(_VERSION, ["suspensions"])
+    build, spec, definition = past.build, tables.DIVIDEND_OUTLOOK, _definition(past)
     stored, restatement = build.previous(spec), build.workspace.restatement
     new = work_out(days[days > stored.date.max()] if len(stored) else days)
     if len(new):
@@ -83,14 +87,20 @@ def _record(past: Past, days: pd.DatetimeIndex, work_out: _WorkOut) -> Tables:
         reworked = work_out(pd.DatetimeIndex(chosen.date)).assign(definition=definition)
         withdrawn, rows, revisions = restate(build, spec, old, reworked)
         stored, new = stored.drop(withdrawn), pd.concat([rows, new]) if len(new) else rows
-    elif len(stored) and stored.definition.iloc[stored.date.argmax()] != definition:
+    elif len(stored) and (last := stored.definition.iloc[stored.date.argmax()]) != definition:
+        cause = "settings or sources" if json.loads(last)["version"] == _VERSION else "method"
         build.say(
-            f"The method, settings or sources of the outlook changed. Its rows up to {stored.date.max():%Y-%m-%d} stay "
+            f"The {cause} of the outlook changed. Its rows up to {stored.date.max():%Y-%m-%d} stay "
             f"as they were said. `cashflow run --select {tables.RESTATED_OUTLOOK.name}` works them out anew beside "
             "the record, and `cashflow restate` in it."
         )
     gaps = _gaps(build, pd.concat([stored, new]) if len(new) else stored, definition, work_out)
     return {spec.name: new, _REVISIONS.name: revisions, OUTLOOK_GAPS.name: gaps}
+
+
+def _definition(past: Past) -> str:
+    prices = {"price_sources": sources} if (sources := past.sources("raw_prices")) else {}
+    return json.dumps(json.loads(past.definition(_VERSION, ["suspensions"])) | prices, sort_keys=True)
 
 
 def _gaps(build: Build, record: pd.DataFrame, definition: str, work_out: _WorkOut) -> pd.DataFrame:

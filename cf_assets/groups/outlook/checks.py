@@ -50,6 +50,14 @@ CHECKS = {
             "(SELECT *, lag(amount) OVER (PARTITION BY security_id ORDER BY payment) AS earlier FROM checked)",
         ),
     ],
+    "cut_risk": [
+        _never(
+            "chance_for_every_payer",
+            "Each row has a chance, and has a yield just when it has a price.",
+            "p_cut IS NULL OR has_price = (dividend_yield IS NULL)",
+            "On {date}, {firm} has the chance {p_cut} and the yield {dividend_yield}",
+        ),
+    ],
     "firm_growth_outlook": [
         _never(
             "growth_or_reason",
@@ -98,6 +106,15 @@ RANGES = {
         {"change expected_change actual_change": _CHANGE, "p_raise p_cut p_stop": SHARE},
         always=["p_raise + p_cut + p_stop <= 1", "actual_change <= -1 where outcome = 'stop'"],
     ),
+    "cut_risk": Ranges(
+        {
+            "p_cut fall_from_high": SHARE,
+            # A price in the wrong unit can give any yield. The terms of the regression are bounded.
+            "dividend_yield usual_yield volatility": NOT_NEGATIVE,
+            "quarter_return": _CHANGE,
+        }
+    ),
+    "cut_outcomes": Ranges({"rate_ratio": NOT_NEGATIVE}, always=["rate_ratio <= 0.80001 where was_cut"]),
     "dividend_actions": Ranges(
         {"frequency": _FREQUENCY, "ratio": NOT_NEGATIVE, "annual_dollars": DOLLARS, "change_dollars": SIGNED_DOLLARS},
         always=[

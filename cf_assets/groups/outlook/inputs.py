@@ -17,7 +17,8 @@ def learned_panel(past: Past) -> tuple[Chances, np.ndarray]:
     if payments.empty or (days := past.trading_days(payments.known_on.min())).empty:
         raise Unavailable("The outlook needs over a year of regular dividends.")
     sessions = trading_days(past.calendar.date.min().year, past.calendar.date.max().year + 2)
-    return Chances(Panel(payments, states, INDUSTRIES, sessions), int(day_numbers(days)[-1])), day_numbers(days)
+    panel, closes = Panel(payments, states, INDUSTRIES, sessions), past.build.read("usable_prices")
+    return Chances(panel, int(day_numbers(days)[-1]), closes), day_numbers(days)
 
 
 def per_share_on(day: pd.Timestamp, payments: pd.DataFrame, splits: pd.DataFrame) -> pd.DataFrame:

@@ -117,3 +117,34 @@ FIRM_FORECASTS = TableSpec(
     + _DATED_BY,
     key=("security_id", "date"),
 )
+CUT_RISK = TableSpec(
+    "cut_risk",
+    "Each payer's chance of a cut or a stop within a year, on each month's last trading day and on the latest day. No "
+    "later price or dividend informs a row. Rebuilt from today's files.",
+    _FIRM
+    + columns("""
+        p_cut DOUBLE Chance that, twelve months on, the annual rate is at least a fifth lower or has stopped
+        driver_1 VARCHAR The fact that does most to put the chance above an ordinary payer's, or below it
+        driver_2 VARCHAR The second such fact, if there is one
+        driver_3 VARCHAR The third, if there is one
+        has_price BOOLEAN False with no trusted close in the last 45 days. The chance then rests on dividends alone
+        dividend_yield DOUBLE The annual rate over the price
+        usual_yield DOUBLE Its median at the month ends of the last five years
+        fall_from_high DOUBLE How far the price is below the highest of the last twelve month ends, as a fraction
+        quarter_return DOUBLE The change in the price over three months, as a fraction
+        volatility DOUBLE Annual volatility of the last twelve months' log changes in the price
+    """)
+    + _DATED_BY,
+    key=("date", "security_id"),
+)
+CUT_OUTCOMES = TableSpec(
+    "cut_outcomes",
+    "What followed each month end of cut_risk that lies a year back. A firm that left in between has no row.",
+    columns("""
+        date DATE The day of the forecast
+        security_id VARCHAR Lasting identifier of the security
+        rate_ratio DOUBLE The annual rate per share twelve months on, over that of the day; zero if it had stopped
+        was_cut BOOLEAN Whether it was at least a fifth lower, or had stopped
+    """),
+    key=("date", "security_id"),
+)
