@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import date
 
+from cf_resources.plurals import counted
 from cf_resources.storage.database import Connection
 
 
@@ -41,6 +42,12 @@ _FITS = {
     "momentum_parameters": ("the momentum model", "momentum.draws"),
 }
 _NAMED = 8
+# By the table that is skipped for it, what the files lack.
+_LACKS = {"declaration_span": "declaration dates", "share_count_span": "share counts"}
+_FROM_EX_DATES = (
+    "Dividends are counted from their ex-dates, since most have no declaration date. A raise or a cut therefore shows "
+    "some weeks after it was announced."
+)
 
 
 def has_rows(warehouse: Connection, table: str) -> bool:
@@ -89,6 +96,8 @@ def reading_lines(warehouse: Connection) -> list[str]:
     label = " (simulated demo market)" if is_simulated(warehouse) else ""
     reading, payers_mu = latest_headline(warehouse) or (latest_reading(warehouse), None)
     lines = [f"No reading{label}: the components model has not been fitted. See `cashflow status`."]
+    if lacks := lacking_inputs(warehouse):
+        lines = [f"No headline{label}: it needs {' and '.join(lacks)}, which the files lack."]
     if reading:
         lines = [
             f"Persistent dividend growth on {reading.date}{label}: {reading.mu:.2%} a year "
@@ -97,11 +106,32 @@ def reading_lines(warehouse: Connection) -> list[str]:
             if payers_mu is None
             else f"That counts suspensions and resumptions. Among payers only: {payers_mu:.2%}",
         ]
-    return lines + [
+    lines += [
         f"Outlook on {ahead.date}{label}, next {ahead.horizon}: twelve months' dividends per share "
         f"{ahead.growth:+.2%} (90% band {ahead.low:+.2%} to {ahead.high:+.2%}), in dollars {ahead.dollar_growth:+.2%}"
         for ahead in latest_outlook(warehouse)
     ]
+    if "share counts" in lacks and has_rows(warehouse, "firm_growth_outlook"):
+        ((day, n),) = warehouse.sql("SELECT max(date), count(DISTINCT security_id) FROM firm_growth_outlook").fetchall()
+        lines.append(f"Outlook on {day}{label}, per share, for {counted(n, 'stock')}: see `firm_outlook`.")
+    return lines + dating_notes(warehouse)
+
+
+def lacking_inputs(warehouse: Connection) -> list[str]:
+    """What the headline needs of the dividends' files, where those are there and lack it."""
+    skipped = _names(warehouse, "SELECT asset FROM lineage WHERE skipped NOT NULL")
+    return [what for table, what in _LACKS.items() if table in skipped and "raw_announcements" not in skipped]
+
+
+def is_ex_dated(warehouse: Connection) -> bool:
+    """An earlier release's rules do not say, and are of declarations."""
+    if not has_rows(warehouse, "sample_rules") or "dated_by" not in warehouse.sql("FROM sample_rules").columns:
+        return False
+    return warehouse.sql("SELECT dated_by FROM sample_rules").fetchall() == [("ex_date",)]
+
+
+def dating_notes(warehouse: Connection) -> list[str]:
+    return [_FROM_EX_DATES] if is_ex_dated(warehouse) else []
 
 
 def has_table(warehouse: Connection, table: str) -> bool:

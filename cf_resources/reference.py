@@ -93,6 +93,14 @@ SHARE_COUNT_SPAN = TableSpec(
     key=("first_date",),
     published=False,
 )
+NO_DECLARATIONS = (
+    "The headline and the daily models count dividends on the day that they were declared, and too few of these have "
+    "a declaration date, two years running (see docs/ex-dates.md)."
+)
+NO_COUNTS = (
+    "No file gives shares outstanding, which turn amounts per share into dollars, so there is no index and no outlook "
+    "for the market. Add one to --data (see docs/inputs.md)."
+)
 REFERENCE_TABLES = (SAMPLE_RULES, SOURCE_RANKS, CALENDAR, INDUSTRY_CODES)
 _STRAY_SHARE = 0.02
 _COUNT_DAYS_AHEAD = 400

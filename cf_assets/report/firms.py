@@ -4,6 +4,7 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from functools import partial
 
+from cf_assets.readings import lacking_inputs
 from cf_assets.report import pulls
 from cf_assets.report.blocks import Notice
 from cf_assets.report.built import has_column, have_rows
@@ -103,6 +104,12 @@ def firm_data(warehouse: Connection) -> FirmData:
             return FirmData(*_packed(warehouse), awaited)
     except NotReady as lack:
         return FirmData(packed_tables({}), str(lack), awaited)
+
+
+def no_pulls(warehouse: Connection) -> str | None:
+    """Why no firm has a pull on the index, if no run on these files will give it one."""
+    lacks = lacking_inputs(warehouse)
+    return f"The announced index needs {' and '.join(lacks)}, which the files lack." if lacks else None
 
 
 def _packed(warehouse: Connection) -> tuple[str, str]:

@@ -58,7 +58,7 @@ _SECTIONS = (
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
-    from cf_assets.readings import cautions, check_warnings, has_rows
+    from cf_assets.readings import cautions, check_warnings, dating_notes, has_rows
     from cf_resources.live.inventory import describe_outages, source_health
     from cf_resources.settings import load_settings
     from cf_resources.storage.database import open_warehouse
@@ -77,6 +77,8 @@ def execute(home: Home, options: argparse.Namespace) -> None:
     with open_warehouse(home) as warehouse:
         simulated, published_at = warehouse.execute("SELECT simulated, published_at FROM about").fetchall()[0]
         print(f"Published {published_at:%Y-%m-%d %H:%M} UTC, from {'simulated' if simulated else 'real'} data.")
+        for note in dating_notes(warehouse):
+            print(note)
         for caution in cautions(warehouse):
             print(f"Warning: {caution}")
         if warnings := check_warnings(warehouse):

@@ -15,7 +15,7 @@ _KNOWN = """
         if(min(kind) = max(kind), min(kind), min(kind) || ', ' || max(kind)) AS kind, max(file) AS file
     FROM screened_payments
     WHERE coalesce(reason, '') NOT IN ('repeat', 'superseded', 'no_date', 'not_a_cash_dividend',
-        'declared_in_the_future') AND due_on NOT NULL
+        'declared_in_the_future', 'not_yet_ex') AND due_on NOT NULL
     GROUP BY ALL ORDER BY security_id, due_on"""
 
 _REPEATS = """
@@ -38,6 +38,7 @@ _CHANGES = """
         FROM come
         FULL JOIN gone ON come.security_id = gone.security_id AND come.declaration_date = gone.declaration_date
         WHERE gone.due_on NOT NULL OR come.declaration_date <= (SELECT max(declaration_date) FROM earlier)
+            OR come.due_on < (SELECT max(due_on) FROM earlier HAVING count(declaration_date) = 0)
     )
     SELECT
         CASE WHEN old IS NULL THEN 'late' WHEN new IS NULL THEN 'withdrawn' ELSE 'corrected' END AS change,

@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from cf_assets.runtime.tables import ON_DEMAND, SPECS, Build, Tables, table_asset
+from cf_resources.reference import NO_COUNTS, NO_DECLARATIONS
 from cf_resources.regressions import contest, figures
 from cf_resources.regressions.declarations import built_in_variables, paper_tables, require_columns, variables_of
 from cf_resources.regressions.estimator import causes_of, estimate_table
@@ -98,10 +99,17 @@ def _paper_table(table_id: str) -> Callable[[Build], Tables]:
     def estimate(build: Build) -> Tables:
         rows, about = estimate_table(table_id, paper_tables()[table_id], _reader(build), build.settings.regressions)
         if rows.empty:
-            build.skipped[table_id] = " ".join(causes_of(about.missing[about.timing == "smoothed"]))
+            causes = causes_of(about.missing[about.timing == "smoothed"])
+            build.skipped[table_id] = _lack_in_dividends(build) or " ".join(causes)
         return {table_id: rows, f"{table_id}_specifications": about}
 
     return estimate
+
+
+def _lack_in_dividends(build: Build) -> str | None:
+    """Where the dividends lack declaration dates or share counts, that is the cause of all else that is missing."""
+    reasons = (build.workspace.store.entry(name).skipped for name in build.inputs)
+    return next((reason for reason in reasons if reason in (NO_DECLARATIONS, NO_COUNTS)), None)
 
 
 def _own_tables(build: Build, readable: Sequence[TableSpec]) -> Tables:

@@ -181,12 +181,11 @@ CHECKS = {
             "possible",
             "No dividend is declared in the future or is over $10,000 a share. Those that are stay out of the index.",
             (expect("ExpectColumnValuesToBeNull", column="fault"),),
-            view=f"""SELECT {_ROW}, declaration_date, amount, fault FROM checked
+            view=f"""SELECT {_ROW}, known_on, amount, fault FROM checked
                 WHERE fault IN ('declared_in_the_future', 'impossible_amount')
-                ORDER BY declaration_date DESC, file, row""",
+                ORDER BY known_on DESC, file, row""",
             blocking=False,
-            finding="{security}'s dividend of {amount}, declared on {declaration_date}, is left out: {fault:words}"
-            + _IN_FILE,
+            finding="{security}'s dividend of {amount}, dated {known_on}, is left out: {fault:words}" + _IN_FILE,
             remedy="Amend the row in corrections.csv (docs/review.md).",
         ),
     ],

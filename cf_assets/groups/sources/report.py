@@ -12,15 +12,17 @@ from cf_resources.storage.database import Connection
 ORDER = 900
 VIEW = "sources"
 
-_COVERAGE = """
+# By declaration date where the index has one, and otherwise by ex-date.
+_VARIANT = "(SELECT min(variant) FROM dividend_growth_daily WHERE variant IN ('announced', 'ex_dated'))"
+_COVERAGE = f"""
     WITH years AS (
         SELECT year(date) AS year, count(*) AS days, median(n_firms) AS firms, sum(dividends) / 1e9 AS dollars,
             ln(sum(dividends) / sum(prior_dividends)) AS growth, sum(n_shares_from_later) / sum(n_firms) AS later
-        FROM dividend_growth_daily WHERE scope = 'market' AND variant = 'announced' GROUP BY ALL
+        FROM dividend_growth_daily WHERE scope = 'market' AND variant = {_VARIANT} GROUP BY ALL
     ),
     rates AS (
         SELECT year(date) AS year, avg((reason IS NULL)::INTEGER) AS matched
-        FROM event_matches WHERE timing = 'announced' GROUP BY ALL
+        FROM event_matches WHERE timing = {_VARIANT} GROUP BY ALL
     )
     SELECT year::VARCHAR AS "Year", days AS "Days", firms AS "Median firms a day", matched AS "Matched",
         dollars AS "Dividends, $bn", growth AS "Growth", later AS "On a later share count"
@@ -61,6 +63,12 @@ _TABLES: Sequence[tuple[str, list[str], str, str]] = (
         """SELECT record AS "Record", reason AS "Reason", count(*) AS "Rows"
         FROM exclusions WHERE timing <> 'paid' GROUP BY ALL ORDER BY 1, 3 DESC, 2""",
         "Rows that the announced index leaves out. The warehouse's `exclusions` lists each one.",
+    ),
+    (
+        "Exclusions by ex-date",
+        ["ex_dated_exclusions"],
+        """SELECT reason AS "Reason", count(*) AS "Rows" FROM ex_dated_exclusions GROUP BY ALL ORDER BY 2 DESC, 1""",
+        "Dividends that the ex-dated index leaves out. The warehouse's `ex_dated_exclusions` lists each one.",
     ),
     (
         "Corrections",

@@ -1,6 +1,8 @@
 """Which firms stopped paying, how that is known, and what it does to the index."""
 
-from cf_assets.readings import is_simulated
+from collections.abc import Sequence
+
+from cf_assets.readings import is_simulated, lacking_inputs
 from cf_assets.report import charts
 from cf_assets.report.blocks import Chart, Section, Table, Text, Tiles
 from cf_assets.report.built import have_rows, is_built
@@ -30,6 +32,8 @@ _LATEST = f"""
 
 
 def build(warehouse: Connection) -> Section | None:
+    if lacking_inputs(warehouse) and is_built(warehouse, "suspensions"):
+        return _without_an_index(warehouse)
     if not (have_rows(warehouse, "dividend_growth_daily") and is_built(warehouse, "suspensions")):
         return None
     ((use_inferred,),) = warehouse.sql("SELECT use_inferred FROM suspension_rules").fetchall()
@@ -47,13 +51,25 @@ def build(warehouse: Connection) -> Section | None:
         GROUP BY ALL ORDER BY 1
     """).fetchall()
     tiles = [(status.capitalize(), f"{found:,}", f"{used:,} counted in the index") for status, found, used in counts]
-    latest = warehouse.sql(_LATEST).df()
+    return Section("Suspensions", [rule, Tiles(tiles), _effect(warehouse), _latest(warehouse)])
+
+
+def _without_an_index(warehouse: Connection) -> Section:
+    rule = Text(
+        "A suspension is inferred when a regular payer misses its ex-date while a price, a share count or a listing "
+        "shows that it still trades. It is dated when that could be known, often months after the firm said so."
+    )
+    found = _latest(warehouse, ["In the index"]) if have_rows(warehouse, "suspensions") else Text("None was found.")
+    return Section("Suspensions", [rule, found])
+
+
+def _latest(warehouse: Connection, hidden: Sequence[str] = ()) -> Table:
+    latest = warehouse.sql(_LATEST).df().drop(columns=list(hidden))
     # Simulated filings are not on EDGAR.
     if is_simulated(warehouse) or latest.Link.isna().all():
         latest = latest.drop(columns="Link")
     note = "The warehouse's `suspensions` lists all. Confirm, reject or re-date one in `suspension_review.csv`."
-    table = Table("The latest suspensions", latest, note, links="Link", firms="Firm")
-    return Section("Suspensions", [rule, Tiles(tiles), _effect(warehouse), table])
+    return Table("The latest suspensions", latest, note, links="Link", firms="Firm")
 
 
 def _effect(warehouse: Connection) -> Chart:

@@ -5,6 +5,7 @@ from datetime import date
 
 import pandas as pd
 
+from cf_assets.readings import is_ex_dated
 from cf_assets.report import words
 from cf_assets.report.blocks import Block, Table, Text
 from cf_assets.report.built import have_rows, is_built
@@ -31,7 +32,8 @@ def staleness(warehouse: Connection) -> list[str]:
             WHERE source = 'all' AND table_name = 'raw_announcements' AND is_stale
         """).fetchall()
         opening = "Even on that day the data was stale" if days else "This is not today's reading"
-        said += [f"{opening}: the newest announcement is of {day}, {age:,} days old." for day, age in stale]
+        newest = "dividend" if is_ex_dated(warehouse) else "announcement"
+        said += [f"{opening}: the newest {newest} is of {day}, {age:,} days old." for day, age in stale]
     return said
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, latest_headline, latest_outlook, latest_reading
+from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, lacking_inputs, latest_headline, latest_outlook, latest_reading
 from cf_assets.report import charts
-from cf_assets.report.blocks import Block, Chart, Notice, Table, Tiles
+from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
 from cf_assets.report.built import have_rows
 from cf_assets.report.words import counted
 from cf_resources.storage.database import Connection
@@ -31,6 +31,16 @@ _LARGEST = f"""
     ORDER BY row_number() OVER (PARTITION BY change_dollars > 0 ORDER BY abs(change_dollars) DESC, security_id) > 1,
         abs(change_dollars) DESC, security_id
     LIMIT 3"""
+_UPS = ("raise", "initiation", "resumption")
+_PER_SHARE = f"""
+    SELECT coalesce(ticker, firm_id) AS "Largest", date AS "Date", action AS "Action",
+        if(action IN ('raise', 'cut', 'suspension'), ratio - 1, NULL) AS "Per share"
+    FROM dividend_actions WHERE date > ?::DATE - {_DAYS}
+    ORDER BY row_number() OVER (PARTITION BY action IN {_UPS} ORDER BY abs("Per share") DESC, security_id) > 1,
+        abs("Per share") DESC, security_id"""
+_MIDDLE_FIRM = (
+    "SELECT max(date), count(growth), median(exp(growth) - 1) FROM firm_growth_outlook WHERE horizon = 'year'"
+)
 
 
 def headline(warehouse: Connection) -> Iterator[Block]:
@@ -53,6 +63,7 @@ def headline(warehouse: Connection) -> Iterator[Block]:
 
 def outlook(warehouse: Connection) -> Iterator[Block]:
     if not (ahead := latest_outlook(warehouse)):
+        yield from _firms_outlook(warehouse)
         return
     band = "Per share. 90% band {:+.1%} to {:+.1%}"
     yield Tiles([(f"Next {a.horizon}", f"{a.growth:+.1%}", band.format(a.low, a.high)) for a in ahead])
@@ -65,6 +76,16 @@ def outlook(warehouse: Connection) -> Iterator[Block]:
     ]
     meaning = f"Growth of twelve months' dividends per share from {ahead[0].date}, not annualized."
     yield _small(f"{meaning} The line is the year's outlook on each day.{_restated(path)}", traces)
+
+
+def _firms_outlook(warehouse: Connection) -> Iterator[Block]:
+    """Without share counts the firms cannot be summed, so the middle one stands for them."""
+    if "share counts" not in lacking_inputs(warehouse) or not have_rows(warehouse, "firm_growth_outlook"):
+        return
+    ((day, n, growth),) = warehouse.sql(_MIDDLE_FIRM).fetchall()
+    if n:
+        yield Tiles([("Median stock, next year", f"{growth:+.1%}", f"Per share, among {counted(n, 'stock')}")])
+    yield Text(f"As of {day}. The files have no share counts, so the market has no outlook. Search for a firm's own.")
 
 
 def _restated(path: pd.DataFrame) -> str:
@@ -95,6 +116,7 @@ def industries(warehouse: Connection) -> Iterator[Table]:
 
 def actions(warehouse: Connection) -> Iterator[Block]:
     if not have_rows(warehouse, "indicated_dividends_daily"):
+        yield from _actions_per_share(warehouse)
         return
     ((day, raises, starts, increases, cuts, stops, decreases),) = warehouse.sql(_TOTALS).fetchall()
     yield Tiles(
@@ -111,6 +133,18 @@ def actions(warehouse: Connection) -> Iterator[Block]:
     largest = warehouse.sql(_LARGEST).df() if have_rows(warehouse, "dividend_actions") else pd.DataFrame()
     formats = {"Per share": "{:+z.1%}", "$m a year": "{:+,.0f}", "Date": "{:%b %d}"}
     yield Table("", largest, f"In the {_DAYS} days to {day}.", formats, firms="Largest")
+
+
+def _actions_per_share(warehouse: Connection) -> Iterator[Block]:
+    if "share counts" not in lacking_inputs(warehouse) or not have_rows(warehouse, "dividend_actions"):
+        return
+    ((day,),) = warehouse.sql("SELECT max(date) FROM payer_states WHERE is_past").fetchall()
+    rows = warehouse.execute(_PER_SHARE, [day]).df()
+    ups, downs = (rows.Action.isin(kinds).sum() for kinds in (_UPS, ("cut", "suspension")))
+    yield Tiles([("Raises and starts", f"{ups:,}", ""), ("Cuts and stops", f"{downs:,}", "")])
+    note = f"In the {_DAYS} days to {day}. With no share counts, the largest are those per share."
+    formats = {"Per share": "{:+z.1%}", "Date": "{:%b %d}"}
+    yield Table("", rows[:3], note, formats, firms="Largest") if len(rows) else Text(f"In the {_DAYS} days to {day}.")
 
 
 def _dollars(amount: float) -> str:

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from cf_assets.readings import cautions
+from cf_assets.readings import cautions, dating_notes
 from cf_assets.report import pulls, words
 from cf_assets.report.built import remembering
 from cf_assets.report.charts import SCOPES
-from cf_assets.report.firms import firm_data
+from cf_assets.report.firms import firm_data, no_pulls
 from cf_assets.report.morning import cards
 from cf_assets.report.morning.data import staleness
 from cf_assets.report.views import views
@@ -33,7 +33,7 @@ def render(warehouse: Connection) -> str:
     return templates.get_template("page.html").render(
         about=about,
         label=label,
-        cautions=[*staleness(warehouse), *cautions(warehouse)],
+        cautions=[*staleness(warehouse), *dating_notes(warehouse), *cautions(warehouse)],
         cards=cards(warehouse),
         views=shown,
         anchors={anchor for view in shown for anchor in view.anchors},
@@ -41,6 +41,7 @@ def render(warehouse: Connection) -> str:
         firm_words={
             "label": label,
             "pull": f"{pulls.SPLIT_MEANING} {pulls.MEANING}",
+            "no_pulls": no_pulls(warehouse),
             "industries": {code: name for code, (name, _) in SCOPES.items()},
         },
         inline=lambda name: (_HERE / name).read_text(encoding="utf-8"),

@@ -18,6 +18,8 @@ const NO_GROWTH = {
   irregular: "Its next payments do not fall a year after its last ones",
   token_base: "It paid only a token in the last year",
 };
+// Columns that are left out where the files give nothing for them.
+const MAY_LACK = ["Declared", "Paid", "$m a year#"];
 const BASIS_POINTS = 1e4;
 
 const titled = (title, about) => [element("h3", "", title + WORDS.label), note(about)];
@@ -38,14 +40,15 @@ function part(title, about, rows, ifNone, columns) {
   if (!rows) return titled(title, "This has not been built yet.");
   if (!rows.length) return titled(title, ifNone);
   const tickers = new Set(rows.map((row) => row.ticker));
-  return [...titled(title, about), table(rows, tickers.size > 1 ? { Ticker: (row) => row.ticker, ...columns } : columns)];
+  const shown = Object.fromEntries(Object.entries(columns).filter(([name, cell]) => !MAY_LACK.includes(name) || rows.some(cell)));
+  return [...titled(title, about), table(rows, tickers.size > 1 ? { Ticker: (row) => row.ticker, ...shown } : shown)];
 }
 
 function firmTiles(own) {
   const last = own.dividends.findLast((row) => !row.kind) ?? own.dividends.at(-1);
   const hasClasses = new Set(own.dividends.map((row) => row.security)).size > 1;
   const of = (row) => (hasClasses && row.ticker ? `${row.ticker}, a share` : "A share");
-  const when = `${last.declared == null ? "due" : "declared"} on ${last.date}`;
+  const when = `${last.declared == null ? "ex" : "declared"} on ${last.date}`;
   const list = [[last.kind ? "Latest special" : "Latest regular dividend", dollars(last.amount), `${of(last)}, ${when}`]];
   const payments = own.firm_outlook ?? [];
   const next = payments.find((row) => row.security == last.security) ?? payments[0];
@@ -129,7 +132,7 @@ function showFirm(place, tables, firm) {
       "Per share#": (row) => percent(share(row.change), 1, signed),
       "$m a year#": (row) => signed(row.dollars == null ? null : row.dollars / 1e6, 1),
     }),
-    ...part("Pull on the index", WORDS.pull, newestFirst(own.firm_contributions), "No dividend of it has a match a year earlier, so it is not in the index.", {
+    ...part("Pull on the index", WORDS.pull, WORDS.no_pulls ? [] : newestFirst(own.firm_contributions), WORDS.no_pulls ?? "No dividend of it has a match a year earlier, so it is not in the index.", {
       Date: (row) => row.date,
       "Dollars on the year#": (row) => percent(share(row.growth), 1, signed),
       "Per share#": (row) => percent(share(row.per_share), 1, signed),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from textwrap import shorten
 
 from cf_assets.groups.components.report import reading
-from cf_assets.readings import is_simulated, latest_reading
+from cf_assets.readings import is_simulated, lacking_inputs, latest_reading
 from cf_assets.report import pulls, words
 from cf_assets.report.blocks import Block, Section, Table, Text
 from cf_assets.report.built import have_rows, is_built
@@ -19,7 +19,7 @@ _BASELINE = "scope = 'market' AND model = 'baseline'"
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not have_rows(warehouse, "dividend_growth_daily"):
+    if not have_rows(warehouse, "dividend_growth_daily") or lacking_inputs(warehouse):
         return None
     is_fitted = latest_reading(warehouse) is not None
     headlines = reading.headline_paths(warehouse)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.groups.outlook.report import scores
-from cf_assets.readings import IS_KNOWN
+from cf_assets.readings import IS_KNOWN, lacking_inputs
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
 from cf_assets.report.built import have_rows
@@ -41,7 +41,9 @@ _ACTIONS = """
 def build(warehouse: Connection) -> Section | None:
     outcomes = "outlook_outcomes" if have_rows(warehouse, "outlook_outcomes") else _NO_OUTCOMES
     if not (have_rows(warehouse, "dividend_outlook") and len(record := warehouse.sql(_RECORD.format(outcomes)).df())):
-        return None
+        of_firms = list(_firm_scores(warehouse)) if "share counts" in lacking_inputs(warehouse) else []
+        why = Text("The files have no share counts, so each firm has an outlook and the market has none.")
+        return Section("Dividend outlook", [why, *of_firms]) if of_firms else None
     method = Text(
         "Every payer's latest rate is carried forward, with the raises, cuts and stops that its own past and the "
         "market's mood make likely. Growth compares the twelve months up to the horizon with the last twelve, so a "
@@ -126,7 +128,7 @@ def _firm_scores(warehouse: Connection) -> Iterator[Block]:
     made = warehouse.sql(_FORECASTS).df()
     yield Heading(
         "A firm's next payment",
-        f"{len(made):,} forecasts, each made on the day that the firm declared the payment before.",
+        f"{len(made):,} forecasts, each made on the day that the payment before became known.",
     )
     formats = {"Within 0.5%": "{:.0%}", "Mean error": "{:.2%}", "Root mean square error": "{:.2%}"}
     note = "Errors are shares of the last amount. A change of over 100% counts as 100%."

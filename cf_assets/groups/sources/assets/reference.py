@@ -4,15 +4,6 @@ from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources import reference
 from cf_resources.tables.industries import industry_codes
 
-_NO_DECLARATIONS = (
-    "The headline and the daily models count dividends on the day that they were declared, and too few of these have "
-    "a declaration date, two years running (see docs/ex-dates.md)."
-)
-_NO_COUNTS = (
-    "No file gives shares outstanding, which turn amounts per share into dollars, so there is no index and no outlook "
-    "for the market. Add one to --data (see docs/inputs.md)."
-)
-
 
 @table_asset(
     reference.SAMPLE_RULES,
@@ -31,9 +22,9 @@ def reference_tables(build: Build) -> Tables:
     announcements, shares = build.read_arrow("raw_announcements"), build.read_arrow("raw_shares")
     rules = reference.sample_rules(build.settings, build.as_of, announcements, shares, build.read_arrow("raw_prices"))
     if not rules.is_announced.item():
-        build.skipped[reference.DECLARATION_SPAN.name] = _NO_DECLARATIONS
+        build.skipped[reference.DECLARATION_SPAN.name] = reference.NO_DECLARATIONS
     if not len(shares):
-        build.skipped[reference.SHARE_COUNT_SPAN.name] = _NO_COUNTS
+        build.skipped[reference.SHARE_COUNT_SPAN.name] = reference.NO_COUNTS
     return {
         "sample_rules": rules,
         reference.DECLARATION_SPAN.name: reference.span_of(announcements["declaration_date"]),
