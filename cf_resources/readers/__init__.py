@@ -100,7 +100,7 @@ def _empty_reply(document: Document, mapping: Mapped) -> Reading:
         if word in document.name.lower():
             return Reading("polygon", {spec.name: spec.arrow_schema.empty_table()})
     is_firms_reply = ".json" in document.name.lower() and _is_one_firms(document, mapping)
-    if is_firms_reply or has_key(document, "historical", "corporate_actions"):
+    if is_firms_reply or has_key(document, "historical", "corporate_actions", "bars"):
         return Reading("plain", {ANNOUNCEMENTS.name: ANNOUNCEMENTS.arrow_schema.empty_table()}, ("it has no records",))
     raise InputError(f"{document.path} is empty: it holds no records. Export it again, or remove it.")
 

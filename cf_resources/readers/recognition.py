@@ -12,14 +12,17 @@ from cf_resources.readers.formats.grid import Grid, normalize
 from cf_resources.readers.layout import IDENTITY, Layout
 from cf_resources.readers.mappings import Mapped
 from cf_resources.readers.values.cells import Cells, listed
+from cf_resources.readers.values.indexes import holds_index_closes
 from cf_resources.readers.values.names import names_us_listing, ticker_in_name
 from cf_resources.tables.public import RAW_SERIES
+from cf_resources.tables.raw import DIVIDEND_TABLES, PRICES
 
 _PLAIN = "plain"
 # Files of every kind have these, so they are no sign of any one layout.
 _COMMON = {
     *("security_id", "ticker", "symbol", "permno", "lpermno", "gvkey", "tic", "code", "type", "exchange", "ex"),
     *("date", "datadate", "day", "month", "year", "period", "value", "rate", "cash", "open", "high", "low", "close"),
+    *("datetime", "timestamp", "volume", "category"),
 }
 # Nor are these a sign of any one vendor.
 _OF_ANY_DIVIDEND = {
@@ -75,8 +78,11 @@ def recognize(document: Document, grid: Grid, mapping: Mapped, known: list[Layou
         is_telling = any(view(kept).has(name) for name in layout.column_names if name not in vague)
         return _Match(layout, kept, lacking, [each for each in lacking if not is_excused(layout, each)], is_telling)
 
-    sign = _sign_of_dividends(document, view(frozenset({"date", "value"} & {*renamed})))
-    matches = [match(layout) for layout in known if not (sign and layout.table is RAW_SERIES)]
+    own_names = view(frozenset({"date", "value"} & {*renamed}))
+    is_index = holds_index_closes(own_names)
+    sign = None if is_index else _sign_of_dividends(document, own_names) or _sign_of_a_stock(document, mapping, mapped)
+    ruled_out = DIVIDEND_TABLES if is_index else (RAW_SERIES,) if sign else ()
+    matches = [match(layout) for layout in known if layout.table not in ruled_out]
     chosen = _choose(matches, renamed)
     if not chosen:
         raise _refusal(document, grid, mapping, matches, sign)
@@ -154,6 +160,11 @@ def _refusal(document: Document, grid: Grid, mapping: Mapped, matches: list[_Mat
             f"{path} looks like {layout.table.name.removeprefix('raw_')} in the {layout.source} layout, but has no "
             f"column {lacking}. Its {has}. {remedy}"
         )
+    if sign and any(each.layout.table is PRICES and each.missing == [IDENTITY] for each in matches):
+        return InputError(
+            f"{path} looks like a stock's prices, since {sign}, but names no ticker. Its {has}. Add a column ticker, "
+            f"or name the file for it, as in ACME.csv. If it is a market series, map its close to value {_MAP}."
+        )
     if sign:
         return InputError(
             f"{path} is in no known layout: its {has}. It is no series, since {sign}. Dividends need a ticker, "
@@ -173,6 +184,19 @@ def _sign_of_dividends(document: Document, cells: Cells) -> str | None:
         if name in _NOT_OF_A_SERIES or cells.text(name).str.contains("[1-9]").any():
             return f"it has the column {cells.spelling(name)}"
     return "it is named for a listed security" if names_us_listing(document.name) else None
+
+
+def _sign_of_a_stock(document: Document, mapping: Mapped, cells: Cells) -> str | None:
+    """Why a file of closes that is no known index is not some other series either, if so."""
+    if not cells.has("close") or cells.has("value"):
+        return None
+    if cells.has(*IDENTITY.split("|")) or (cells.has("code") and cells.has("ex", "exchange", "exchange_short_name")):
+        return "it has a column of securities"
+    if cells.has("volume") and cells.text("volume").str.contains("[1-9]").any():
+        return "it has a volume of trading"
+    # Cboe names each of its many indexes so.
+    is_cboes = document.name.partition(".")[0].endswith("_History") and not cells.has("volume")
+    return "it is named for a ticker" if (mapping.ticker or ticker_in_name(document.name)) and not is_cboes else None
 
 
 def _firm_columns(grid: Grid, mapping: Mapped) -> list[str]:

@@ -1,10 +1,11 @@
 """Any tabular file as a grid of text cells under normalized headers, each row with its number."""
 
+import codecs
 import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -19,6 +20,7 @@ from cf_resources.errors import InputError
 from cf_resources.readers.formats.document import Document
 from cf_resources.readers.formats.json_rows import json_rows
 from cf_resources.readers.formats.limits import check_cells
+from cf_resources.readers.formats.ticker_columns import ROWS_APART, stacked
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH_ROWS = 50
@@ -34,6 +36,8 @@ class Grid:
     counts_from_1960: bool = False  # whether a date that is a bare number is SAS's or Stata's
     repeated: frozenset[str] = frozenset()  # headers of several columns, of which `cells` holds the first
     spellings: dict[str, str] = field(default_factory=dict)  # each header as the file writes it
+    above_header: Sequence[str] = ()  # the cells of the row before the header
+    had_tickers_in_header: bool = False
 
 
 def normalize(header: object) -> str:
@@ -56,6 +60,7 @@ def load_grid(document: Document, known: Iterable[str], renamed: Mapping[str, st
         raise InputError(
             f"{document.path} is not a readable {document.format} file: {cause}. Export it again."
         ) from None
+    _stack_tickers(grid)
     # A separator at the end of each line makes a column with nothing in it.
     grid.cells = grid.cells.loc[:, [bool(name != "" or (cells != "").any()) for name, cells in grid.cells.items()]]
     headers = pd.Index([aliases.get(name, name) for name in map(normalize, grid.cells.columns)])
@@ -87,7 +92,28 @@ def _read(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
             )
         case "excel":
             return _workbook(document, score)
-    return _delimited(document, score)
+    body, count = _without_byte_count(document)
+    grid = _delimited(body, score)
+    grid.notes += [f"its last line was read as a footer: {count} is the number of bytes before it"] if count else []
+    return grid
+
+
+def _without_byte_count(document: Document) -> tuple[Document, int | None]:
+    """EODHD closes a CSV with its length. Any other lone number may be a row that was cut off."""
+    if last := re.search(rb"\n(\d{1,12})\s*$", document.content[-32:]):
+        body = document.content[: len(document.content) - len(last[0]) + 1]
+        size = len(body.removeprefix(codecs.BOM_UTF8))
+        if int(last[1]) in (size, size - body.count(b"\r")):
+            return replace(document, content=body), int(last[1])
+    return document, None
+
+
+def _stack_tickers(grid: Grid) -> None:
+    if (rows := stacked(grid.cells, grid.above_header)) is None:
+        return
+    grid.cells, grid.had_tickers_in_header = rows, True
+    if len(rows) and rows.index.max() > ROWS_APART:
+        grid.notes.append(f"each further ticker's rows are numbered {ROWS_APART:,} higher")
 
 
 def _as_text(rows: pd.DataFrame | pa.Table, first_row: int) -> pd.DataFrame:
@@ -122,7 +148,8 @@ def _workbook(document: Document, score: Callable[[Sequence[object]], int]) -> G
     sheet, header = filled.pop(chosen), int(np.argmax(scores[chosen]))
     notes = _title_notes(map(str, sheet.iloc[:header].to_numpy().flat), header)
     notes += [f"sheet {name!r} has no known header and was not read" for name in filled]
-    return Grid(_as_text(sheet.iloc[header + 1 :].set_axis(sheet.iloc[header], axis=1), header + 2), notes=notes)
+    cells = _as_text(sheet.iloc[header + 1 :].set_axis(sheet.iloc[header], axis=1), header + 2)
+    return Grid(cells, notes=notes, above_header=list(map(str, sheet.iloc[header - 1])) if header else ())
 
 
 def _title_notes(texts_above: Iterable[str], rows_above: int) -> list[str]:
@@ -153,7 +180,8 @@ def _delimited(document: Document, score: Callable[[Sequence[object]], int]) -> 
     except pa.ArrowInvalid:
         _require_closed_quotes(document, delimiter, skipped + 1)
         cells = _as_text(_ragged(document, delimiter, skipped + 1, len(headers)), skipped + 2)
-    return Grid(cells.set_axis(headers, axis=1), delimiter, _title_notes(lines[:skipped], skipped))
+    above = next(csv.reader(lines[:skipped][-1:], delimiter=delimiter, skipinitialspace=True), [])
+    return Grid(cells.set_axis(headers, axis=1), delimiter, _title_notes(lines[:skipped], skipped), above_header=above)
 
 
 def _lines_after(document: Document, skipped: int) -> Iterator[str]:

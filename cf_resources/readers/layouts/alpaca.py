@@ -1,12 +1,13 @@
-"""Alpaca's corporate actions, and the announcements that its older endpoint gives."""
+"""Alpaca's corporate actions, the announcements that its older endpoint gives, and its bars."""
 
 import pandas as pd
 
 from cf_resources.readers.formats.json_rows import ACTION_TYPE
 from cf_resources.readers.layout import IDENTITY, Layout
+from cf_resources.readers.layouts.shared.bars import closes
 from cf_resources.readers.layouts.shared.dividend_rows import announcements, new_for_old, splits
 from cf_resources.readers.values.cells import Cells, listed
-from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
+from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SPLITS
 
 SOURCE = "alpaca"
 
@@ -75,4 +76,5 @@ LAYOUTS = [
     Layout(SOURCE, SPLITS, (*_ANNOUNCED, "new_rate"), _splits, mixes_events=True),
     Layout(SOURCE, ANNOUNCEMENTS, (IDENTITY, "ex_date", "rate", "special"), _announcements),
     Layout(SOURCE, SPLITS, (IDENTITY, "ex_date", "new_rate", "old_rate"), _splits),
+    Layout(SOURCE, PRICES, (IDENTITY, "timestamp|date", "close", "trade_count"), closes),
 ]

@@ -1,26 +1,24 @@
-"""EODHD's dividends and splits, of one symbol or of one day. Its CSV of one symbol is also Yahoo's."""
-
-import re
+"""EODHD's dividends, splits and prices, of one symbol or one day. Yahoo's bare series have the same columns."""
 
 import pandas as pd
 
 from cf_resources.readers.layout import IDENTITY, Layout
-from cf_resources.readers.layouts.shared.dividend_rows import announcements, splits, unadjusted
+from cf_resources.readers.layouts.shared.bars import closes
+from cf_resources.readers.layouts.shared.dividend_rows import announcements, splits, unadjusted, written_ratios
 from cf_resources.readers.values.cells import Cells
-from cf_resources.tables.raw import ANNOUNCEMENTS, SPLITS
+from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SPLITS
 
 SOURCE = "eodhd"
 
 _US_EXCHANGES = ("US", "NYSE", "NASDAQ", "AMEX", "NYSE MKT", "NYSE ARCA", "BATS")
-_NUMBER = r"\d+(?:[.,]\d+)?"
 
 
 def _tickers(cells: Cells) -> pd.Series | None:
     """A day's file has the code and the exchange apart."""
     if cells.has("ticker", "symbol") or not cells.has("code"):
         return None
-    code, exchange = cells.require(cells.code("code"), "code"), cells.code("exchange", "ex").fillna("US")
-    return code.where(exchange.isin(_US_EXCHANGES), code + "." + exchange)
+    code, exchange = cells.require(cells.code("code"), "code"), cells.code("exchange", "ex", "exchange_short_name")
+    return code.where(exchange.fillna("US").isin(_US_EXCHANGES), code + "." + exchange)
 
 
 def _announcements(cells: Cells) -> pd.DataFrame:
@@ -33,20 +31,13 @@ def _short_history(cells: Cells) -> pd.DataFrame:
     return _announcements(cells.only(cells.number("dividends").fillna(0) != 0))
 
 
-def _ratio(text: str) -> float:
-    """`2.000000/1.000000` is two for one."""
-    if not (parts := re.fullmatch(rf"({_NUMBER})(?:\s*[/:]\s*({_NUMBER}))?", text)):
-        raise ValueError(text)
-    new, old = (float(part.replace(",", ".")) for part in parts.groups("1"))
-    if not old:
-        raise ValueError(text)
-    return new / old
-
-
 def _splits(cells: Cells) -> pd.DataFrame:
-    ratio = cells.words("split", "stock_splits", meaning=_ratio, kind="a split", remedy="Write two for one as 2/1")
-    ratio = ratio.astype(float)
+    ratio = written_ratios(cells, "split", "stock_splits")
     return splits(cells, ratio, "date", tickers=_tickers(cells))[ratio.fillna(0) != 0]
+
+
+def _prices(cells: Cells) -> pd.DataFrame:
+    return closes(cells, tickers=_tickers(cells))
 
 
 _OF_A_DAY = ("code", "exchange|ex", "date")
@@ -57,4 +48,6 @@ LAYOUTS = [
     Layout(SOURCE, ANNOUNCEMENTS, (IDENTITY, "date", "dividends"), _short_history, last_resort=True),
     Layout(SOURCE, SPLITS, (IDENTITY, "date", "split|stock_splits"), _splits, last_resort=True),
     Layout(SOURCE, SPLITS, (*_OF_A_DAY, "split"), _splits),
+    Layout(SOURCE, PRICES, (IDENTITY, "date", "volume", "adjusted_close"), _prices, last_resort=True),
+    Layout(SOURCE, PRICES, ("code", "exchange|ex|exchange_short_name", "date", "close"), _prices, last_resort=True),
 ]

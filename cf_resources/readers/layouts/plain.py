@@ -6,6 +6,7 @@ from difflib import get_close_matches
 import pandas as pd
 
 from cf_resources.readers.layout import IDENTITY, Layout
+from cf_resources.readers.layouts.shared.bars import CLOSES, closes
 from cf_resources.readers.layouts.shared.dividend_rows import announcements, security_rows
 from cf_resources.readers.values.cells import Cells, listed
 from cf_resources.readers.values.security_types import with_reits
@@ -16,7 +17,6 @@ SOURCE = "plain"
 
 _TYPES = {word: word for word in ("common", "reit", "fund", "adr", "other")}
 _EXCHANGES = {word: word for word in ("nyse", "amex", "nasdaq", "other")}
-_CLOSES = ("close", "adj_close", "adjusted_close")
 _OF_A_DECLARATION = re.compile(r".*(decl|dclr|announc|annc).*|ann(date|dt)")
 
 
@@ -77,9 +77,7 @@ def _splits(cells: Cells) -> pd.DataFrame:
 
 
 def _prices(cells: Cells) -> pd.DataFrame:
-    if not cells.has("price", "close"):
-        cells.note("its prices are adjusted for later splits and dividends, for want of a column price or close")
-    return security_rows(cells, date=cells.date("date"), price=cells.number("price", *_CLOSES))
+    return security_rows(cells, date=cells.date("date"), price=cells.number("price"))
 
 
 LAYOUTS = [
@@ -89,5 +87,5 @@ LAYOUTS = [
     Layout(SOURCE, SHARES, (IDENTITY, "date", "shares_outstanding|shares"), _shares),
     Layout(SOURCE, SPLITS, (IDENTITY, "date", "split_ratio"), _splits),
     Layout(SOURCE, PRICES, (IDENTITY, "date", "price"), _prices),
-    Layout(SOURCE, PRICES, (IDENTITY, "date", "|".join(_CLOSES)), _prices, last_resort=True),
+    Layout(SOURCE, PRICES, (IDENTITY, "date", "|".join(CLOSES)), closes, last_resort=True),
 ]

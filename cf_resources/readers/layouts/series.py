@@ -9,6 +9,7 @@ from cf_resources.errors import InputError
 from cf_resources.readers.formats.grid import normalize
 from cf_resources.readers.layout import Layout
 from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.indexes import holds_index_closes
 from cf_resources.readers.values.names import file_slug, slug
 from cf_resources.readers.values.periods import frequency_of, period_ends
 from cf_resources.tables.public import RAW_SERIES
@@ -42,7 +43,7 @@ _REMARKS = re.compile(r"(foot)?notes?|comments?|remarks?")
 
 def series_rows(cells: Cells, dates: pd.Series, values: Mapping[str, pd.Series], date_column: str) -> pd.DataFrame:
     """Rows of `raw_series`. Each series has its own frequency, and an empty cell or an exact repeat gives no row."""
-    if cells.has("ticker", "symbol", "permno", "security_id"):
+    if cells.has("ticker", "symbol", "permno", "security_id") and not holds_index_closes(cells):
         raise InputError(
             f"{cells.path} has a column of securities, but is in no known layout for them. See docs/inputs.md for "
             "those layouts; if it is one series, remove that column."
@@ -117,12 +118,21 @@ def _older_fred(cells: Cells) -> pd.DataFrame:
 
 
 def _cboe(cells: Cells) -> pd.DataFrame:
+    if cells.has("ticker", "symbol"):
+        symbols = cells.text("ticker", "symbol").map(slug, na_action="ignore")
+        closes = {str(name): figures for name, figures in cells.number("close").groupby(symbols)}
+        return series_rows(cells, cells.date("date"), closes, "date")
     # Every Cboe index has these columns: only the file's name tells VIX from VIX9D.
     name = file_slug(cells.path.name)
     index = re.search(r"[a-z]*vix[a-z0-9]*", re.sub("history|current|archive|daily|data|prices", "_", name))
     if not index:
         cells.note(f"only its closes were read, as the series {name}")
     return series_rows(cells, cells.date("date"), {index[0] if index else name: cells.number("close")}, "date")
+
+
+class _OfAnIndex(Layout):
+    def missing_from(self, cells: Cells) -> list[str]:
+        return super().missing_from(cells) if holds_index_closes(cells) else list(self.required)
 
 
 def _cboe_by_column(cells: Cells) -> pd.DataFrame:
@@ -162,4 +172,5 @@ LAYOUTS = [
     Layout("philadelphia_fed", RAW_SERIES, ("ads_index",), _ads),
     Layout("plain", RAW_SERIES, ("date", "|".join(("value", *_COLUMN_NAMES))), _plain),
     Layout("cboe", RAW_SERIES, ("date", "|".join(_CBOE_COLUMNS)), _cboe_by_column),
+    _OfAnIndex("cboe", RAW_SERIES, ("date", "close"), _cboe, last_resort=True),
 ]

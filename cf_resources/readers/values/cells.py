@@ -77,6 +77,10 @@ class Cells:
         return list(self._grid.cells.columns)
 
     @property
+    def had_tickers_in_header(self) -> bool:
+        return self._grid.had_tickers_in_header
+
+    @property
     def notes(self) -> list[str]:
         """All that was passed over so far, ending with the columns that nothing asked for."""
         unasked = (name for name in self.headers if name not in self._asked)

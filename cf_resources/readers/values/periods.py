@@ -8,6 +8,7 @@ from cf_resources.readers.values.cells import Cells
 _PERIOD_CODES = {"monthly": "M", "quarterly": "Q", "annual": "Y"}
 # Fewer dates than this, each in a month of its own, may be stray days.
 _TELLING_DATES = 4
+_FRIDAY = 4
 
 
 def frequency_of(dates: pd.Series) -> str:
@@ -26,6 +27,33 @@ def period_ends(dates: pd.Series, frequency: str) -> pd.Series:
     if frequency not in _PERIOD_CODES:
         return dates
     return dates.dt.to_period(_PERIOD_CODES[frequency]).dt.end_time.dt.normalize().astype("datetime64[s]")
+
+
+def bar_ends(starts: pd.Series) -> tuple[str, pd.Series] | None:
+    """For bars that are dated by their first day: week, month or quarter, and each one's last weekday.
+
+    Left at the first day, a close would be known before it was made. A feed may end with today's quote, dated today.
+    """
+    counts = starts.value_counts().sort_index()
+    days = pd.DatetimeIndex(counts.index)
+    # A security's first and last bars may fall on any day, so the days that most securities share decide.
+    usual = days[:-1][(counts >= counts.max() / 2).to_numpy()[:-1]]
+    if len(usual) < 2:
+        return None
+    gap = np.median(np.diff(usual) // np.timedelta64(1, "D"))
+    if gap >= 25 and (usual.day <= 4).mean() >= 0.9:
+        name, months = ("quarter", 3) if gap >= 85 else ("month", 1)
+        is_start = days.day <= 4
+        ends = (days + pd.offsets.MonthEnd(months)).where(is_start, days + pd.offsets.MonthEnd(0))
+    elif gap == 7 and (first := np.bincount(usual.day_of_week).argmax()) != _FRIDAY:
+        name, is_start = "week", days.day_of_week == first
+        ends = days + pd.to_timedelta((first - 1 - days.day_of_week) % 7, "D")
+    else:
+        return None
+    moved = pd.Series(ends - pd.to_timedelta(np.maximum(ends.day_of_week - _FRIDAY, 0), "D"), days)
+    if days[-1] <= ends[-2] or not is_start[-1]:
+        moved = moved.clip(upper=days[-1])
+    return name, starts.map(moved).astype(starts.dtype)
 
 
 def month_ends(cells: Cells, yyyymm: pd.Series, column: str) -> pd.Series:

@@ -1,5 +1,7 @@
 """What the plain layout and the vendors' layouts share. A column under its plain name comes before a vendor's."""
 
+import re
+
 import pandas as pd
 
 from cf_resources.readers.values.cells import Cells, listed
@@ -16,6 +18,7 @@ _DATES = {
 _EPOCHS = pd.to_datetime(["1970-01-01", "1969-12-31", "1900-01-01"])
 _LONGER_THAN_ANY_DIVIDEND = pd.Timedelta(days=730)
 _FREQUENCY_COLUMNS = ("frequency", "period", "dividend_frequency", "dvd_freq")
+_NUMBER = r"\d+(?:[.,]\d+)?"
 _KINDS = {"cancelled": "unflagged", "omitted": "other", "split": "other"}
 # ISO's code for no currency. It keeps a foreign listing's amounts from passing as dollars.
 _UNKNOWN_CURRENCY = "XXX"
@@ -88,6 +91,21 @@ def new_for_old(cells: Cells, new: str, old: str) -> pd.Series:
     shares = cells.number(old)
     cells.refuse(shares == 0, (old,), "is no number of shares. Correct it")
     return cells.number(new) / shares
+
+
+def written_ratios(cells: Cells, *names: str) -> pd.Series:
+    """New shares for each old one, from a number or a fraction."""
+    return cells.words(*names, meaning=_ratio, kind="a split", remedy="Write two for one as 2/1").astype(float)
+
+
+def _ratio(text: str) -> float:
+    """`2.000000/1.000000` is two for one."""
+    if not (parts := re.fullmatch(rf"({_NUMBER})(?:\s*[/:]\s*({_NUMBER}))?", text)):
+        raise ValueError(text)
+    new, old = (float(part.replace(",", ".")) for part in parts.groups("1"))
+    if not old:
+        raise ValueError(text)
+    return new / old
 
 
 def _dates(cells: Cells, vendors: dict[str, tuple[str, ...]]) -> dict[str, pd.Series]:
