@@ -1,11 +1,13 @@
 """The chances that a payment is raised, cut or stopped, and by how much, as the panel's past has taught them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from cf_models.outlook import climate
+from cf_models.outlook.amounts import Amounts
 from cf_models.outlook.cuts import DEEP_CUT
 from cf_models.outlook.habits import Features, Habits
 from cf_models.outlook.learning import Prior, learn
@@ -21,6 +23,7 @@ PRIORS = {
         | {"raising": (5, 10), "industry_raising": (5, 10), "is_due": (2, 1.5), "raised_a_year_ago": (1, 1.5)}
         | dict.fromkeys(("slowness", "raised_two_years_ago", "is_late", "is_frozen", "is_anniversary"), _LOOSE)
         | dict.fromkeys(("habit_when_early", "cut_this_year", "is_new", "is_variable"), _LOOSE)
+        | dict.fromkeys(("streak_when_due", "is_due_at_own_pace"), _LOOSE)
     ),
     # A cut or a stop, given no raise.
     "loss": Prior(
@@ -32,11 +35,12 @@ PRIORS = {
     "stop": Prior({"constant": (-1.5, 1), "losses": (0.5, 0.5), "cut_habit": (-1, 1), "is_variable": (-1, 1)}),
     # A cut of a fifth or more, given a cut.
     "deep": Prior({"constant": (0, 1), "usual_fall": (4, 2)}),
+    # As a multiple of the firm's usual raise.
     "rise": Prior(
-        {"constant": (0.03, 0.03), "usual_rise": (0.4, 0.2), "last_rise": (0.2, 0.2), "size": (0, 0.01)}
-        | {"raising": (0.5, 0.4), "industry_raising": (0.5, 0.4), "raise_habit": (0, 0.02)}
-        | dict.fromkeys(("is_due", "is_late", "is_frozen", "is_new", "slowness"), (0, 0.04)),
-        noise=0.1,
+        {"constant": (1, 0.3), "boldness": (-0.2, 0.2), "size": (0, 0.05), "raise_habit": (0, 0.2)}
+        | {"raising": (5, 4), "industry_raising": (5, 4)}
+        | dict.fromkeys(("is_due", "is_late", "is_frozen", "is_new", "slowness"), (0, 0.4)),
+        noise=0.8,
     ),
     # The size of a deep cut, and that of a lesser one.
     "fall": Prior({"constant": (0.55, 0.1), "losses": (0, 0.05)}, noise=0.25),
@@ -108,7 +112,7 @@ class Chances:
             "raise": (~is_hole, rise > 0),
             "loss": (~is_hole & (rise == 0), fall > 0),
             "stop": (fall > 0, is_stop),
-            "rise": (steady & (rise > 0), rise),
+            "rise": (steady & (rise > 0), rise / features["usual_rise"]),
             "deep": (is_cut, is_deep),
             "fall": (steady & is_cut & is_deep, fall),
             "slip": (steady & is_cut & ~is_deep, fall),
@@ -120,7 +124,16 @@ class Chances:
         month, self.coefficients = month_numbers(day) - self._first_month, {}
         for name, (chosen, outcome) in outcomes.items():
             x = np.stack([features[term][chosen] for term in PRIORS[name].terms], axis=1, dtype=float)
-            self.coefficients[name] = learn(PRIORS[name], x, outcome[chosen].astype(float), month[chosen], n_months)
+            y = outcome[chosen].astype(float)
+            if name == "rise":
+                # Weighted by the root of dollars, or the many small payers' leaps would set the large ones' raises.
+                root_weight = np.exp(features["size"][chosen] / 4)
+                x, y = x * root_weight[:, None], y * root_weight
+            self.coefficients[name] = learn(PRIORS[name], x, y, month[chosen], n_months)
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        return Amounts(self.habits)
 
     def climates(self, day: np.ndarray, industry: np.ndarray) -> Features:
         """As they stand at the end of `day`."""
@@ -131,6 +144,8 @@ class Chances:
     def score(self, name: str, features: Features, month: np.ndarray | int) -> Score:
         now = np.atleast_1d(month) - self._first_month
         pairs = self.coefficients[name].T.take([np.maximum(now - 1, 0), now], axis=1)
+        if name == "rise":
+            pairs = pairs * features["usual_rise"]
         found = dict(zip(PRIORS[name].terms, pairs, strict=True))
         slopes = {term: found.pop(term) for term in CLIMATES if term in found}
         return Score(np.asarray(sum(pair * features[term] for term, pair in found.items())), slopes)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cf_models.outlook import HORIZONS, schedule
+from cf_models.outlook.amounts import per_share
 from cf_models.outlook.chances import Chances, standing_suspensions
 from cf_models.outlook.pairs import Pairs
 from cf_models.outlook.panel import YEAR, Panel, as_dates, last_days, month_numbers
@@ -15,10 +16,16 @@ _NO_DATE = np.datetime64("NaT")
 _FORECASTS_AT_ONCE = 2**14  # each takes two kilobytes while it is worked out
 
 
-def next_payments(month: Month) -> pd.DataFrame:
-    """On a month's one day, a year of the payments that have yet to go ex. Amounts are before any split."""
+def next_payments(month: Month, split_factors: pd.Series | None = None) -> pd.DataFrame:
+    """On a month's one day, a year of the payments that have yet to go ex. Amounts are before any split.
+
+    `split_factors`, by security, put raises on the grid of that day's share where it has split since its last dividend.
+    """
     panel, upcoming, expected, day = month.panel, month.upcoming, month.expected, month.days.item()
-    rows, amount, is_past = upcoming.row, upcoming.likeliest(expected)[0], upcoming.ex_date <= day
+    rows, is_past = upcoming.row, upcoming.ex_date <= day
+    securities = panel.securities[panel.firm[rows]]
+    factor = None if split_factors is None else split_factors.reindex(securities, fill_value=1).to_numpy(dtype=float)
+    amount = upcoming.likeliest(expected, factor)[0]
     # While an inferred suspension is more likely a hole in the feed, its payment is only overdue.
     is_suspended = panel.spells.is_suspended[upcoming.spell] & (amount[upcoming.starts] == 0)[upcoming.owner]
     is_expected = ~is_suspended & ~is_past
@@ -102,12 +109,14 @@ def _forecasts(chances: Chances, chosen: np.ndarray, following: np.ndarray, is_s
     upcoming = Upcoming(chances, chosen, np.ones(len(chosen), np.int64), month_numbers(day))
     expected, last = upcoming.expected(day), panel.amount[rows]
     last_gap = np.where(panel.follows[rows], panel.due[rows] - panel.due[rows - 1], YEAR // panel.frequency[rows])
+    likeliest, came = upcoming.likeliest(expected), np.where(is_stop, 0, panel.amount[following])
+    factor = chances.amounts.factor[rows]
     moves = [is_stop, panel.rise[following] > 0, panel.fall[following] > 0]
     return pd.DataFrame(
         {
             "security_id": panel.securities[panel.firm[rows]],
             "date": as_dates(day),
-            "change": upcoming.likeliest(expected) / last - 1,
+            "change": likeliest / last - 1,
             "expected_change": expected.amount / last - 1,
             "p_raise": expected.p_raise,
             "p_cut": expected.p_cut,
@@ -115,8 +124,11 @@ def _forecasts(chances: Chances, chosen: np.ndarray, following: np.ndarray, is_s
             "ex_date": as_dates(upcoming.ex_date),
             "same_gap_date": as_dates(panel.due[rows] + last_gap),
             "outcome": np.select(moves, ["stop", "raise", "cut"], "repeat"),
-            "actual_change": np.where(is_stop, -1, panel.amount[following] / last - 1),
+            "actual_change": came / last - 1,
             "actual_ex_date": np.where(is_stop, _NO_DATE, as_dates(panel.due[following])),
+            "last_amount": per_share(last, factor),
+            "amount": per_share(likeliest, factor),
+            "actual_amount": per_share(came, factor),
         }
     )
 

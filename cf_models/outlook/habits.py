@@ -8,6 +8,9 @@ from cf_models.outlook.panel import Panel, as_dates
 from cf_models.outlook.schedule import year_before
 
 Features = dict[str, np.ndarray]
+# What a firm with no raise yet is taken to raise by, and how many raises that guess counts for.
+_COMMON_RISE, _COMMON_WEIGHT = 0.1, 0.3
+_STREAK_YEARS = 5
 
 
 class Habits:
@@ -15,8 +18,12 @@ class Habits:
         self.panel, self.share_steps = panel, _share_steps(panel)
         raised, cut = panel.rise > 0, panel.fall > 0
         self._last_raise = np.maximum(panel.latest(raised), panel.run_start)
+        # Payments between the last two raises, for a firm that does not raise once a year; else zero.
+        earlier = self._last_raise[np.maximum(self._last_raise - 1, 0)]
+        pace = self._last_raise - earlier
+        self._pace = pace * (raised[self._last_raise] & raised[earlier] & (pace != panel.frequency))
         seen, raises, cuts = (panel.recent(flags, 4) for flags in (panel.follows, raised, cut))
-        usual_rise = (panel.recent(panel.rise, 4) + 0.08) / (raises + 1)
+        self.usual_rise = _usual_rise(panel)
         self._own: Features = {
             "constant": np.ones(len(seen)),
             "slowness": np.log(4 / panel.frequency),
@@ -25,8 +32,8 @@ class Habits:
             "cut_this_year": panel.recent(cut, 1) > 0,
             "is_new": seen < panel.frequency,
             "is_variable": panel.is_variable,
-            "usual_rise": usual_rise,
-            "last_rise": np.where(raised[self._last_raise], panel.rise[self._last_raise], usual_rise),
+            "usual_rise": self.usual_rise,
+            "boldness": np.log(self.usual_rise / _COMMON_RISE),
             "usual_fall": (panel.recent(panel.fall, 4) + 0.1) / (cuts + 0.2),
             "size": _relative_size(panel),
             "buybacks": panel.recent(self.share_steps / panel.frequency, 1),
@@ -36,20 +43,33 @@ class Habits:
         """For the payment `ahead` of each row, at most a year on, if no raise comes first or if one just has."""
         panel, frequency = self.panel, self.panel.frequency[rows]
         twin = year_before(panel, rows, ahead)[0]
-        years = np.full(len(rows), 0.5) if just_raised else (rows + ahead - self._last_raise[rows]) / frequency
-        year_ago, two_years_ago = (
-            (then > panel.run_start[rows]) & (panel.rise[np.maximum(then, 0)] > 0) for then in (twin, twin - frequency)
-        )
+        since = rows + ahead - self._last_raise[rows]
+        years = np.full(len(rows), 0.5) if just_raised else since / frequency
+        twins = twin - frequency * np.arange(_STREAK_YEARS)[:, None]
+        raised_then = (twins > panel.run_start[rows]) & (panel.rise[np.maximum(twins, 0)] > 0)
         own = {name: values[rows] for name, values in self._own.items()}
         return own | {
-            "raised_a_year_ago": year_ago,
-            "raised_two_years_ago": two_years_ago,
+            "raised_a_year_ago": raised_then[0],
+            "raised_two_years_ago": raised_then[1],
+            "streak_when_due": raised_then.cumprod(axis=0).mean(axis=0) * (years == 1),
+            "is_due_at_own_pace": self._pace[rows] == (1 if just_raised else since),
             "is_due": years == 1,
             "is_late": (years > 1) & (years <= 2),
             "is_frozen": years > 2,
             "is_anniversary": (years > 1) & (years % 1 == 0),
             "habit_when_early": own["raise_habit"] * (years < 1),
         }
+
+
+def _usual_rise(panel: Panel) -> np.ndarray:
+    """The geometric mean of the firm's raises, so that one leap sets no habit. Each counts half as much as the next."""
+    raised = np.flatnonzero(panel.rise > 0)
+    if not len(raised):
+        return np.full(len(panel.index), _COMMON_RISE)
+    logs = pd.DataFrame({"total": np.log(panel.rise[raised] / _COMMON_RISE), "weight": 1.0}, raised)
+    sums = logs.groupby(panel.firm[raised]).ewm(halflife=1).sum().droplevel(0)
+    mean = (sums.total / (sums.weight + _COMMON_WEIGHT)).reindex(panel.index).groupby(panel.firm).ffill()
+    return _COMMON_RISE * np.exp(mean.fillna(0).to_numpy())
 
 
 def _relative_size(panel: Panel) -> np.ndarray:

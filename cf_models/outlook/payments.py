@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import expit
 
 from cf_models.outlook import risk, schedule
+from cf_models.outlook.amounts import without_extra
 from cf_models.outlook.chances import Chances
 from cf_models.outlook.habits import Features
 from cf_models.outlook.panel import DOUBTED_FOR, YEAR
@@ -114,20 +115,24 @@ class Upcoming:
             np.maximum(square - (gain - loss) ** 2, 0),
         )
 
-    def likeliest(self, expected: Expected) -> np.ndarray:
-        """The amount before, raised wherever a raise since the last one shown is more likely than not."""
-        panel, own_start = self.chances.panel, self.starts[self.owner]
-        chance, gain = expected.p_raise.copy(), expected.gain.copy()
+    def likeliest(self, expected: Expected, factor: np.ndarray | None = None) -> np.ndarray:
+        """The amount before, with the likeliest raise wherever one since the last shown is more likely than not.
+
+        A raise is a round amount once divided by its payment's split `factor`, by default that of the last dividend.
+        """
+        panel, amounts, own_start = self.chances.panel, self.chances.amounts, self.starts[self.owner]
+        chance = expected.p_raise.copy()
         for ahead in range(2, self.ahead.max(initial=1) + 1):
             at = np.flatnonzero(self.ahead == ahead)
-            is_open = chance[..., at - 1] <= 0.5
-            chance[..., at] += is_open * chance[..., at - 1]
-            gain[..., at] += is_open * gain[..., at - 1]
-        growth = np.where(chance > 0.5, 1 + gain / np.maximum(chance, _TINY), 1)
-        # A variable payer's level may lie below its last amount.
-        level, last = panel.level[self.row], panel.amount[self.row]
-        level = np.where(chance[..., own_start] > 0.5, np.maximum(level, last), level)
-        return level * _product(growth, own_start) * (_total(expected.p_stop, own_start) < 0.5)
+            chance[..., at] += (chance[..., at - 1] <= 0.5) * chance[..., at - 1]
+        is_variable = panel.is_variable[self.row]
+        falls_back = is_variable & (chance[..., own_start] <= 0.5)
+        amount = np.where(falls_back, without_extra(panel, self.row), panel.amount[self.row])
+        n_raises = _total((chance > 0.5) * ~is_variable * 1, own_start)
+        raised = np.nonzero(n_raises)
+        factor = amounts.factor[self.row] if factor is None else factor
+        amount[raised] = amounts.after_raises(self.row[raised[-1]], n_raises[raised], factor[raised[-1]])
+        return amount * (_total(expected.p_stop, own_start) < 0.5)
 
 
 def _moves(score: Features) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -41,7 +41,7 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
     seconds=4,
 )
 def forecast_dividends(build: Build) -> Tables:
-    from cf_assets.groups.outlook.inputs import learned_panel, per_share_on
+    from cf_assets.groups.outlook.inputs import learned_panel, per_share_on, split_factors
     from cf_models.outlook import firms, scopes, watch
     from cf_models.outlook.panel import as_dates
     from cf_models.outlook.sums import Month
@@ -50,8 +50,8 @@ def forecast_dividends(build: Build) -> Tables:
     chances, days = learned_panel(past)
     dates = pd.DatetimeIndex(as_dates(days))
     month, today = Month(chances, days[-1:]), dates[-1]
-    dividends = build.read("regular_dividends")
-    payments = per_share_on(today, firms.next_payments(month), build.read("splits")).assign(date=today)
+    dividends, splits = build.read("regular_dividends"), build.read("splits")
+    payments = per_share_on(today, firms.next_payments(month, split_factors(today, splits)), splits).assign(date=today)
     growth = labels.without_uncounted_dollars(firms.twelve_months(month), dividends).assign(date=today)
     of_firms = {
         tables.FIRM_OUTLOOK.name: labels.without_guessed_declarations(labels.with_dated_by(payments, dividends)),

@@ -103,7 +103,8 @@ RANGES = {
         usually=["expected_dividends <= 1000 * dividends where dividends > 0"],
     ),
     "firm_forecasts": Ranges(
-        {"change expected_change actual_change": _CHANGE, "p_raise p_cut p_stop": SHARE},
+        {"change expected_change actual_change": _CHANGE, "p_raise p_cut p_stop": SHARE}
+        | {"last_amount amount actual_amount": NOT_NEGATIVE},
         always=["p_raise + p_cut + p_stop <= 1", "actual_change <= -1 where outcome = 'stop'"],
     ),
     "cut_risk": Ranges(

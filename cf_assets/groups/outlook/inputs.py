@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cf_assets.fitting.record import Past
+from cf_models.outlook.amounts import per_share
 from cf_models.outlook.chances import Chances
 from cf_models.outlook.panel import Panel, day_numbers
 from cf_resources.calendar import trading_days
@@ -21,7 +22,13 @@ def learned_panel(past: Past) -> tuple[Chances, np.ndarray]:
     return Chances(panel, int(day_numbers(days)[-1]), closes), day_numbers(days)
 
 
+def split_factors(day: pd.Timestamp, splits: pd.DataFrame) -> pd.Series:
+    """For each security that has split by `day`, the product of its splits."""
+    return splits[splits.date <= day].sort_values("date").groupby("security_id").factor.last()
+
+
 def per_share_on(day: pd.Timestamp, payments: pd.DataFrame, splits: pd.DataFrame) -> pd.DataFrame:
-    factors = splits[splits.date <= day].sort_values("date").groupby("security_id").factor.last()
-    factor = payments.security_id.map(factors).astype(float).fillna(1)
-    return payments.assign(amount=payments.amount / factor, expected_amount=payments.expected_amount / factor)
+    factor = payments.security_id.map(split_factors(day, splits)).astype(float).fillna(1).to_numpy()
+    amount = per_share(payments.amount.to_numpy(), factor)
+    # A declared amount is also the expected one, to the last digit.
+    return payments.assign(amount=amount, expected_amount=per_share(payments.expected_amount.to_numpy(), factor))

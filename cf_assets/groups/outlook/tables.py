@@ -69,7 +69,7 @@ FIRM_OUTLOOK = TableSpec(
         declaration_date DATE When it was declared, or is expected to be; null if overdue, suspended or dated by ex_date
         ex_date DATE Its ex-date, declared or expected; if suspended, the one that the firm's old rhythm would give
         pay_date DATE Its pay date, declared or expected; null if overdue or suspended
-        amount DOUBLE The likeliest dollars per share: the one before, raised once a raise is more likely than not
+        amount DOUBLE The likeliest dollars per share: the one before, plus its likeliest raise once one is likely
         expected_amount DOUBLE Dollars per share, averaged over raises, cuts and stops
     """)
     + _CHANCES
@@ -113,6 +113,9 @@ FIRM_FORECASTS = TableSpec(
         outcome VARCHAR raise, cut, stop or repeat
         actual_change DOUBLE The change that came; -1 for a stop
         actual_ex_date DATE The ex-date that came
+        last_amount DOUBLE Dollars per share of the payment that was declared on the day
+        amount DOUBLE The likeliest next amount, for the same share
+        actual_amount DOUBLE The amount that came, for the same share; zero for a stop
     """)
     + _DATED_BY,
     key=("security_id", "date"),

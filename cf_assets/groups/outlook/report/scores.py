@@ -9,6 +9,7 @@ _BINS = (0, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.85, 1)
 # A token dividend that rises twentyfold would outweigh all other errors.
 _LARGEST_CHANGE = 1
 _FEWEST_IN_A_BIN = 20
+_EXACT_WITHIN = 0.00005  # dollars: the same to a hundredth of a cent
 
 
 def outlook_scores(scored: pd.DataFrame) -> pd.DataFrame:
@@ -34,6 +35,11 @@ def amount_scores(forecasts: pd.DataFrame) -> pd.DataFrame:
         "Mean error": errors.mean(),
         "Root mean square error": np.sqrt((errors**2).mean()),
     }
+    # Forecasts stored by an earlier release have no amounts.
+    if "last_amount" in forecasts and forecasts.last_amount.notna().all():
+        misses = pd.DataFrame({name: forecasts.actual_change - change for name, change in said.items()})
+        is_exact = misses.abs().mul(forecasts.last_amount, axis=0) < _EXACT_WITHIN
+        scores = {"Exact": is_exact.mean(), "Exact, of raises": is_exact[forecasts.outcome == "raise"].mean()} | scores
     return pd.DataFrame(scores).reset_index(names="Forecast")
 
 

@@ -131,7 +131,10 @@ def _firm_scores(warehouse: Connection) -> Iterator[Block]:
         f"{len(made):,} forecasts, each made on the day that the payment before became known.",
     )
     formats = {"Within 0.5%": "{:.0%}", "Mean error": "{:.2%}", "Root mean square error": "{:.2%}"}
-    note = "Errors are shares of the last amount. A change of over 100% counts as 100%."
+    formats |= {"Exact": "{:.1%}", "Exact, of raises": "{:.1%}"}
+    note = (
+        "Exact is to a hundredth of a cent. Errors are shares of the last amount. A change of over 100% counts as 100%."
+    )
     yield Table("The next amount", scores.amount_scores(made), note, formats)
     formats = {"On the day": "{:.0%}", "Within 3 days": "{:.0%}", "Mean error, days": "{:.1f}"}
     yield Table("The next ex-date", scores.date_scores(made), formats=formats)
