@@ -3,7 +3,7 @@
 -- layer: staging
 -- key: timing, security_id, date
 -- needs: share_count_span
--- carries: timing, security_id, date, payment_id, due_on, amount, base_amount, base_shares, counted_on
+-- carries: timing, security_id, date, payment_id, due_on, amount, base_amount, base_shares, counted_on, n_classes
 -- n_payments INTEGER Number of periods declared or paid at once
 -- frequency INTEGER Payments a year: as the source says, or else from the time since the last payment
 -- frequency_is_stated BOOLEAN Whether the source gave the frequency
@@ -44,7 +44,7 @@ SELECT
         CASE WHEN gap < 14 THEN NULL WHEN gap < 45 THEN 12 WHEN gap < 137 THEN 4 WHEN gap < 274 THEN 2 WHEN gap < 450 THEN 1 END
     ) AS frequency,
     stated_frequency IS NOT NULL AS frequency_is_stated,
-    base_shares, counted_on,
+    base_shares, counted_on, n_classes,
     coalesce(used_from = DATE '1800-01-01', false) AS shares_from_later,
     base_amount * base_shares AS dollars
 FROM summed

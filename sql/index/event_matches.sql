@@ -42,7 +42,11 @@ candidates AS MATERIALIZED (
         prior.event_id AS prior_id,
         prior.date AS prior_date,
         -- A count that was years old would put all those years' change in one, so both take the newer.
-        if(prior.date - prior.counted_on > 730, now.base_shares, prior.base_shares) AS prior_shares,
+        -- So they do if it was too old at a split to show its basis. Nor is it growth when classes come to share a count.
+        if(
+            prior.date - prior.counted_on > 730 OR splits.date - prior.counted_on > 400,
+            now.base_shares, prior.base_shares * prior.n_classes / now.n_classes
+        ) AS prior_shares,
         prior.base_amount * prior_shares AS prior_dollars,
         abs(prior.day - now.anniversary) AS date_distance,
         abs(now.due_on - prior.due_on - 365) AS period_distance,
@@ -59,6 +63,7 @@ candidates AS MATERIALIZED (
     JOIN events AS prior
         ON prior.timing = now.timing AND prior.security_id = now.security_id
         AND prior.day // (4 * prior.reach) = now.block
+    LEFT JOIN splits ON splits.security_id = now.security_id AND now.counted_on >= splits.date AND now.counted_on < next_date
     -- A cut is often announced out of turn, for the usual ex-date.
     WHERE prior.fault IS NULL AND date_distance <= now.reach * if(period_distance <= now.reach / 3, 2, 1)
         -- The window spans three of a monthly payer's periods; the ex-date tells which is the same.

@@ -2,12 +2,13 @@
 --
 -- layer: staging
 -- key: security_id, due_on
--- carries: security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry, base_shares
+-- carries: security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry
+-- base_shares DOUBLE The latest share count, with every split undone. Before the first it is null, unless that one came while most payers had none
 -- dated_by VARCHAR What known_on is: the declaration, or the ex_date for want of one
 -- stated_amount DOUBLE Dollars per share as the source gives them, whatever splits came before
 -- frequency INTEGER Payments a year: as the source says, or else from the gaps so far. A first payment is taken to be quarterly
 -- ratio DOUBLE The amount over the one before; if the firm changed its rhythm, the same for the annual rate
--- shares_from_later BOOLEAN True when no share count precedes the dividend, so the first later one is used
+-- shares_from_later BOOLEAN True when no share count precedes the dividend
 WITH payments AS (
     SELECT
         adjusted.security_id, known_on, due_on,
@@ -86,10 +87,27 @@ compared AS (
             * base_amount / lag(base_amount) OVER history AS ratio
     FROM rhythms
     WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
+),
+counted AS MATERIALIZED (
+    SELECT compared.*, base_shares, coalesce(used_from = DATE '1800-01-01', true) AS shares_from_later
+    FROM compared
+    ASOF LEFT JOIN usable_shares ON usable_shares.security_id = compared.security_id AND known_on >= used_from
+),
+coverage AS (
+    SELECT known_on, sum(count(*) FILTER (shares_from_later)) OVER quarter / sum(count(*)) OVER quarter AS uncounted
+    FROM counted
+    GROUP BY known_on
+    WINDOW quarter AS (ORDER BY known_on RANGE INTERVAL 91 DAYS PRECEDING)
+),
+-- Until most payers have a count, later ones are all that can weigh them. After that, a firm waits for its own.
+counted_late AS (
+    SELECT security_id
+    FROM (FROM usable_shares WHERE used_from = DATE '1800-01-01')
+    ASOF JOIN coverage ON counted_on > known_on
+    WHERE uncounted < 0.5
 )
 SELECT
-    compared.security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry, base_shares,
-    dated_by, stated_amount, frequency, ratio,
-    coalesce(used_from = DATE '1800-01-01', false) AS shares_from_later
-FROM compared
-ASOF LEFT JOIN usable_shares ON usable_shares.security_id = compared.security_id AND known_on >= used_from
+    security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry,
+    if(shares_from_later AND security_id IN (FROM counted_late), NULL, base_shares) AS base_shares,
+    dated_by, stated_amount, frequency, ratio, shares_from_later
+FROM counted

@@ -58,8 +58,9 @@ counts AS (
         arg_min(seen_on, (abs(days_after), seen_on)) FILTER (is_far_step AND days_after <= 2 * patience) AS far_step,
         bool_or(days_after < 0) AS counted_before,
         bool_or(days_after >= 0) AS counted_since,
-        -- Over many years, buybacks and mergers could hide the step.
-        bool_or(days_after BETWEEN -730 AND -1) AND bool_or(days_after BETWEEN patience + 1 AND patience + 730) AS is_bracketed
+        -- Against an older count, buybacks and mergers could hide the step, so it shows neither a lag nor a restatement.
+        bool_or(days_after BETWEEN -400 AND -1) AS counted_lately,
+        counted_lately AND bool_or(days_after BETWEEN patience + 1 AND patience + 730) AS is_bracketed
     FROM witnessed
     WHERE record = 'share_count'
     GROUP BY ALL
@@ -124,7 +125,7 @@ SELECT
         WHEN step_date IS NOT NULL THEN step_date
         -- The vendor restated the counts before the split.
         WHEN counts_unmoved THEN DATE '1900-01-01'
-        WHEN counted_before AND (is_large OR may_be_spin_off) THEN date + patience
+        WHEN counted_lately AND (is_large OR may_be_spin_off) THEN date + patience
         ELSE date
     END AS counts_from,
     if(amount_basis = 'restated', coalesce(restated_from, DATE '1900-01-01'), date + 1) AS amounts_from,
