@@ -2,11 +2,12 @@
 
     python -m benchmarks.outlook DATA
 
-DATA holds sp500/, suspensions/, public/Data2024.xlsx and yardsticks/.
+DATA holds sp500/, suspensions/, prices/, public/Data2024.xlsx and yardsticks/.
 """
 
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,10 @@ SCORED = "FROM dividend_outlook JOIN outlook_outcomes USING (date, scope, horizo
 QUARTERS = {"quarter": 1, "year": 4}
 # The design was settled on the first part.
 PARTS = {"to mid-2019": ("2014-12", "2019-06"), "later": ("2019-09", "2024-09"), "all": ("2014-12", "2024-09")}
+# The prior of the chance of a cut has seen these years.
+EARLY_PARTS = {"2006-2013": ("2006-03", "2013-12")}
+PRICED = ("sp500", "suspensions", "prices")
+RECORDS = {"dividend_outlook": (["date", "scope", "horizon"], "growth"), "cut_risk": (["date", "security_id"], "p_cut")}
 
 
 def published_dividends(workbook: Path) -> pd.Series:
@@ -32,13 +37,13 @@ def published_dividends(workbook: Path) -> pd.Series:
     return d12.resample("QE").last()
 
 
-def against_published(home: Path, d12: pd.Series) -> pd.DataFrame:
+def against_published(home: Path, d12: pd.Series, parts: dict[str, tuple[str, str]] = PARTS) -> pd.DataFrame:
     rows = []
     for horizon, quarters in QUARTERS.items():
         said = query(home, f"FROM dividend_outlook WHERE scope = 'market' AND horizon = '{horizon}'")
         said, past = said.set_index("date").sort_index().resample("QE").last(), d12.diff(quarters)
         forecasts = {"outlook": said.growth, "mean": past.expanding().mean(), "same as last time": past}
-        for part, (first, last) in PARTS.items():
+        for part, (first, last) in parts.items():
             outcome = past.shift(-quarters)[first:last].dropna()
             errors = {name: np.sqrt(((outcome - each) ** 2).mean()) for name, each in forecasts.items()}
             r2 = {f"R2 of {name}": 1 - (errors[name] / errors["mean"]) ** 2 for name in errors if name != "mean"}
@@ -67,20 +72,32 @@ def against_yardsticks(home: Path, folder: Path) -> pd.DataFrame:
     return theirs.join(ours.assign(net=ours.increases - ours.decreases)).round(1)
 
 
-def without_later_announcements(whole: Path, data: Path, folder: Path) -> None:
+def without_later_rows(data: Path, folder: Path, day: str) -> list[Path]:
+    """The sample with its prices and suspensions, less every dividend, share count and price after the day."""
+    rewritten(data / "sp500", folder, known_between("", day))
+    for file in (data / "sp500/shares_monthly.csv", data / "prices/prices.csv.gz"):
+        rows = pd.read_csv(file, dtype=str, keep_default_na=False)
+        rows[rows.date <= day].to_csv(folder / file.name.removesuffix(".gz"), index=False)
+    tickers = pd.read_csv(folder / "tickers.csv", dtype=str, keep_default_na=False)
+    tickers.loc[tickers.as_of > day, "share_class_shares_outstanding"] = ""
+    tickers.to_csv(folder / "tickers.csv", index=False)
+    return [folder, data / "suspensions"]
+
+
+def later_rows_deleted(whole: Path, data: Path, folder: Path) -> None:
     for day in DAYS:
-        files = rewritten(data / "sp500", folder / f"files_{day}", known_between("", str(day)))
+        files = without_later_rows(data, folder / f"files_{day}", str(day))
         homes = {
-            "Later announcements deleted": run(folder / f"cut_{day}", [files, data / "suspensions"], assets=ASSETS),
-            "All hidden": run(folder / f"as_of_{day}", [data / "sp500", data / "suspensions"], day, assets=ASSETS),
+            "Deleted": run(folder / f"cut_{day}", files, assets=ASSETS),
+            "Hidden by --as-of": run(folder / f"as_of_{day}", [data / name for name in PRICED], day, assets=ASSETS),
         }
-        for name, home in homes.items():
-            sql = f"FROM dividend_outlook WHERE date <= '{day}'"
-            ours, theirs = (query(each, sql).set_index(["scope", "horizon", "date"]).growth for each in (home, whole))
-            gaps = 100 * (ours - theirs).abs()
+        for (name, home), (table, (key, figure)) in product(homes.items(), RECORDS.items()):
+            sql = f"SELECT {', '.join(key)}, {figure} FROM {table} WHERE date <= '{day}'"
+            ours, theirs = (query(each, sql).set_index(key)[figure] for each in (home, whole))
+            gaps = 100 * (ours.reindex(theirs.index) - theirs).abs()
             print(
-                f"{name} after {day}: {(gaps > 0).sum():,} of {len(ours):,} rows differ, by at most "
-                f"{gaps['market'].max():.3f} points for the market and {gaps.max():.3f} for any scope",
+                f"{name} after {day}: of {len(gaps):,} rows of {table}, {gaps.isna().sum():,} are missing and "
+                f"{(gaps > 0).sum():,} differ, by at most {gaps.max():.3f} points",
                 flush=True,
             )
 
@@ -90,12 +107,17 @@ if __name__ == "__main__":
     d12 = published_dividends(data / "public" / "Data2024.xlsx")
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        dated = run(folder / "dated", [data / "sp500", data / "suspensions"], assets=ASSETS)
-        inferred = run(folder / "inferred", [data / "sp500"], assets=ASSETS)
+        dated = run(folder / "dated", [data / name for name in PRICED], assets=ASSETS)
+        unpriced = run(folder / "unpriced", [data / "sp500", data / "suspensions"], assets=ASSETS)
+        inferred = run(folder / "inferred", [data / "sp500", data / "prices"], assets=ASSETS)
+        undeclared = rewritten(data / "sp500", folder / "files", lambda rows: rows.assign(declaration_date=""))
+        ex_dated = run(folder / "ex_dated", [undeclared, data / "suspensions", data / "prices"], assets=ASSETS)
         forecasts = query(dated, "FROM firm_forecasts")
         for title, table in {
-            "Against d12, with dated suspensions": against_published(dated, d12),
-            "Against d12, with inferred ones": against_published(inferred, d12),
+            "Against d12, with prices and dated suspensions": against_published(dated, d12),
+            "Without prices": against_published(unpriced, d12),
+            "With prices and inferred suspensions": against_published(inferred, d12),
+            "With prices and ex-dates only": against_published(ex_dated, d12, EARLY_PARTS | PARTS),
             "Against the same firms, at month ends": outlook_scores(query(dated, SCORED)),
             "Simulated markets, mean of seeds": on_simulated_markets(),
             "The next amount": amount_scores(forecasts),
@@ -106,4 +128,4 @@ if __name__ == "__main__":
         for event in ("raise", "cut", "stop"):
             said, came = forecasts[f"p_{event}"], forecasts.outcome == event
             print(f"{event}: stated {said.mean():.2%}, came {came.mean():.2%}, skill {brier_skill(said, came):.0%}")
-        without_later_announcements(dated, data, folder)
+        later_rows_deleted(dated, data, folder)

@@ -42,14 +42,14 @@ def sticky_market(seed, firms=300, first_year=2000, years=20):
 
 
 def outlook_tables(raw):
-    tables = build_index(raw, marts=("dividend_actions", "indicated_dividends_daily"))
+    tables = build_index(raw, marts=("dividend_actions", "indicated_dividends_daily", "usable_prices"))
     return {name: to_frame(table) for name, table in tables.items()}
 
 
 def learned(tables, through):
     sessions = trading_days(1998, 2030)
     panel = Panel(tables["regular_dividends"], tables["payer_states"], INDUSTRIES, sessions)
-    return Chances(panel, int(day_numbers(pd.DatetimeIndex([through]))[0]))
+    return Chances(panel, int(day_numbers(pd.DatetimeIndex([through]))[0]), tables["usable_prices"])
 
 
 def sessions_of(first, last):

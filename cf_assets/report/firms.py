@@ -18,6 +18,7 @@ _PARTS = {
     "payment_bases": "the firms' dividends",
     "dividend_actions": "the firms' actions",
     "firm_outlook": "the firms' outlooks",
+    "cut_risk": "the firms' chances of a cut",
     "firm_contributions": "the firms' pulls",
 }
 _PAYMENTS = """
@@ -59,6 +60,16 @@ _NEXT_YEAR = """
     SELECT firm, security, exp(growth) - 1 AS growth, reason, n_payments
     FROM firm_growth_outlook JOIN owners USING (security_id) JOIN firms USING (firm_id)
     WHERE horizon = 'year' ORDER BY firm, security"""
+_RISKS = """
+    SELECT firm, security, date, (1e3 * p_cut)::INTEGER AS permille
+    FROM cut_risk JOIN owners USING (security_id) JOIN firms USING (firm_id)
+    WHERE date >= first_day ORDER BY firm, security, date"""
+_LATEST_RISKS = """
+    SELECT firm, security, date, p_cut, if(has_price, NULL, 1) AS unpriced,
+        concat_ws('. ', driver_1, driver_2, driver_3) AS drivers,
+        rank() OVER (ORDER BY p_cut DESC)::INTEGER AS place, (count(*) OVER ())::INTEGER AS payers
+    FROM cut_risk JOIN owners USING (security_id) JOIN firms USING (firm_id)
+    WHERE date = (SELECT max(date) FROM cut_risk) ORDER BY firm, security"""
 _PULLS = """
     SELECT firm, date, try_cast(1e4 * (exp(log_growth) - 1) AS INTEGER) AS growth, (1e4 * weight)::INTEGER AS weight,
         try_cast(1e4 * (exp(per_share_growth) - 1) AS INTEGER) AS per_share,
@@ -150,6 +161,8 @@ def _queries(warehouse: Connection) -> dict[str, str]:
     queries |= {table: query for table, query in optional.items() if has(table)}
     if has_column(warehouse, "firm_growth_outlook", "growth"):
         queries["firm_growth_outlook"] = _NEXT_YEAR
+    if has("cut_risk"):
+        queries |= {"cut_risk": _RISKS, "latest_risk": _LATEST_RISKS}
     if has("firm_contributions"):
         entries = _WITH_SUSPENSIONS if has("suspension_ledger", "matched_dividends") else _MATCHES
         queries["firm_contributions"] = _PULLS.format(pulls=pulls.pulls(warehouse))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from cf_assets.report import watch
 from cf_assets.report.blocks import Block, Notice, Text
 from cf_assets.report.built import have_rows
 from cf_assets.report.morning import changes, data, reading
@@ -14,6 +15,7 @@ _CARDS: Sequence[tuple[str, str, str, Callable[[Connection], Iterable[Block]], s
     ("headline", "The headline", "headline", reading.headline, "latest-reading"),
     ("outlook", "The outlook", "dividend_outlook", reading.outlook, "dividend-outlook"),
     ("changes", "Since the last run", "headline", changes.since_last_run, "latest-reading/firms-that-moved-it"),
+    ("watch", "Watch list", "cut_risk", watch.card, "which-payers-may-cut"),
     ("industries", "Industries", "headline", reading.industries, "latest-reading/industries"),
     ("actions", "Raises against cuts", "dividend_actions", reading.actions, "dividend-outlook/raises-against-cuts"),
     ("doubts", "Doubtful rows", "review_queue", data.doubts, "to-review"),

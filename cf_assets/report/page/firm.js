@@ -21,7 +21,11 @@ const NO_GROWTH = {
 // Columns that are left out where the files give nothing for them.
 const MAY_LACK = ["Declared", "Paid", "$m a year#"];
 const BASIS_POINTS = 1e4;
+const RISK_MEANING = "At each month's end, the chance that the annual rate would be at least a fifth lower, or " +
+  "stopped, twelve months on. Triangles mark such cuts.";
 
+// Plotly reads tags in a name.
+const asText = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 const titled = (title, about) => [element("h3", "", title + WORDS.label), note(about)];
 const share = (basisPoints) => (basisPoints == null ? null : basisPoints / BASIS_POINTS);
 const daysAfter = (date, days) => (days == null ? "" : isoDate(Date.parse(date) / 864e5 + days));
@@ -64,6 +68,12 @@ function firmTiles(own) {
     const figure = ahead.reason ? ["No figure", NO_GROWTH[ahead.reason]] : [percent(ahead.growth, 1, signed), `Per share: ${compared}`];
     list.push(["Outlook, next year", ...figure]);
   }
+  const risk = own.latest_risk?.find((row) => row.security == next?.security);
+  if (risk) {
+    const place = `Number ${risk.place.toLocaleString("en")} of ${risk.payers.toLocaleString("en")} payers by risk`;
+    const context = [place, risk.drivers, risk.unpriced && "With no recent price, it rests on dividends alone"];
+    list.push(["Chance of a cut in a year", percent(risk.p_cut, 1), context.filter(Boolean).join(". ")]);
+  }
   for (const year of own.last_year ?? []) {
     const context = `In dollars: points of the ${percent(year.market, 2, signed)} by which all dividends grew in the year to ${year.date}. It paid ${percent(year.share, 2)} of them`;
     list.push(["Part in a year's growth", signed(year.points, 3), context]);
@@ -87,19 +97,44 @@ function dividendFigure(dividends) {
     for (const kind of [null, "special"]) {
       const shown = rows.filter((row) => row.kind == kind);
       if (!shown.length) continue;
-      const name = `${last.ticker ?? ""} ${kind ?? "regular"}`.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+      const name = asText(`${last.ticker ?? ""} ${kind ?? "regular"}`);
       const y = shown.map((row) => (row.amount * row.splits) / last.splits);
       const marker = kind ? { symbol: "diamond", size: 8 } : { size: 5 };
       data.push({ type: "scatter", mode: "markers", name, x: shown.map((row) => row.date), y, marker });
     }
   }
+  return firmFigure(data, { tickprefix: "$", hoverformat: ".4~f" });
+}
+
+function riskFigure(own) {
+  const data = [];
+  for (const security of new Set(own.cut_risk.map((row) => row.security))) {
+    const [x, y] = [[], []];
+    for (const row of own.cut_risk.filter((each) => each.security == security)) {
+      // The line breaks while the firm pays nothing.
+      if (x.length && Date.parse(row.date) - Date.parse(x.at(-1)) > 45 * 864e5) x.push(row.date), y.push(null);
+      x.push(row.date), y.push(row.permille / 1e3);
+    }
+    const ticker = own.dividends.findLast((row) => row.security == security)?.ticker;
+    data.push({ type: "scatter", mode: x.length > 1 ? "lines" : "markers", name: asText(`${ticker ?? ""} chance`), x, y });
+  }
+  const isDeep = (row) => ["suspension", "inferred"].includes(row.action) || (row.action == "cut" && share(row.change) <= -0.2);
+  const cuts = (own.dividend_actions ?? []).filter(isDeep);
+  const text = cuts.map((row) => `${ACTIONS[row.action]} ${percent(share(row.change), 0, signed)}`);
+  const marker = { symbol: "triangle-up", size: 11, color: "#c23b3b" };
+  const marks = { type: "scatter", mode: "markers", name: "Cut or stop", hoverinfo: "x+text", cliponaxis: false, marker, text };
+  if (cuts.length) data.push({ ...marks, x: cuts.map((row) => row.date), y: cuts.map(() => 0) });
+  return firmFigure(data, { tickformat: ".1~%", hoverformat: ".1%" });
+}
+
+function firmFigure(data, yaxis) {
   const axis = { gridcolor: "#e9ecf0", automargin: true };
   const layout = {
     margin: { l: 45, r: 12, t: 30, b: 30 },
     font: { family: "system-ui, sans-serif", size: 12 },
     legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
     xaxis: axis,
-    yaxis: { ...axis, rangemode: "tozero", tickprefix: "$", hoverformat: ".4~f" },
+    yaxis: { ...axis, rangemode: "tozero", ...yaxis },
   };
   return { data, layout };
 }
@@ -108,6 +143,7 @@ function showFirm(place, tables, firm) {
   const own = Object.fromEntries(Object.keys(tables).filter((name) => name != "firms").map((name) => [name, rowsOf(tables[name], firm.number)]));
   const newestFirst = (rows) => rows && [...rows].reverse();
   const chart = element("div", "chart");
+  const riskChart = own.cut_risk?.length ? element("div", "chart") : null;
   const older = firm.dividends - own.dividends.length;
   const history = older ? ` Its ${older.toLocaleString("en")} older dividends are in the warehouse only.` : "";
   place.replaceChildren(
@@ -116,6 +152,7 @@ function showFirm(place, tables, firm) {
     firmTiles(own),
     ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
     chart,
+    ...(riskChart ? [...titled("Chance of a cut", RISK_MEANING), riskChart] : []),
     ...part("Outlook", outlookNote(own.firm_outlook), own.firm_outlook, "No payment is expected.", {
       "Ex-date": (row) => row.ex_date,
       "Amount#": nextAmount,
@@ -148,5 +185,5 @@ function showFirm(place, tables, firm) {
       Paid: (row) => daysAfter(row.date, row.paid),
     }),
   );
-  return plot(chart, dividendFigure(own.dividends));
+  return Promise.all([plot(chart, dividendFigure(own.dividends)), riskChart && plot(riskChart, riskFigure(own))]);
 }

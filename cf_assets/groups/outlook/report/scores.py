@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cf_assets.report import charts
 from cf_models.outlook import HORIZONS
 
 _BINS = (0, 0.003, 0.01, 0.03, 0.1, 0.3, 0.5, 0.7, 0.85, 1)
@@ -64,3 +65,30 @@ def reliability(chance: pd.Series, happened: pd.Series) -> pd.DataFrame:
 def brier_skill(chance: pd.Series, happened: pd.Series) -> float:
     """The share of squared error saved on always saying the sample's own frequency."""
     return float(1 - ((happened - chance) ** 2).mean() / happened.var(ddof=0))
+
+
+def reliability_traces(bins: pd.DataFrame) -> list[charts.Trace]:
+    ends = [0, bins.max(axis=None)]
+    return [
+        charts.line(ends, ends, "Perfect", charts.GREY, 1, "dot"),
+        charts.dots(bins.said, bins.came, "How often it came", charts.BLUE, 8),
+    ]
+
+
+def risk_scores(scored: pd.DataFrame) -> pd.DataFrame:
+    """`scored` are rows of cut_risk with their outcomes. The rival ranks by yield, with unpriced firms last."""
+    rows = [{"Ranked by": "The chance", **_ranking_scores(scored, scored.p_cut)}]
+    rows[0]["Squared error removed"] = brier_skill(scored.p_cut, scored.was_cut)
+    if scored.dividend_yield.notna().any():
+        rows.append({"Ranked by": "The yield alone", **_ranking_scores(scored, scored.dividend_yield.fillna(0))})
+    return pd.DataFrame(rows)
+
+
+def _ranking_scores(scored: pd.DataFrame, said: pd.Series) -> dict[str, object]:
+    ranks, by_date = said.groupby(scored.date).rank(), scored.was_cut.groupby(scored.date)
+    n, cuts = by_date.size(), by_date.sum()
+    areas = ((ranks * scored.was_cut).groupby(scored.date).sum() - cuts * (cuts + 1) / 2) / (cuts * (n - cuts))
+    return {
+        "Area under the curve": areas[cuts.between(1, n - 1)].mean(),
+        "Cuts in the riskiest tenth": (ranks > 0.9 * scored.date.map(n))[scored.was_cut].mean(),
+    }

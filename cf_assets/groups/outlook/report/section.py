@@ -45,9 +45,9 @@ def build(warehouse: Connection) -> Section | None:
         why = Text("The files have no share counts, so each firm has an outlook and the market has none.")
         return Section("Dividend outlook", [why, *of_firms]) if of_firms else None
     method = Text(
-        "Every payer's latest rate is carried forward, with the raises, cuts and stops that its own past and the "
-        "market's mood make likely. Growth compares the twelve months up to the horizon with the last twelve, so a "
-        "quarter's is about a fourth of a year's. Bands allow for a wave of cuts, but none is foreseen."
+        "Every payer's latest rate is carried forward, with the raises, cuts and stops that its own past, its "
+        "price and the market's mood make likely. Growth compares the twelve months up to the horizon with the last "
+        "twelve, so a quarter's is about a fourth of a year's. Bands allow for a wave of cuts."
     )
     blocks: list[Block] = [method, *drift_notices(warehouse, "outlook"), _latest(record)]
     blocks += [_path(record[record.scope == "market"]), *restatements(warehouse, "outlook"), *_actions(warehouse)]
@@ -151,12 +151,7 @@ def _reliability(made: pd.DataFrame) -> Iterator[Chart]:
         bins = scores.reliability(*event)
         if bins.empty:
             return
-        ends = [0, bins.max(axis=None)]
-        traces = [
-            charts.line(ends, ends, "Perfect", charts.GREY, 1, "dot"),
-            charts.dots(bins.said, bins.came, "How often it came", charts.BLUE, 8),
-        ]
-        panels.append((f"Stated chance of {name}", traces))
+        panels.append((f"Stated chance of {name}", scores.reliability_traces(bins)))
     figure = charts.figure(*panels, percent=[0, 1], columns=2)
     for axis in ("xaxis", "xaxis2"):
         figure["layout"][axis]["tickformat"] = ".1~%"
