@@ -25,20 +25,20 @@ _EVEN_LOG_ODDS, _TILT = -1.8, 0.9
 PRIORS = {
     "priced": Prior(
         {
-            "constant": (-3.55, 0.5),
-            "yield": (0.91, 0.15),
-            "high_yield": (0.48, 0.15),
+            "constant": (-3.53, 0.5),
+            "yield": (0.90, 0.15),
+            "high_yield": (0.53, 0.15),
             "token_yield": (0.38, 0.15),
-            "yield_over_usual": (0.99, 0.15),
-            "fall": (0.85, 0.15),
-            "quarter_return": (-0.73, 0.15),
-            "volatility": (0.62, 0.15),
-            "raised": (-0.83, 0.15),
-            "cut": (0.65, 0.15),
-            "leap": (0.69, 0.15),
-            "slowness": (1.18, 0.15),
-            "is_variable": (0.37, 0.15),
-            "lateness": (0.65, 0.15),
+            "yield_over_usual": (0.98, 0.15),
+            "fall": (0.86, 0.15),
+            "quarter_return": (-0.75, 0.15),
+            "volatility": (0.58, 0.15),
+            "raised": (-0.86, 0.15),
+            "cut": (0.66, 0.15),
+            "leap": (0.70, 0.15),
+            "slowness": (1.16, 0.15),
+            "is_variable": (0.35, 0.15),
+            "lateness": (0.67, 0.15),
         }
     ),
     "unpriced": Prior(
