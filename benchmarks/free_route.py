@@ -30,6 +30,7 @@ _KINDS = {
     "/v3/reference/tickers/": "Massive, single tickers",
     "/v3/reference/tickers": "Massive, pages of tickers",
     "/stocks/v1/": "Massive, pages of dividends and splits",
+    "/v2/aggs/": "Massive, days of prices",
     "/LATEST/": "SEC, searches",
     "/Archives/": "SEC, documents and indexes",
     "/public/": "public series",
@@ -61,6 +62,7 @@ def _measure(server: ReplayServer, folder: Path, options: argparse.Namespace) ->
     today, home = options.today, folder / "home"
     world = World(server, today, options.firms, options.seed, options.scale, options.latency, unlisted=options.unlisted)
     world.add_other_tickers(12_000, common=5_226, delisted=6_500, dividends_a_year=options.dividends_a_year)
+    world.massive.withholds_today = True
     command = [sys.executable, "-m", "tests.free_route", str(options.scale), "--home", str(home)]
     settings = _addresses(server, world, folder) | {"edgar.start": str(world.start)}
     flags = [f"--set={name}={value}" for name, value in settings.items()]

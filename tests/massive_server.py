@@ -7,14 +7,17 @@ from urllib.parse import urlencode
 
 import pandas as pd
 
+from cf_resources.calendar import trading_days
 from cf_resources.demo.vendor_files import polygon_tables
 from tests.replay import Reply
 
 KEY = "mK3y-s3cret/9"
 DIVIDENDS, SPLITS, TICKERS = "/stocks/v1/dividends", "/stocks/v1/splits", "/v3/reference/tickers"
+CLOSES = "/v2/aggs/grouped/locale/us/market/stocks/"
 LARGEST_PAGES = {DIVIDENDS: 5000, SPLITS: 5000, TICKERS: 1000}
 FREE_REQUESTS_A_MINUTE, FREE_HISTORY = 5, timedelta(730)
 PLAN_LIMIT = Reply({"status": "NOT_AUTHORIZED", "message": "Your plan doesn't include this data timeframe."}, 403)
+TOO_EARLY = Reply({"status": "NOT_AUTHORIZED", "message": "The day has not ended."}, 403)
 
 
 def records(frame):
@@ -23,11 +26,15 @@ def records(frame):
 
 
 class Massive:
-    """Set `history` for the free plan's limit on it, and `scale` for its rate, on a clock that many times faster."""
+    """Set `history` for the free plan's limit on it, and `scale` for its rate, on a clock that many times faster.
+
+    With `withholds_today`, the closes of `today` are refused. `other_bars` join every day's closes.
+    """
 
     def __init__(self, server, market, today, page_size=100):
         self.server, self.today, self.page_size = server, str(today), page_size
         self.history, self.scale, self.latency, self.too_fast = None, None, 0, 0
+        self.withholds_today, self.other_bars = False, []
         self._recent = deque(maxlen=FREE_REQUESTS_A_MINUTE)
         tables = polygon_tables(market)
         delisted = market.firms.end.where(market.firms.end < market.firms.end.max())
@@ -36,7 +43,7 @@ class Massive:
         # The real market always has a split to come.
         self.splits.append({"ticker": "OTHER", "execution_date": "2099-01-02", "split_from": 1, "split_to": 2})
         self.counts = {ticker: records(rows) for ticker, rows in tables["shares_and_prices"].groupby("ticker")}
-        for path in (DIVIDENDS, SPLITS, TICKERS, TICKERS + "/*"):
+        for path in (DIVIDENDS, SPLITS, TICKERS, TICKERS + "/*", CLOSES + "*"):
             server.serve(path, self._answer)
 
     def _answer(self, request):
@@ -50,6 +57,9 @@ class Massive:
         oldest = str(date.fromisoformat(self.today) - self.history) if self.history else ""
         if min(query.get(name, "9999") for name in ("date", "ex_dividend_date.gte", "execution_date.gte")) < oldest:
             return PLAN_LIMIT
+        if request.path.startswith(CLOSES):
+            day = request.path.removeprefix(CLOSES)
+            return PLAN_LIMIT if day < oldest else self._closes(day, query.get("adjusted") != "false")
         if request.path not in LARGEST_PAGES:
             return self._details(request.path.rpartition("/")[2], query["date"])
         if (limit := int(query.get("limit", 10))) > LARGEST_PAGES[request.path]:
@@ -80,6 +90,21 @@ class Massive:
         if path == DIVIDENDS:
             rows = [r for r in rows if r.get("declaration_date", r[field]) <= self.today]
         return sorted(rows, key=lambda row: row[field])
+
+    def _closes(self, day, adjusted):
+        """A price stays as the simulation last set it."""
+        if day > self.today or (day == self.today and self.withholds_today):
+            return TOO_EARLY
+        reply = {"status": "OK", "adjusted": adjusted, "resultsCount": 0}
+        if day not in trading_days(int(day[:4]), int(day[:4])):
+            return reply
+        bars, moment = list(self.other_bars), pd.Timestamp(f"{day} 16:00", tz="America/New_York").value // 10**6
+        for ticker in {r["ticker"] for r in self.listings if r.get("delisted_utc", "9999") >= day}:
+            # A listing that the market does not simulate trades at a made-up price.
+            rows = self.counts.get(ticker, [{"date": ""}])
+            if prices := [row.get("price", 10) for row in rows if row["date"] <= day]:
+                bars.append({"T": ticker, "t": moment, "v": 1000} | dict.fromkeys("ohlc", prices[-1]))
+        return reply | {"resultsCount": len(bars), "results": bars}
 
     def _details(self, ticker, day):
         uses = [r for r in self.listings if r["ticker"] == ticker and r.get("delisted_utc", "9999") >= day]

@@ -54,12 +54,14 @@ def unfinished_sources(home: Home, settings: Settings) -> list[str]:
 
 
 def describe_outages(health: pd.DataFrame) -> list[str]:
-    return [_outage(row) for row in health.itertuples() if row.status != "ok"]
+    return [_outage(row) for row in health.itertuples() if row.status != "ok" or pd.notna(row.detail)]
 
 
 def _outage(row: Any) -> str:
     if row.status == "never_tried":
         return f"Nothing has been downloaded from {row.source} yet. Run `cashflow run`."
+    if row.status == "ok":
+        return f"The download from {row.source} finished, but {row.detail}."
     if row.status == PARTIAL:
         return f"The numbers are partial, and the next run goes on with the download from {row.source}: {row.detail}."
     finished = (

@@ -36,6 +36,7 @@ class Pull:
     secrets: set[str] = field(default_factory=set)
     deadline: float = inf  # on the monotonic clock
     left_for_later: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def is_out_of_time(self) -> bool:
@@ -45,6 +46,10 @@ class Pull:
     def put_off(self, what: str) -> None:
         """Name something that a later run will fetch. This run's download is then `partial`."""
         self.left_for_later.append(redact(what, self.secrets))
+
+    def warn(self, what: str) -> None:
+        """Name something missing that the index does not need. This run's download still counts as whole."""
+        self.warnings.append(redact(what, self.secrets))
 
     def progress(self, what: str, total: int, can_wait: bool = False) -> Progress:
         """Work that can wait ends at the deadline."""
@@ -84,6 +89,8 @@ class LiveSource:
     probe: Callable[[Pull], str] | None = None
     # For `cashflow init`: the parts of a first download under these settings, on that day.
     estimate: Callable[[Settings, date], list[Estimate]] = lambda _settings, _today: []
+    # How the names start of files that the index can do without. A damaged one is dropped, and stops nothing.
+    dispensable: tuple[str, ...] = ()
 
     def is_enabled(self, settings: Settings) -> bool:
         return bool(getattr(settings, self.name).enabled)
@@ -101,7 +108,7 @@ class LiveSource:
         minutes = getattr(getattr(settings, self.name, None), "minutes_per_run", None)
         pull = Pull(settings, downloads, today, say, deadline=time.monotonic() + 60 * (minutes or inf))
         now = datetime.now(UTC).replace(tzinfo=None).isoformat(timespec="seconds")
-        if damaged := downloads.damaged():
+        if damaged := self._drop_dispensable(pull, downloads.damaged()):
             say(f"{self.name}: the download {damaged[0]} is damaged, so the source is read from its start.")
             downloads.forget_watermarks()
         try:
@@ -110,11 +117,20 @@ class LiveSource:
             failure = pull.failure_from(error)
             downloads.record(status=failure.kind, detail=str(failure), attempted_at=now)
             return failure
+        detail = "; ".join([*pull.left_for_later, *pull.warnings]) or None
         if piece is None and pull.left_for_later:
-            downloads.record(status=PARTIAL, detail="; ".join(pull.left_for_later), attempted_at=now)
+            downloads.record(status=PARTIAL, detail=detail, attempted_at=now)
         elif piece is None:
-            downloads.record(status="ok", detail=None, attempted_at=now, succeeded_at=now, current_through=str(today))
+            downloads.record(status="ok", detail=detail, attempted_at=now, succeeded_at=now, current_through=str(today))
         return None
+
+    def _drop_dispensable(self, pull: Pull, damaged: list[str]) -> list[str]:
+        """Returns the other damaged files."""
+        if lost := [name for name in damaged if name.startswith(self.dispensable)]:
+            pull.downloads.keep_only(lambda name: name not in lost)
+            more = f" and {len(lost) - 1:,} more" if len(lost) > 1 else ""
+            pull.warn(f"a damaged download was dropped, to be fetched again if it is still served: {lost[0]}{more}")
+        return [name for name in damaged if name not in lost]
 
 
 @cache

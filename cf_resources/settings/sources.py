@@ -55,6 +55,8 @@ class MassiveSettings(BackfillSettings):
     share_count_days: int = Field(default=80, ge=1)
     # The first day for which share counts are asked, such as the day on which CRSP ends.
     share_counts_from: date | None = None
+    # Whether to download closing prices, for the risk of a cut. Those already held are read either way.
+    prices: bool = True
 
 
 class FrenchSettings(PublicSettings):

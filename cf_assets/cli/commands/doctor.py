@@ -12,7 +12,8 @@ from cf_resources.storage.home import Home
 if TYPE_CHECKING:
     from cf_resources.live.checkup import Finding
 
-_SECONDS_ALLOWED = 55
+# Five requests to Massive's free plan take 50 of them.
+_SECONDS_ALLOWED = 70
 
 
 def execute(home: Home, options: argparse.Namespace) -> int:
@@ -48,7 +49,7 @@ def _findings(home: Home, deadline: float) -> Iterator["Finding"]:
         except OSError as error:
             yield Finding("data", "unreadable", f"{error}. Check its permissions.")
     if sources := enabled_sources(settings):
-        _say(f"Trying {', '.join(source.name for source in sources)}. This takes under a minute.")
+        _say(f"Trying {', '.join(source.name for source in sources)}. This takes up to about a minute.")
         yield from try_sources(sources, home, settings, last_closed_day(), deadline, _say)
     else:
         yield Finding("sources", UNTRIED, "no live source is enabled. Run `cashflow init` to choose some.")

@@ -1,9 +1,11 @@
-"""Massive's REST API: paged lists and ticker details."""
+"""Massive's REST API: paged lists, ticker details and a day's closes."""
 
 import json
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
 from functools import partial
+from math import inf
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, urlencode, urlsplit
 
@@ -21,6 +23,7 @@ DAY_FIELDS = {"dividends": "ex_dividend_date", "splits": "execution_date"}
 TICKERS_A_PAGE, EVENTS_A_PAGE = 1000, 5000
 # Two years, less some days in which a download may be finished.
 FREE_HISTORY = timedelta(days=720)
+HISTORY_REMEDY = "The free plan has two years of history: set a later `massive.start`, or none"
 
 _PLAN_LIMIT = "your plan does not cover this"
 
@@ -57,6 +60,16 @@ class MassiveApi:
             return {}
         return results
 
+    def closes(self, day: date) -> dict[str, float]:
+        """As traded, by ticker in Massive's own case: BCpC is a preferred issue, and not BCPC. Empty on a holiday."""
+        address = f"{self._url}/v2/aggs/grouped/locale/us/market/stocks/{day}"
+        found = defaultdict(set)
+        for bar in self._http.get_json(address, {"adjusted": "false"}, _require_bars).get("results") or []:
+            if isinstance(bar.get("T"), str) and type(bar.get("c")) in (int, float) and 0 < bar["c"] < inf:
+                found[bar["T"]].add(float(bar["c"]))
+        # Of two closes for one ticker, neither can be trusted.
+        return {ticker: closes.pop() for ticker, closes in found.items() if len(closes) == 1}
+
     def _records(self, path: str, query: "Parameters", check: "Check") -> Iterator[Record]:
         cursor, seen = urlencode(query), set()
         while cursor not in seen:
@@ -81,8 +94,7 @@ def massive_client(pull: "Pull") -> "HttpClient":
 
 
 def plan_limit(cause: str) -> SourceFailure:
-    remedy = "The free plan has two years of history: set a later `massive.start`, or none"
-    return SourceFailure("refused", f"{_PLAN_LIMIT} ({cause}). {remedy}")
+    return SourceFailure("refused", f"{_PLAN_LIMIT} ({cause}). {HISTORY_REMEDY}")
 
 
 def is_plan_limit(failure: SourceFailure) -> bool:
@@ -131,6 +143,19 @@ def _require_records(reply: "Reply") -> None:
     _require_list(reply)
     if not _results(reply):
         raise SourceFailure("empty_reply", "the reply lists no event for the whole market")
+
+
+def _require_bars(reply: "Reply") -> None:
+    _require_list(reply)
+    body = json.loads(reply.content)
+    if not (bars := body.get("results")):
+        return
+    if body.get("adjusted"):
+        raise SourceFailure("unreadable", "the closes came adjusted for splits, though they were asked for as traded")
+    if lacking := [field for field in ("T", "c") if not any(field in bar for bar in bars)]:
+        raise SourceFailure("unreadable", f"Massive's closes have no field `{lacking[0]}`, which may have been renamed")
+    if isinstance(count := body.get("resultsCount"), int) and len(bars) < count:
+        raise SourceFailure("cut_off", f"the reply has {len(bars):,} of its {count:,} closes")
 
 
 def _require_details(reply: "Reply") -> None:

@@ -1,4 +1,4 @@
-"""Four small requests that show whether a download from Massive would work."""
+"""Five requests that show whether a download from Massive would work."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -6,6 +6,7 @@ from itertools import islice
 
 from cf_resources.live.failures import SourceFailure
 from cf_resources.live.massive.api import DAY_FIELDS, MassiveApi, Record, day_of, massive_client, plan_limit
+from cf_resources.live.massive.closes import as_csv, price_failure, session_before
 from cf_resources.live.massive.details import SHARES
 from cf_resources.live.massive.lists import as_json, first_day
 from cf_resources.live.probing import read_reply
@@ -41,10 +42,25 @@ def probe(pull: Pull) -> str:
             raise plan_limit(f"its dividends begin on {begins}, not on {first}")
         ticker = next((listing for listing in listings if listing.get("cik")), listings[0])["ticker"]
         _require_fields("details", [api.details(ticker, pull.today)])
+        prices = f", and closes of {_priced_day(api, pull)}" if settings.prices else ""
     # If the source `edgar` is on, its own line speaks for the SEC.
     if settings.counted_by == "sec" and not pull.settings.edgar.enabled:
         _probe_the_sec(pull)
-    return f"tickers, splits, a share count, and dividends from {begins}"
+    return f"tickers, splits, a share count, and dividends from {begins}{prices}"
+
+
+def _priced_day(api: MassiveApi, pull: Pull) -> date:
+    # Not the latest session, which the free plan may still refuse.
+    day = session_before(session_before(pull.today + timedelta(1)))
+    try:
+        if not (closes := api.closes(day)):
+            raise SourceFailure("empty_reply", f"Massive has no closes for {day}")
+        read_reply(pull, "closes.csv", as_csv(day, dict(islice(closes.items(), _SAMPLE))))
+    except SourceFailure as failure:
+        raise SourceFailure(
+            failure.kind, f"dividends can be downloaded, but not prices: {price_failure(failure)}"
+        ) from None
+    return day
 
 
 def _read(pull: Pull, kind: str, records: Iterator[Record]) -> list[Record]:

@@ -1,4 +1,4 @@
-"""Polygon, now Massive: dividends from either endpoint, splits and ticker details."""
+"""Polygon, now Massive: dividends from either endpoint, splits, ticker details and downloaded closes."""
 
 import pandas as pd
 
@@ -6,7 +6,7 @@ from cf_resources.readers.layout import Layout
 from cf_resources.readers.values.cells import Cells
 from cf_resources.readers.values.security_types import true_types
 from cf_resources.readers.values.security_types import with_reits as with_reits  # released under this name
-from cf_resources.tables.raw import ANNOUNCEMENTS, SECURITIES, SHARES, SPLITS
+from cf_resources.tables.raw import ANNOUNCEMENTS, PRICES, SECURITIES, SHARES, SPLITS
 
 SOURCE = "polygon"
 
@@ -110,6 +110,12 @@ def _shares(cells: Cells) -> pd.DataFrame:
     )
 
 
+def _prices(cells: Cells) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"ticker": _ticker(cells), "date": cells.date("session_date"), "price": cells.number("unadjusted_close")}
+    )
+
+
 LAYOUTS = [
     Layout(
         SOURCE,
@@ -121,4 +127,5 @@ LAYOUTS = [
     Layout(SOURCE, SPLITS, ("ticker", "execution_date", "split_from", "split_to"), _splits),
     Layout(SOURCE, SECURITIES, ("ticker", "type", "primary_exchange"), _securities),
     Layout(SOURCE, SHARES, ("ticker", "share_class_shares_outstanding", "as_of|date|count_date"), _shares),
+    Layout(SOURCE, PRICES, ("ticker", "session_date", "unadjusted_close"), _prices),
 ]

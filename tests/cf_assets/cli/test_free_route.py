@@ -9,7 +9,7 @@ from cf_resources.live import checkup
 from cf_resources.settings import Settings
 from tests.cf_assets.cli.test_doctor import statuses, tree
 from tests.free_route import CONTACT, World, sped_up
-from tests.massive_server import DIVIDENDS, KEY, TICKERS
+from tests.massive_server import CLOSES, DIVIDENDS, KEY, PLAN_LIMIT, TICKERS
 from tests.replay import ReplayServer
 from tests.sec_server import BLOCKED
 
@@ -52,7 +52,7 @@ def test_doctor_passes_healthy_services_with_few_requests_and_stores_nothing(cas
     before = tree(cashflow.home.root)
     outcome = cashflow("doctor")
     assert (outcome.status, statuses(outcome.out)) == (0, dict.fromkeys(("settings", "edgar", "massive"), "ok"))
-    assert sum("authorization" in request.headers for request in world.server.requests) == 4
+    assert sum("authorization" in request.headers for request in world.server.requests) == 5
     assert len(world.server.requests) < 15
     assert tree(cashflow.home.root) == before
 
@@ -67,6 +67,7 @@ def test_doctor_passes_healthy_services_with_few_requests_and_stores_nothing(cas
         ("too fast", "massive", "rate_limited", r"Wait a minute"),
         ("hang", "massive", "timeout", r"no answer within"),
         ("renamed column", "massive", "unreadable", r"no field `declaration_date`"),
+        ("no prices", "massive", "refused", r"dividends can be downloaded, but not prices.*`massive.prices = false`"),
         ("block", "edgar", "rate_limited", r"blocks"),
         ("SEC hangs", "edgar", "timeout", r"no answer within"),
         ("SEC renames", "edgar", "unreadable", r"`cik`"),
@@ -86,6 +87,7 @@ def test_doctor_names_each_failure(cashflow, world, monkeypatch, fault, source, 
         "too fast": lambda: (vars(massive).update(scale=1), cashflow("doctor")),
         "hang": lambda: server.fail(DIVIDENDS, "timeout"),
         "renamed column": lambda: rename(massive.dividends, "declaration_date", "declared_on"),
+        "no prices": lambda: server.fail(CLOSES + "*", PLAN_LIMIT),
         "block": lambda: server.fail("/LATEST/*", BLOCKED),
         "SEC hangs": lambda: server.fail("/submissions/*", "timeout"),
         "SEC renames": lambda: server.serve("/files/company_tickers_exchange.json", {"fields": ["id"], "data": [[1]]}),
@@ -121,3 +123,27 @@ def test_half_a_download_is_published_as_partial_and_its_rows_stay_out_of_the_wh
     assert "partial" not in outcome.err
     assert (set(first.series), set(second.series)) == ({"baseline"}, {"baseline_v2"})
     assert second.date.min() <= first.date.min()
+
+
+def test_prices_that_fail_and_then_arrive_start_no_series_and_hold_no_delivery(cashflow, world, monkeypatch):
+    def run(day):
+        monkeypatch.setattr("cf_resources.calendar.last_closed_day", lambda: day)
+        world.move_to(day)
+        outcome = cashflow("run", "--as-of", day, "--select", "*components_realtime")
+        assert outcome.status == 0, outcome.err
+        return outcome, cashflow.query("FROM realtime_current WHERE model = 'baseline' ORDER BY scope, date")
+
+    world.server.fail(CLOSES + "*", PLAN_LIMIT)
+    outcome, first = run(TODAY)
+    assert set(cashflow.query("FROM live_sources").status) == {"ok"}
+    for shown in (outcome.err, cashflow("status").out, cashflow.home.report.read_text()):
+        assert "some prices are missing (refused)" in shown and "massive.prices = false" in shown
+    assert "partial" not in outcome.err
+
+    world.server.recover()
+    outcome, second = run(TODAY + timedelta(1))
+    assert "prices are missing" not in outcome.err and "changed" not in outcome.err
+    assert cashflow.query("SELECT DISTINCT date FROM raw_prices").date.size == 25
+    assert cashflow.query("FROM delivery_log").empty
+    assert (set(second.series), len(first.merge(second))) == ({"baseline"}, len(first))
+    assert second.date.max() > first.date.max()

@@ -45,7 +45,8 @@ class Feed(Massive):
         self.today = str(today)
         self.server.requests.clear()
         quick = {"requests_per_second": 1000, "attempts": 2, "retry_wait_seconds": 0, "start": "2024-04-01"}
-        return SOURCE.refresh(self.home, Settings(massive={"url": self.server.url} | quick | changes), today)
+        settings = Settings(massive={"url": self.server.url, "prices": False} | quick | changes)
+        return SOURCE.refresh(self.home, settings, today)
 
     def stored(self):
         return {file.name: file.read_bytes() for file in self.downloads.data_files()}

@@ -142,6 +142,37 @@ def test_the_server_filters_and_repeats_count_once(wrds, market):
     assert 0 < raw["raw_prices"].file.str.contains("dsf_v2").sum() <= 2 * len(raw["raw_announcements"])
 
 
+@pytest.mark.parametrize(("crsp_format", "monthly"), [("ciz", "msf_v2"), ("legacy", "/msf/")])
+def test_every_month_end_is_priced_up_to_the_daily_files_last_day(wrds, market, crsp_format, monthly):
+    assert wrds.pull(datasets=["crsp"], crsp_format=crsp_format) is None
+    prices = Built(wrds.raw())["raw_prices"]
+    prices = prices[prices.file.str.contains(monthly)].astype({"security_id": int})
+    expected = market.months.merge(market.firms.query("security_type == 'common'"))
+    assert sorted(zip(prices.security_id, prices.date, prices.price, strict=True)) == sorted(
+        zip(expected.permno, expected.date, expected.price, strict=True)
+    )
+    assert prices.date.dt.to_period("M").nunique() == 60
+    assert [(prices.date.max().date(),)] == wrds.sql("SELECT max(date) FROM crsp.dsf")
+
+
+@pytest.mark.parametrize("crsp_format", ["ciz", "legacy"])
+def test_a_spin_off_and_a_partial_liquidation_arrive_with_their_cash_value(wrds, market, crsp_format):
+    permno = market.firms.permno[market.firms.security_type == "common"].iloc[0]
+    wrds.sql(
+        "INSERT INTO crsp.stkdistributions (permno, disexdt, disordinaryflg, distype, disfreqtype, dispaymenttype, "
+        f"disdivamt, disfacshr) VALUES ({permno}, '2024-04-02', 'N', 'SP', 'N', 'OS', 35.5, 0), "
+        f"({permno}, '2024-06-03', 'N', 'CP', 'N', 'USD', 4.25, 0);"
+        "INSERT INTO crsp.dsedist (permno, exdt, distcd, divamt, facshr) "
+        f"VALUES ({permno}, '2024-04-02', 3763, 35.5, 0), ({permno}, '2024-06-03', 2234, 4.25, 0)"
+    )
+    assert wrds.pull(datasets=["crsp"], crsp_format=crsp_format, first_year=2024) is None
+    others = Built(wrds.raw())["raw_announcements"].query("kind == 'other'").sort_values("ex_date")
+    assert others[["security_id", "ex_date", "amount"]].to_numpy().tolist() == [
+        [str(permno), pd.Timestamp("2024-04-02"), 35.5],
+        [str(permno), pd.Timestamp("2024-06-03"), 4.25],
+    ]
+
+
 def test_only_the_years_that_changed_are_downloaded_again(wrds, monkeypatch):
     monkeypatch.setattr(mirror, "_ROWS_PER_QUERY", 600)
     wrds.pull()
