@@ -60,8 +60,9 @@ judged AS (
         CASE
             WHEN ignores_dividends AND n_flat >= n_stepped THEN 'dividend_adjusted'
             WHEN n_undone > 0 AND n_flat > n_stepped THEN 'split_adjusted'
-            -- Vendors' layouts say which column is as traded. The plain one takes whatever it is given.
-            WHEN n_stepped > 0 OR source <> 'plain' THEN 'as_traded'
+            -- Most vendors' layouts say which column is as traded. Yahoo's can be restored only from its own dividends and splits.
+            WHEN n_stepped > 0 OR source NOT IN ('plain', 'alpaca', 'yahoo') THEN 'as_traded'
+            WHEN source = 'yahoo' AND file IN (SELECT file FROM raw_announcements) THEN 'as_traded'
             ELSE 'unknown'
         END AS basis
     FROM counted

@@ -124,6 +124,11 @@ def test_one_tickers_ex_dates_are_too_few_to_overturn_its_layout():
     assert built.usable().base_price.to_dict() == TRUE.to_dict()
 
 
+@pytest.mark.parametrize(("file", "basis"), [(ANNOUNCEMENTS.name, "as_traded"), ("closes", "unknown")])
+def test_yahoos_closes_are_as_traded_only_beside_their_dividends(file, basis):
+    assert PriceCase().payer().closes(TRUE, source="yahoo", file=file).build().file.basis == basis
+
+
 def test_the_better_source_and_then_the_later_file_give_the_close():
     case = PriceCase().payer().closes(TRUE, source="polygon", file="z")
     case.closes(TRUE["2017":] * 1.01, file="a").closes(TRUE["2018":] * 1.02, file="b")
