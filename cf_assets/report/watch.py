@@ -10,8 +10,10 @@ from cf_assets.report.built import have_rows
 from cf_assets.report.words import counted
 from cf_resources.storage.database import Connection
 
-MEANING = "The chance that the annual rate is at least a fifth lower, or has stopped, twelve months on."
+# The prior was fitted on payers up to this year, so only later ones are a fair record.
+PRIOR_SAW = 2011
 
+_MEANING = "The chance that the annual rate is at least a fifth lower, or has stopped, twelve months on."
 _LATEST = """
     SELECT coalesce(now.ticker, security_id) AS "Firm", now.name AS "Name", now.p_cut AS "Chance",
         if(earlier.has_price = now.has_price, earlier.p_cut, NULL) AS "Was",
@@ -19,20 +21,20 @@ _LATEST = """
     FROM (FROM cut_risk WHERE date = $day) AS now
     LEFT JOIN (FROM cut_risk WHERE date = $earlier) AS earlier USING (security_id)
     ORDER BY now.p_cut DESC, security_id"""
-_RECORD = """
+_RECORD = f"""
     SELECT avg(p_cut) FILTER (is_top), avg(was_cut::INTEGER) FILTER (is_top),
         avg(was_cut::INTEGER) FILTER (NOT is_top), year(min(date)), year(max(date))
     FROM (
         SELECT *, cume_dist() OVER (PARTITION BY date ORDER BY p_cut) > 0.9 AS is_top
-        FROM cut_risk JOIN cut_outcomes USING (date, security_id) QUALIFY count(*) OVER (PARTITION BY date) >= 10
+        FROM cut_risk JOIN cut_outcomes USING (date, security_id) WHERE year(date) > {PRIOR_SAW}
+        QUALIFY count(*) OVER (PARTITION BY date) >= 10
     )"""
 _COMPARED_DAYS_BACK = 21
 _SMALLEST_RISE = 0.005
-_FORMATS = {"Chance": "{:.1%}", "Was": "{:.1%}"}
 
 
 def card(warehouse: Connection) -> Iterator[Block]:
-    return watch_list(warehouse, 3, ["Firm", "Chance", "Was", "Why"])
+    return watch_list(warehouse, 4, ["Firm", "Chance", "Was", "Why"])
 
 
 def watch_list(warehouse: Connection, length: int, shown: list[str]) -> Iterator[Block]:
@@ -42,16 +44,18 @@ def watch_list(warehouse: Connection, length: int, shown: list[str]) -> Iterator
     back = day - timedelta(_COMPARED_DAYS_BACK)
     (earlier,) = warehouse.execute("SELECT max(date) FROM cut_risk WHERE date <= ?", [back]).fetchall()[0]
     rows = warehouse.execute(_LATEST, {"day": day, "earlier": earlier}).df()
-    yield Text(f"{MEANING} As of {day}. {_record(warehouse)}")
+    yield Text(f"{_MEANING} As of {day}. {_record(warehouse)}")
     yield from _lacks(rows)
     rows["rise"] = rows.Chance - rows.Was
-    rising = rows[rows.rise >= _SMALLEST_RISE].sort_values("rise", ascending=False, kind="stable")
-    for title, listed in (("Most likely to cut", rows), ("Rising fastest", rising)):
-        note = f"Was: on {earlier}." if earlier else ""
+    others = rows[length:]
+    rising = others[others.rise >= _SMALLEST_RISE].sort_values("rise", ascending=False, kind="stable")
+    was = f"On {earlier:%b %d}" if earlier else "Before"
+    for title, listed in (("Most likely to cut", rows), ("Rising fastest among the rest", rising)):
         if len(listed):
-            yield Table(title, listed[shown].head(length), note, _FORMATS, firms="Firm", prose=["Why"])
-    if earlier and rising.empty:
-        yield Text(f"No payer's chance has risen by half a point since {earlier}.")
+            frame = listed[shown].head(length).rename(columns={"Was": was})
+            yield Table(title, frame, "", dict.fromkeys(("Chance", was), "{:.1%}"), firms="Firm", prose=["Why"])
+    if earlier and len(others) and rising.empty:
+        yield Text(f"No other payer's chance has risen by half a point since {earlier}.")
 
 
 def _lacks(rows: pd.DataFrame) -> Iterator[Notice]:
@@ -72,4 +76,4 @@ def _record(warehouse: Connection) -> str:
             years = f"From {first} to {last}" if last > first else f"In {first}"
             tenth = f"the riskiest tenth were given {said:.0%} on average, and {top:.0%} of them cut"
             return f"{years} {tenth}. Of the rest, {rest:.1%} did."
-    return "These files are too short or too few to give it a record."
+    return "These files are too few to give it a record; docs/cut-risk.md has that on other data."

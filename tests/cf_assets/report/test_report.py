@@ -65,6 +65,7 @@ def home(demo_home, tmp_path_factory):
         "UPDATE about SET simulated = false",  # or no link is shown
         "UPDATE firm_contributions SET name = $1",
         "UPDATE screened_payments SET name = $1",
+        "UPDATE cut_risk SET name = $1",
         "UPDATE suspensions SET name = $1, evidence = $1, link = 'javascript:throw 2'",
         """UPDATE suspensions SET link = 'https://filings.example/"a.htm'
         WHERE (date, firm_id) = (SELECT (date, firm_id) FROM suspensions ORDER BY date DESC, firm_id LIMIT 1)""",
@@ -216,7 +217,7 @@ def test_the_search_shows_a_firms_own_rows(home, browser):
     with reading(browser, home) as page:
         view = search(page, firm.ticker.lower())
         dividends, pulls = table_under(view, "Dividends"), table_under(view, "Pull on the index")
-        adjusted = view.locator(".chart").evaluate("chart => chart.data[0].y")
+        adjusted = view.locator(".chart").first.evaluate("chart => chart.data[0].y")
 
         assert numbers(dividends.Amount) == pytest.approx(list(paid.true_amount), abs=1e-5)
         assert list(dividends["Ex-date"]) == list(paid.due_on.dt.strftime("%F"))
@@ -234,6 +235,22 @@ def test_the_search_shows_a_firms_own_rows(home, browser):
         page.wait_for_selector("#search :text('more.')")
         page.get_by_role("searchbox").fill("<b>nobody")
         assert "“<b>nobody”" in page.wait_for_selector("#search :text('No firm')").text_content()
+
+
+def test_a_firms_page_plots_its_chance_of_a_cut_and_marks_its_cuts(home, browser):
+    deep = "FROM dividend_actions WHERE (action = 'suspension' OR action = 'cut' AND ratio <= 0.8)"
+    paying = "SELECT security_id FROM cut_risk QUALIFY date = max(date) OVER ()"
+    firm = query(home.root, f"{deep} AND security_id IN ({paying}) ORDER BY security_id LIMIT 1").iloc[0]
+    own = f"security_id = '{firm.security_id}' ORDER BY date"
+    risks, cuts = query(home.root, f"FROM cut_risk WHERE {own}"), query(home.root, f"{deep} AND {own}")
+
+    with reading(browser, home, anchor=f"#firm/{firm.firm_id}") as page:
+        view = drawn(page, "firm")
+        chances, marks = view.locator(".chart").last.evaluate("chart => chart.data.map(({x, y}) => ({x, y}))")
+
+        assert [y for y in chances["y"] if y is not None] == pytest.approx(list(risks.p_cut), abs=0.00051)
+        assert marks["x"] == list(cuts.date.dt.strftime("%F"))
+        assert f"Chance of a cut in a year{risks.p_cut.iloc[-1]:.1%}" in view.text_content()
 
 
 def test_a_large_market_keeps_its_latest_dividends_and_a_reused_ticker_is_no_guess(

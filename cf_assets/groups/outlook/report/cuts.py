@@ -8,7 +8,7 @@ from cf_assets.groups.outlook.report import scores
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Section, Table
 from cf_assets.report.built import have_rows
-from cf_assets.report.watch import watch_list
+from cf_assets.report.watch import PRIOR_SAW, watch_list
 from cf_resources.storage.database import Connection
 
 ORDER = 16
@@ -19,8 +19,6 @@ _LISTED = 15
 _SCORED = """
     SELECT date, p_cut, dividend_yield, was_cut FROM cut_risk JOIN cut_outcomes USING (date, security_id)
     WHERE month(date) % 3 = 0 ORDER BY date, security_id"""
-# The prior was fitted on payers up to this year.
-_PRIOR_SAW = 2011
 
 
 def build(warehouse: Connection) -> Section | None:
@@ -36,7 +34,7 @@ def _record(scored: pd.DataFrame) -> Iterator[Block]:
     if not (scored.groupby("date").was_cut.nunique() > 1).any():
         return
     first, last = scored.date.min().year, scored.date.max().year
-    seen = f" The model's prior has seen real payers up to {_PRIOR_SAW}." if first <= _PRIOR_SAW else ""
+    seen = f" The model's prior has seen real payers up to {PRIOR_SAW}." if first <= PRIOR_SAW else ""
     note = (
         f"{len(scored):,} forecasts at quarter ends from {first} to {last}, {scored.was_cut.mean():.1%} of them "
         "followed by a cut. The area under the curve is how often a firm that cut ranked above one that did not, on "
