@@ -8,6 +8,7 @@ import pandas as pd
 # Rows need numbers of their own: each further ticker's are this much higher than its lines'.
 ROWS_APART = 1_000_000
 
+_SEARCHED_ROWS = 5
 _FIELD = r"Adj Close|Close|Open|High|Low|Volume|Dividends|Stock Splits|Capital Gains|Repaired\?"
 _TICKER = r"(?!USD\b)(?=[\d.^=-]*[A-Z])[A-Z\d.^=-]{1,15}"
 # Both levels in one header: as Parquet stores them, or as users join them.
@@ -27,11 +28,12 @@ def stacked(cells: pd.DataFrame, above_header: Sequence[str]) -> pd.DataFrame | 
     headers = [str(header).strip() for header in cells.columns]
     if not any(re.search("(?i)close|dividends", header) for header in headers):
         return None
-    cells = cells[(cells != "").any(axis="columns")]
-    below = list(cells.iloc[0]) if len(cells) else []
+    opening = cells.head(_SEARCHED_ROWS).to_numpy()
+    first_row = next((number for number, row in enumerate(opening) if any(row)), None)
+    below = [] if first_row is None else list(opening[first_row])
     columns = _joined(headers) or _on_two_rows(headers, above_header)
     if not columns and (columns := _on_two_rows(headers, below)):
-        cells = cells.iloc[1:]
+        cells = cells.drop(cells.index[first_row or 0])
     others = [place for place in range(len(headers)) if place not in columns]
     if not columns or not others or len(set(columns.values())) < len(columns):
         return None
@@ -59,15 +61,20 @@ def _on_two_rows(headers: list[str], tickers: Sequence[str]) -> _Columns:
     """A workbook merges the equal cells of the upper row, so an empty one repeats the last."""
     if len(tickers) != len(headers):
         return {}
-    pairs = enumerate(zip(_filled(headers), _filled(tickers), strict=True))
-    fields = {place: pair for place, pair in pairs if re.fullmatch(_FIELD, pair[0], re.IGNORECASE)}
+    # A first column of dates is headed by the levels' names or a title, which no other column repeats.
+    first = 0 if re.fullmatch(_FIELD, headers[0], re.IGNORECASE) else 1
+    pairs = enumerate(zip(_filled(headers[first:]), _filled(tickers[first:]), strict=True), first)
+    fields = {
+        place: pair
+        for place, pair in pairs
+        if re.fullmatch(_FIELD, pair[0], re.IGNORECASE) and (headers[place] or tickers[place].strip())
+    }
     is_data = any(re.search(r"\d{4}", text) for place, text in enumerate(tickers) if place not in fields)
     return fields if not is_data and all(re.fullmatch(_TICKER, pair[1]) for pair in fields.values()) else {}
 
 
 def _filled(row: Sequence[str]) -> list[str]:
-    """The first column holds the levels' names or a title, which no other column repeats."""
     filled = [""]
-    for cell in row[1:]:
+    for cell in row:
         filled.append(cell.strip() or filled[-1])
-    return filled
+    return filled[1:]

@@ -40,4 +40,6 @@ def names_us_listing(file_name: str) -> bool:
 
 def without_us_suffix(tickers: pd.Series) -> pd.Series:
     """`ACME.US` and `ACME US EQUITY` are ACME. Another country's suffix stays, since that is another security."""
-    return tickers.str.replace(rf"{_US_SUFFIX}$", "", regex=True)
+    # A file of prices has millions of rows, and few tickers.
+    codes, distinct = pd.factorize(tickers, use_na_sentinel=False)
+    return pd.Series(distinct).str.replace(rf"{_US_SUFFIX}$", "", regex=True).take(codes).set_axis(tickers.index)

@@ -54,6 +54,8 @@ def _distinct(splits: pd.DataFrame) -> pd.DataFrame:
 
 def _next(rows: pd.DataFrame, events: pd.DataFrame, same_day: bool) -> pd.Series:
     """The `value` of the first event of each row's security after its date."""
+    if events.empty:
+        return pd.Series(np.nan, rows.index)
     keys = {"security": "str", "date": "datetime64[s]"}
     left, right = (
         each.astype(keys).sort_values("date", kind="stable")

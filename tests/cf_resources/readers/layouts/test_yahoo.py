@@ -47,6 +47,18 @@ def test_a_history_comes_back_as_it_traded(tmp_path, auto_adjust):
     assert says(reading, "auto_adjust") == auto_adjust
 
 
+def test_parquet_keeps_the_days_of_new_york(tmp_path):
+    history().to_parquet(tmp_path / "ZED.parquet")
+
+    assert rows(read_file(tmp_path / "ZED.parquet"), "ex_date", "amount") == DECLARED
+
+
+def test_a_delisted_tickers_empty_history_stops_nothing(tmp_path):
+    reading = read(tmp_path, "ZED.csv", history(True).iloc[:0].to_csv())
+
+    assert [len(table) for table in reading.tables.values()] == [0, 0, 0]
+
+
 def test_dropping_adj_close_does_not_make_closes_adjusted(tmp_path):
     assert closes(read(tmp_path, "ZED.csv", history().drop(columns="Adj Close").to_csv())) == CLOSES
 
@@ -87,6 +99,8 @@ SAVINGS = {
     "dates as a column": lambda frame, path: frame.reset_index().to_csv(path, index=False),
     "numbered": lambda frame, path: frame.reset_index().to_csv(path),
     "joined": lambda frame, path: frame.set_axis(frame.columns.map("_".join), axis="columns").to_csv(path),
+    "dates last": lambda frame, path: frame.reset_index().iloc[:, ::-1].to_csv(path, index=False),
+    "closing commas": lambda frame, path: path.write_text(frame.to_csv().replace("\n", ",\n")),
     "parquet": lambda frame, path: frame.to_parquet(path),
     "workbook": lambda frame, path: frame.to_excel(path.with_suffix(".xlsx")),
 }
