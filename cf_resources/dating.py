@@ -32,9 +32,11 @@ _LAST_PRICE = f"SELECT max(date) AS day FROM prices SEMI JOIN ({_CASH}) USING (f
 
 _NEARLY_ALL = 0.9
 _LEAST_DECLARED, _LEAST_MATCHED, _FEWEST_MATCHES = 0.2, 0.6, 4
-_QUARTER, _FORTNIGHT, _WEEK = (pd.Timedelta(days=days) for days in (91, 14, 7))
-# A fortnight is whole if it has this share of the same fortnight's ex-dates in earlier years, less a few for chance.
-_WHOLE_SHARE, _CHANCE = 0.7, 3
+_QUARTER, _WEEK = pd.Timedelta(days=91), pd.Timedelta(days=7)
+# Days are whole while they have this share of the ex-dates of a year before.
+_WHOLE_SHARE = 0.7
+# A shortfall of so many ex-dates, or of this share of a quarter's, can be chance.
+_CHANCE, _CHANCE_SHARE = 5, 0.05
 # Firms announce about this share of a quarter's ex-dates ahead, at most. A longer thin end is for the gate to judge.
 _MOST_AHEAD = 0.4
 
@@ -81,13 +83,13 @@ def dating_of(announcements: pa.Table, today: date, prices: pa.Table | None = No
 def _last_whole_day(counts: pd.Series, today: pd.Timestamp) -> pd.Timestamp:
     """An old file ends in a few ex-dates that had been announced ahead. It does not cover their days."""
     daily = counts.asfreq("D", fill_value=0)
-    found = daily.rolling(_FORTNIGHT).sum()
-    # The lesser of the last two years that have any, so that neither a rush of payments nor a mistyped year misleads.
-    earlier = pd.concat([found.shift(364 * years) for years in (1, 2, 3)], axis=1).where(lambda n: n > 0)
-    usual = earlier.bfill(axis=1).iloc[:, :2].min(axis=1).fillna(0)
-    whole: pd.Timestamp = daily.index[(daily > 0) & (found >= _WHOLE_SHARE * usual - _CHANCE)][-1]
-    is_thin_end = daily[daily.index > whole].sum() <= _MOST_AHEAD * daily[whole - _QUARTER : whole].sum()
-    return whole if is_thin_end and today - whole > _WEEK else daily.index[-1]
+    # It climbs while the days hold their usual number of ex-dates, and falls from where they thin out.
+    surplus = (daily - _WHOLE_SHARE * daily.shift(364, fill_value=0)).cumsum()[counts.index]
+    whole, last = counts.index[surplus.argmax()], counts.index[-1]
+    quarter = daily[whole - _QUARTER : whole].sum()
+    is_thin = surplus[whole] - surplus[last] > max(_CHANCE, _CHANCE_SHARE * quarter)
+    is_short = counts[counts.index > whole].sum() <= _MOST_AHEAD * quarter
+    return pd.Timestamp(whole if is_thin and is_short and today - whole > _WEEK else last)
 
 
 def _first_after(days: pd.Index, day: date) -> date | None:

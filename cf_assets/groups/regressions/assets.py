@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from cf_assets.runtime.tables import ON_DEMAND, SPECS, Build, Tables, table_asset
+from cf_resources.errors import Unavailable
 from cf_resources.reference import NO_COUNTS, NO_DECLARATIONS
 from cf_resources.regressions import contest, figures
 from cf_resources.regressions.declarations import built_in_variables, paper_tables, require_columns, variables_of
@@ -133,7 +134,10 @@ def _contest(build: Build) -> Tables:
 
 
 def _growth_comparisons(build: Build) -> Tables:
-    return {GROWTH_COMPARISONS.name: figures.growth_comparisons(_reader(build))}
+    try:
+        return {GROWTH_COMPARISONS.name: figures.growth_comparisons(_reader(build))}
+    except Unavailable as cause:
+        raise Unavailable(_lack_in_dividends(build) or str(cause)) from None
 
 
 def _futures_volatility(build: Build) -> Tables:

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from cf_assets.readings import lacking_inputs
 from cf_assets.report import watch
 from cf_assets.report.blocks import Block, Notice, Text
-from cf_assets.report.built import have_rows
+from cf_assets.report.built import have_rows, is_built
 from cf_assets.report.morning import changes, data, reading
 from cf_assets.report.pending import NotReady, if_ready, pending
 from cf_resources.storage.database import Connection
@@ -47,6 +48,9 @@ def cards(warehouse: Connection) -> list[Card]:
                 Notice("Still to come." + " These figures are an earlier run's." * has_earlier),
                 *(blocks if has_earlier else ()),
             ]
+        # The headline's card says what the files lack, for all that lack it.
+        if not blocks and found and lacking_inputs(warehouse) and not is_built(warehouse, table):
+            continue
         found.append(Card(f"morning/{anchor}", title, blocks or [_absent(warehouse, table)], detail))
     return found
 
