@@ -8,7 +8,7 @@ import pandas as pd
 from cf_assets.fitting.gaps import OUTLOOK_GAPS, can_compare, sampled_gaps
 from cf_assets.fitting.record import Past
 from cf_assets.fitting.restating import in_range, restate, within
-from cf_assets.groups.outlook import labels, tables
+from cf_assets.groups.outlook import tables
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources.errors import Unavailable
 from cf_resources.storage.revisions import RECORD_REVISIONS
@@ -42,7 +42,7 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
 )
 def forecast_dividends(build: Build) -> Tables:
     from cf_assets.groups.outlook.inputs import learned_panel, per_share_on, split_factors
-    from cf_models.outlook import firms, scopes, watch
+    from cf_models.outlook import firms, labels, scopes, watch
     from cf_models.outlook.panel import as_dates
     from cf_models.outlook.sums import Month
 
