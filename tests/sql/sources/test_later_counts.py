@@ -11,9 +11,8 @@ from cf_resources.index import build_index
 from cf_resources.inputs import find_files, read_inputs
 from cf_resources.settings import ReadingSettings
 from cf_resources.storage.home import Home
-from cf_resources.tables.schema import to_frame
 from tests.cases import Built, Case, day
-from tests.sticky_market import learned, sessions_of
+from tests.sticky_market import learned, outlook_tables, sessions_of
 
 pytestmark = pytest.mark.xdist_group("later_counts")
 
@@ -121,9 +120,7 @@ def sample(shared_data, tmp_path_factory):
 
 
 def outlook(raw, last):
-    tables = build_index(raw, marts=["payer_states"])
-    frames = {name: to_frame(tables[name]) for name in ("regular_dividends", "payer_states")}
-    return scope_outlooks(learned(frames, last), sessions_of("2015-01-01", str(last)))
+    return scope_outlooks(learned(outlook_tables(raw), last), sessions_of("2015-01-01", str(last)))
 
 
 # Before many firms' first counts; between DuPont's split and its next counts; after Fox's first dividends.
