@@ -15,7 +15,7 @@ from cf_resources.readers.values.cells import Cells, listed
 from cf_resources.readers.values.indexes import holds_index_closes
 from cf_resources.readers.values.names import names_us_listing, ticker_in_name
 from cf_resources.tables.public import RAW_SERIES
-from cf_resources.tables.raw import DIVIDEND_TABLES, PRICES
+from cf_resources.tables.raw import DIVIDEND_TABLES
 
 _PLAIN = "plain"
 # Files of every kind have these, so they are no sign of any one layout.
@@ -160,11 +160,6 @@ def _refusal(document: Document, grid: Grid, mapping: Mapped, matches: list[_Mat
             f"{path} looks like {layout.table.name.removeprefix('raw_')} in the {layout.source} layout, but has no "
             f"column {lacking}. Its {has}. {remedy}"
         )
-    if sign and any(each.layout.table is PRICES and each.missing == [IDENTITY] for each in matches):
-        return InputError(
-            f"{path} looks like a stock's prices, since {sign}, but names no ticker. Its {has}. Add a column ticker, "
-            f"or name the file for it, as in ACME.csv. If it is a market series, map its close to value {_MAP}."
-        )
     if sign:
         return InputError(
             f"{path} is in no known layout: its {has}. It is no series, since {sign}. Dividends need a ticker, "
@@ -192,11 +187,9 @@ def _sign_of_a_stock(document: Document, mapping: Mapped, cells: Cells) -> str |
         return None
     if cells.has(*IDENTITY.split("|")) or (cells.has("code") and cells.has("ex", "exchange", "exchange_short_name")):
         return "it has a column of securities"
-    if cells.has("volume") and cells.text("volume").str.contains("[1-9]").any():
-        return "it has a volume of trading"
-    # Cboe names each of its many indexes so.
-    is_cboes = document.name.partition(".")[0].endswith("_History") and not cells.has("volume")
-    return "it is named for a ticker" if (mapping.ticker or ticker_in_name(document.name)) and not is_cboes else None
+    # Cboe's many indexes have an open, a high and a low, and no volume.
+    is_cboes = cells.has("open") and not cells.has("volume")
+    return "it is named for a ticker" if mapping.ticker or (ticker_in_name(document.name) and not is_cboes) else None
 
 
 def _firm_columns(grid: Grid, mapping: Mapped) -> list[str]:

@@ -127,6 +127,8 @@ def _cboe(cells: Cells) -> pd.DataFrame:
     index = re.search(r"[a-z]*vix[a-z0-9]*", re.sub("history|current|archive|daily|data|prices", "_", name))
     if not index:
         cells.note(f"only its closes were read, as the series {name}")
+    if not index and cells.has("volume") and not holds_index_closes(cells):
+        cells.note("if they are a stock's, name the file for its ticker, as in ACME.csv")
     return series_rows(cells, cells.date("date"), {index[0] if index else name: cells.number("close")}, "date")
 
 

@@ -46,7 +46,7 @@ def test_tiingos_history_is_as_traded_already(tmp_path, name, content):
         ("alpaca", "a.csv", "symbol,timestamp,open,close,trade_count,vwap\nZED,2019-05-14 04:00:00+00:00,1,61,3,60\n"),
         ("sharadar", "SEP.csv", "ticker,date,open,high,low,close,closeunadj\nZED,2019-05-14,1,1,1,30,61\n"),
         ("yahoo", "ZED.csv", "Date,Open,High,Low,Close,Adj Close,Volume\n2019-05-14,1,1,1,61,29,9\n"),
-        ("plain", "ZED.csv", OHLC),
+        ("plain", "ZED.csv", "Date,Close\n2019-05-14,61\n"),
         ("plain", "ZED_History.csv", OHLCV),
         ("plain", "sp500_ZED.csv", OHLCV),
         ("plain", "sp500.csv", "symbol,date,open,high,low,close\nZED,2019-05-14,1,1,1,61\n"),
@@ -67,7 +67,8 @@ def test_each_vendors_traded_close_is_read(tmp_path, source, name, content):
         ("^GSPC.csv", OHLCV, "gspc"),
         ("sp500.csv", OHLCV, "sp500"),
         ("GSPC.INDX.csv", OHLCV, "gspc"),
-        ("oil.csv", OHLC, "oil"),
+        ("oil.csv", OHLCV, "oil"),
+        ("WTI.csv", OHLC, "wti"),
     ],
 )
 def test_an_index_is_no_stock(tmp_path, name, text, series):
@@ -77,10 +78,9 @@ def test_an_index_is_no_stock(tmp_path, name, text, series):
     assert rows(reading, "name", "value", table="series") == [(series, 61)]
 
 
-def test_traded_prices_without_a_ticker_are_refused_and_the_advice_works(tmp_path):
-    with pytest.raises(InputError, match=r"a stock's prices.*name the file for it.*map its close to value"):
-        read(tmp_path, "oil.csv", OHLCV)
-    mapped = read(tmp_path, "oil.csv", OHLCV, files=[{"pattern": "oil.csv", "columns": {"Close": "value"}}])
+def test_traded_prices_without_a_ticker_draw_a_note_and_a_mapping_settles_it_either_way(tmp_path):
+    assert "name the file for its ticker" in " ".join(read(tmp_path, "oil.csv", OHLCV).notes)
+    mapped = read(tmp_path, "OIL.csv", OHLCV, files=[{"pattern": "OIL.csv", "columns": {"Close": "value"}}])
     named = read(tmp_path, "zed.csv", OHLCV, files=[{"pattern": "{ticker}.csv"}])
 
     assert rows(mapped, "name", "value", table="series") == [("oil", 61)]
