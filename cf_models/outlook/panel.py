@@ -120,8 +120,9 @@ class Panel:
 
     @cached_property
     def paid(self) -> tuple[np.ndarray, np.ndarray]:
-        """Running totals per share and in dollars."""
-        return self.running(self.amount), self.running(self.amount * self.shares)
+        """Running totals per share and in dollars. Payments before a firm's first share count are at that count."""
+        shares = self.rows.base_shares.groupby(self.firm).bfill().fillna(0).to_numpy()
+        return self.running(self.amount), self.running(self.amount * shares)
 
     @cached_property
     def is_variable(self) -> np.ndarray:

@@ -68,7 +68,7 @@ class Month:
 
         found = (
             shares * (per_share + by_spell(to_come)),
-            dollars + by_spell(to_come * expected.shares),
+            (shares > 0) * dollars + by_spell(to_come * expected.shares),
             shares * by_spell(exposed * expected.gain),
             shares * by_spell(exposed * expected.loss),
             shares**2 * by_spell(exposed**2 * expected.variance),

@@ -34,7 +34,8 @@ class Card:
 
 
 def cards(warehouse: Connection) -> list[Card]:
-    to_come, found = pending(warehouse), []
+    to_come = pending(warehouse)
+    found: list[Card] = []
     for anchor, title, table, build, detail in _CARDS:
         try:
             with if_ready(warehouse):

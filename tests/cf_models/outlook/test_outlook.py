@@ -208,3 +208,12 @@ def test_a_regression_finds_its_coefficients_and_never_sees_its_own_month(noise)
 
     assert list(path[-1]) == pytest.approx([-2, 1], abs=0.12)
     assert list((path == changed).all(axis=1)) == [True] * 31 + [False] * 30
+
+
+def test_a_late_first_share_count_is_no_growth_in_dollars():
+    case = sticky_market(0, firms=40, first_year=2012, years=8).pay_every("LATE", "2012-01-10", 3, [1] * 32)
+    chances = learned(outlook_tables(case.shares("LATE", "2019-03-01", 1e10).raw()), "2019-12-31")
+
+    year = scopes.scope_outlooks(chances, sessions_of(TODAY, TODAY)).query("scope == 'market' and horizon == 'year'")
+
+    assert year.dollar_growth.item() == pytest.approx(year.growth.item(), abs=0.01)
