@@ -42,10 +42,11 @@ def with_reference_tables(
     settings = settings or Settings()
     tables = {spec.name: spec.arrow_schema.empty_table() for spec in _RAW_TABLES} | dict(raw)
     announcements, shares = tables[ANNOUNCEMENTS.name], tables[SHARES.name]
+    rules = reference.sample_rules(settings, as_of, announcements, shares, tables[PRICES.name])
     for spec, rows in (
-        (reference.SAMPLE_RULES, reference.sample_rules(settings, as_of, announcements, shares, tables[PRICES.name])),
+        (reference.SAMPLE_RULES, rules),
         (reference.SOURCE_RANKS, reference.source_ranks(settings.index.precedence)),
-        (reference.CALENDAR, reference.calendar_around(announcements)),
+        (reference.CALENDAR, reference.calendar_around(announcements, rules.last_day.item())),
         (reference.INDUSTRY_CODES, industry_codes()),
         (reference.SUSPENSION_RULES, reference.suspension_rules(settings)),
     ):

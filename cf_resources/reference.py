@@ -166,7 +166,8 @@ def source_ranks(precedence: Iterable[str]) -> pd.DataFrame:
     return pd.DataFrame({"source": ordered, "source_rank": range(1, len(ordered) + 1)})
 
 
-def calendar_around(announcements: pa.Table) -> pd.DataFrame:
+def calendar_around(announcements: pa.Table, last_day: date | None = None) -> pd.DataFrame:
+    """The files' `last_day` may lie years after their last dividend."""
     names = ("declaration_date", "ex_date", "pay_date")
     ends = [end for name in names for end in pc.min_max(announcements[name]).as_py().values() if end]
-    return calendar(min(ends), max(ends) + timedelta(days=90))
+    return calendar(min(ends), max(*ends, last_day or date.min) + timedelta(days=90))

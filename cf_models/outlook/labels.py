@@ -18,7 +18,7 @@ def market_dated_by(days: pd.Series, dividends: pd.DataFrame) -> np.ndarray:
 def with_dated_by(rows: pd.DataFrame, dividends: pd.DataFrame) -> pd.DataFrame:
     """Rows of a security and a date, each labelled by the year of dividends up to the latest one known by then."""
     if rows.empty:
-        return rows
+        return rows.assign(dated_by=None)
     known = dividends[["security_id", "known_on", "dated_by"]].sort_values("known_on", kind="stable")
     last_declared = known.known_on.where(known.dated_by == _DECLARATION).groupby(known.security_id).ffill()
     known["dated_by"] = np.where(known.known_on - last_declared <= pd.Timedelta(days=365), _DECLARATION, _EX_DATE)

@@ -92,3 +92,20 @@ def test_without_counts_the_gate_holds_a_broken_file_and_passes_a_split(cashflow
         held = night(spoiled)
         assert held.status == 1 and f"held by the rule {rule}" in held.err
     assert night(whole.assign(amount=whole.amount.where(whole.ticker != "F007", whole.amount / 2))).status == 0
+
+
+def test_one_tickers_history_runs_to_its_last_price_long_after_its_last_dividend(cashflow, tmp_path):
+    days = pd.bdate_range("2015-01-05", "2024-06-28")
+    paid = np.where((np.arange(len(days)) % 65 == 0) & (days < "2018-03-01"), 0.5, 0)
+    history = pd.DataFrame({"Date": days, "Open": 30, "High": 30, "Low": 30, "Close": 30, "Volume": 1000})
+    history.assign(**{"Dividends": paid, "Stock Splits": 0}).to_csv(tmp_path / "ACME.csv", index=False)
+    run = ("run", "--data", tmp_path / "ACME.csv", "--select", "*firm_outlook,*dividend_actions")
+
+    assert cashflow(*run, "--as-of", "2020-06-30").status == 0
+    assert cashflow.query("SELECT DISTINCT date::VARCHAR, status FROM firm_outlook").to_numpy().tolist() == [
+        ["2020-06-30", "suspended"]
+    ]
+    # After four years it is not expected back, and no firm is left.
+    assert (done := cashflow(*run)).status == 0, done.err
+    assert cashflow.query("FROM firm_outlook").empty
+    assert list(cashflow.query("FROM dividend_actions").action) == ["suspension"]

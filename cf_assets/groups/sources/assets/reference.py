@@ -31,5 +31,5 @@ def reference_tables(build: Build) -> Tables:
         reference.SHARE_COUNT_SPAN.name: reference.span_of(shares["date"]),
         "source_ranks": reference.source_ranks(build.settings.index.precedence),
         "industry_codes": industry_codes(),
-        "calendar": reference.calendar_around(announcements),
+        "calendar": reference.calendar_around(announcements, rules.last_day.item()),
     }
