@@ -20,7 +20,7 @@ _KNOWN = """
 
 _REPEATS = """
     SELECT security_id, coalesce(ex_date, pay_date, declaration_date) AS due_on
-    FROM screened_payments WHERE reason = 'repeat'"""
+    FROM screened_payments WHERE reason IN ('repeat', 'not_yet_ex')"""
 
 _CHANGES = """
     WITH visible AS (FROM earlier WHERE coalesce(declaration_date, due_on) <= DATE '{as_of}'),
@@ -54,7 +54,7 @@ def known_announcements(screened_payments: Relation) -> pa.Table:
 def changes_between(
     earlier: pa.Table, later: pa.Table, as_of: date | None, screened_payments: Relation | None = None
 ) -> pa.Table:
-    """What `as_of` hides is not withdrawn, nor is a row of `screened_payments` that now counts as a repeat."""
+    """What `as_of` hides is not withdrawn, nor is a row of `screened_payments` that is now a repeat or not yet ex."""
     tables: dict[str, Relation] = {"earlier": earlier, "later": later}
     repeats = "FROM later LIMIT 0"
     if screened_payments is not None:
