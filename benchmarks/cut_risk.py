@@ -23,30 +23,18 @@ from tests.support import query
 SCORED = "FROM cut_risk JOIN cut_outcomes USING (date, security_id) WHERE month(date) % 3 = 0"
 # The design was settled on the first part of each.
 SAMPLE_PARTS = {"to mid-2019": ("2014-10", "2019-07"), "later": ("2019-07", "2024-10"), "all": ("2014-10", "2024-10")}
+# The pandemic's stops fell within a year of these forecasts, made before anyone had heard of it.
+BEFORE_PANDEMIC = {"made in 2019": ("2019", "2020")}
 WIDE_PARTS = {"to 2011": ("2001", "2012"), "from 2013": ("2013", "2025")}
 PRIOR_ENDS = "2011-12-31"
-WELL_KNOWN = {
-    "KMI": 2015,
-    "COP": 2016,
-    "GE": 2017,
-    "OXY": 2020,
-    "WFC": 2020,
-    "T": 2022,
-    "INTC": 2023,
-    "MMM": 2024,
-    "DOW": 2025,
-}
+# The month before each of nine well-known cuts was made public.
+WELL_KNOWN = """
+    ('KMI', '2015-11'), ('COP', '2016-01'), ('GE', '2017-10'), ('OXY', '2020-02'), ('WFC', '2020-05'),
+    ('T', '2022-01'), ('INTC', '2023-01'), ('MMM', '2024-03'), ('DOW', '2025-06')"""
 RANKS = f"""
-    SELECT ticker, cut.date AS cut_on, risk.date, p_cut, place, payers
-    FROM (
-        SELECT security_id, min(date) AS date FROM dividend_actions
-        WHERE action = 'cut' AND ratio <= 0.8 AND (ticker, year(date)) IN {tuple(WELL_KNOWN.items())} GROUP BY ALL
-    ) AS cut
-    ASOF JOIN (
-        SELECT *, rank() OVER (day ORDER BY p_cut DESC) AS place, count(*) OVER day AS payers
-        FROM cut_risk WHERE month(date) % 3 = 0 WINDOW day AS (PARTITION BY date)
-    ) AS risk ON risk.security_id = cut.security_id AND cut.date > risk.date
-    ORDER BY cut_on"""
+    SELECT ticker, date, p_cut, rank() OVER (day ORDER BY p_cut DESC) AS place, count(*) OVER day AS payers
+    FROM cut_risk WINDOW day AS (PARTITION BY date)
+    QUALIFY (ticker, strftime(date, '%Y-%m')) IN ({WELL_KNOWN}) ORDER BY date"""
 
 
 def scores_by_part(home: Path, parts: dict[str, tuple[str, str]]) -> pd.DataFrame:
@@ -87,9 +75,9 @@ if __name__ == "__main__":
             sys.exit()
         priced = run(folder / "priced", [*sample, data / "prices"], assets=assets)
         for title, table in {
-            "The sample, with prices": scores_by_part(priced, SAMPLE_PARTS),
+            "The sample, with prices": scores_by_part(priced, SAMPLE_PARTS | BEFORE_PANDEMIC),
             "The sample, without": scores_by_part(run(folder / "unpriced", sample, assets=assets), SAMPLE_PARTS),
             "The wide panel": scores_by_part(wide, WIDE_PARTS),
-            "At the last quarter's end before well-known cuts": query(priced, RANKS),
+            "At the month's end before well-known cuts": query(priced, RANKS),
         }.items():
             print(f"\n{title}\n{table.to_string(float_format='{:.3f}'.format)}", flush=True)
