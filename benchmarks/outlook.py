@@ -7,13 +7,14 @@ DATA holds sp500/, suspensions/, prices/, public/Data2024.xlsx and yardsticks/.
 
 import sys
 import tempfile
+from datetime import date
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.realtime import DAYS, known_between, rewritten, run
+from benchmarks.realtime import known_between, rewritten, run
 from cf_assets.groups.outlook.report.scores import amount_scores, brier_skill, date_scores, outlook_scores
 from cf_models.outlook.panel import day_numbers
 from cf_models.outlook.scopes import scope_outcomes, scope_outlooks
@@ -27,6 +28,8 @@ QUARTERS = {"quarter": 1, "year": 4}
 PARTS = {"to mid-2019": ("2014-12", "2019-06"), "later": ("2019-09", "2024-09"), "all": ("2014-12", "2024-09")}
 # The prior of the chance of a cut has seen these years.
 EARLY_PARTS = {"2006-2013": ("2006-03", "2013-12")}
+# The share counts begin in late 2015, so the first day shows what they still revise.
+DELETED_AFTER = (date(2016, 6, 30), date(2018, 9, 14), date(2020, 6, 30), date(2022, 11, 11), date(2024, 7, 5))
 PRICED = ("sp500", "suspensions", "prices")
 RECORDS = {"dividend_outlook": (["date", "scope", "horizon"], "growth"), "cut_risk": (["date", "security_id"], "p_cut")}
 
@@ -85,7 +88,7 @@ def without_later_rows(data: Path, folder: Path, day: str) -> list[Path]:
 
 
 def later_rows_deleted(whole: Path, data: Path, folder: Path) -> None:
-    for day in DAYS:
+    for day in DELETED_AFTER:
         files = without_later_rows(data, folder / f"files_{day}", str(day))
         homes = {
             "Deleted": run(folder / f"cut_{day}", files, assets=ASSETS),

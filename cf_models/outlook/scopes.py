@@ -47,7 +47,8 @@ def _of_month(chances: Chances, days: np.ndarray) -> Iterator[pd.DataFrame]:
             below, above = _band(then)
             figures = {
                 "growth": growth,
-                "p05": growth + np.log(np.maximum(1 - below, 0.01)),
+                # Losses compound, so no wave of them takes everything.
+                "p05": growth - below,
                 "p95": growth + np.log1p(above),
                 "dollar_growth": np.log(then.dollars / now.dollars),
                 "raises": then.raises / now.dividends,
