@@ -47,7 +47,8 @@ falls AS (
 counted AS (
     SELECT
         file, source, n_ex_dates, fall,
-        coalesce(COLUMNS('^n_(splits|stepped|flat|undone|large)$'), 0),
+        coalesce(n_splits, 0) AS n_splits, coalesce(n_stepped, 0) AS n_stepped, coalesce(n_flat, 0) AS n_flat,
+        coalesce(n_undone, 0) AS n_undone, coalesce(n_large, 0) AS n_large,
         coalesce(fall < 0.35 AND fall + 5 * error < 1 AND source NOT LIKE 'crsp%', false) AS ignores_dividends,
         coalesce(fall > 0.5 AND fall > 3 * error, false) AS shows_dividends
     FROM (SELECT file, min(source) AS source FROM raw_prices GROUP BY ALL)

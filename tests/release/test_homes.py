@@ -72,7 +72,8 @@ def test_nights_go_on_from_it_with_every_recorded_row_unchanged(cashflow):
 
 
 def assert_each_record_goes_on_live(before, after, first):
-    assert "changed" not in first.err
+    (notice,) = (line for line in first.err.splitlines() if "changed" in line)
+    assert "The method of the outlook changed. Its rows up to 2021-12-30 stay as they were said" in notice
     assert set(after["components_realtime"].model) == set(before["components_realtime"].model)
     for table in ("headline", "dividend_outlook"):
         was, now = (set(t[table].query("origin == 'live'").date.dt.strftime("%F")) for t in (before, after))
