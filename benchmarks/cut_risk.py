@@ -37,8 +37,8 @@ RANKS = f"""
     QUALIFY (ticker, strftime(date, '%Y-%m')) IN ({WELL_KNOWN}) ORDER BY date"""
 
 
-def scores_by_part(home: Path, parts: dict[str, tuple[str, str]]) -> pd.DataFrame:
-    scored, found = query(home, SCORED), []
+def scores_by_part(home: Path, parts: dict[str, tuple[str, str]], where: str = "true") -> pd.DataFrame:
+    scored, found = query(home, f"{SCORED} AND {where}"), []
     for part, (first, end) in parts.items():
         rows = scored[(scored.date >= first) & (scored.date < end)]
         found.append(
@@ -78,6 +78,7 @@ if __name__ == "__main__":
             "The sample, with prices": scores_by_part(priced, SAMPLE_PARTS | BEFORE_PANDEMIC),
             "The sample, without": scores_by_part(run(folder / "unpriced", sample, assets=assets), SAMPLE_PARTS),
             "The wide panel": scores_by_part(wide, WIDE_PARTS),
+            "The same, less dividends that may be extras": scores_by_part(wide, WIDE_PARTS, "NOT may_be_extra"),
             "At the month's end before well-known cuts": query(priced, RANKS),
         }.items():
             print(f"\n{title}\n{table.to_string(float_format='{:.3f}'.format)}", flush=True)

@@ -49,7 +49,7 @@ def outlook_tables(raw):
 def learned(tables, through):
     sessions = trading_days(1998, 2030)
     panel = Panel(tables["regular_dividends"], tables["payer_states"], INDUSTRIES, sessions)
-    return Chances(panel, int(day_numbers(pd.DatetimeIndex([through]))[0]), tables["usable_prices"])
+    return Chances(panel, int(day_numbers(pd.DatetimeIndex([through]))[0]), tables.get("usable_prices"))
 
 
 def sessions_of(first, last):

@@ -31,7 +31,7 @@ class Amounts:
         self._usual_rise, self._stated = habits.usual_rise, panel.rows.stated_amount.to_numpy()
         # The product of the splits that lie behind each amount as it was stated.
         self.factor = panel.amount / self._stated
-        self._last_raise = panel.latest(panel.rise > 0)
+        self._last_raise = panel.latest(panel.is_new_high)
         self._step = panel.amount * (1 - 1 / panel.rows.ratio.fillna(1).to_numpy())
         self._month = month_numbers(panel.known) - month_numbers(panel.known.min())
 

@@ -63,7 +63,7 @@ class Habits:
 
 def _usual_rise(panel: Panel) -> np.ndarray:
     """The geometric mean of the firm's raises, so that one leap sets no habit. Each counts half as much as the next."""
-    raised = np.flatnonzero(panel.rise > 0)
+    raised = np.flatnonzero(panel.is_new_high)
     if not len(raised):
         return np.full(len(panel.index), _COMMON_RISE)
     logs = pd.DataFrame({"total": np.log(panel.rise[raised] / _COMMON_RISE), "weight": 1.0}, raised)

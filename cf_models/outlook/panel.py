@@ -130,6 +130,13 @@ class Panel:
         return (self.recent(self.fall > 0.1, 2.2) >= 2) & (self.recent(self.rise > 0.1, 2.2) >= 1)
 
     @cached_property
+    def is_new_high(self) -> np.ndarray:
+        """A raise, and not the way back from a dip in the last two payments, which says nothing of the next raise."""
+        earlier = np.maximum(self.index - np.array([[2], [3]]), self.run_start)
+        rate = self.amount * self.frequency
+        return (self.rise > 0) & (rate > (1 + _SMALLEST_CHANGE) * rate[earlier].max(axis=0))
+
+    @cached_property
     def keeps_weekday(self) -> np.ndarray:
         """Whether half of the last year's ex-dates fell on the same weekday as a year before."""
         twin = np.maximum(self.index - self.frequency, self.first)

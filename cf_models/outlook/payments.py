@@ -124,7 +124,9 @@ class Upcoming:
         chance = expected.p_raise.copy()
         for ahead in range(2, self.ahead.max(initial=1) + 1):
             at = np.flatnonzero(self.ahead == ahead)
-            chance[..., at] += (chance[..., at - 1] <= 0.5) * chance[..., at - 1]
+            # What is carried over is net of cuts, or a monthly payer's small chances would add up to a sure raise.
+            carried = np.maximum(chance[..., at - 1] - expected.p_cut[..., at - 1], 0)
+            chance[..., at] += (chance[..., at - 1] <= 0.5) * carried
         is_variable = panel.is_variable[self.row]
         falls_back = is_variable & (chance[..., own_start] <= 0.5)
         amount = np.where(falls_back, without_extra(panel, self.row), panel.amount[self.row])

@@ -16,6 +16,7 @@ _ROWS_AT_ONCE = 2**17
 _DRIVERS = 3
 # A fact that moves the odds by less than a twentieth drives nothing.
 _SMALLEST_PART = 0.05
+_EXTRA_OVER_LOWEST = np.log(2.5)
 # Terms that tell of one fact.
 _SAME_FACT = {"high_yield": "yield", "token_yield": "yield"}
 # For each fact: the figure to state, its decimals, and the words for it.
@@ -58,6 +59,7 @@ def _risks(risk: Risk, rows: np.ndarray, day: np.ndarray) -> pd.DataFrame:
     has_price = np.isfinite(facts["yield"])
     priced, unpriced = (risk.parts(model, facts, day) for model in ("priced", "unpriced"))
     parts = {name: np.where(has_price, part, unpriced.get(name, 0)) for name, part in priced.items()}
+    may_be_extra = (rows == risk.panel.first[rows]) | (facts["over_lowest"] > _EXTRA_OVER_LOWEST)
     figures = {
         "p_cut": expit(sum(parts.values())),
         "dividend_yield": np.exp(facts["yield"]),
@@ -69,7 +71,7 @@ def _risks(risk: Risk, rows: np.ndarray, day: np.ndarray) -> pd.DataFrame:
     return (
         risk.panel.rows[_NAMES]
         .iloc[rows]
-        .assign(date=as_dates(day), has_price=has_price, **_drivers(facts, parts))
+        .assign(date=as_dates(day), has_price=has_price, may_be_extra=may_be_extra, **_drivers(facts, parts))
         .assign(**{name: values.round(6) for name, values in figures.items()})
     )
 

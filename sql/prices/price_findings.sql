@@ -3,7 +3,7 @@
 -- key: file, row, reason
 -- carries: file, row, security_id, date
 -- price DOUBLE Dollars per share, as traded
--- reason VARCHAR For a close set aside: no_positive_price, stale, reverted, wrong_unit or unconfirmed. For a break: spin_off, distribution, split_not_shown, split_shown_late, unlisted_split, unlisted_spin_off, new_unit or undoes_last
+-- reason VARCHAR For a close set aside: no_positive_price, stale, reverted, wrong_unit or unconfirmed. For a break: spin_off, distribution, split_not_shown, split_shown_late, unlisted_split, unlisted_spin_off, new_unit or undoes_last; or not_borne_out, which takes an unlisted one back
 -- factor DOUBLE For a break, what it divided the price by: 2 for a halving. Null for a close set aside
 WITH repeats AS (
     SELECT file_rank, row, security_id, date, price
@@ -42,6 +42,25 @@ wrong_units AS (
     ASOF JOIN regular ON regular.security_id = jumps.security_id AND settled_on >= known_on
     WHERE abs(ln(200 * base_amount / level_before * factor)) > abs(ln(200 * base_amount / level_before))
 ),
+-- A split lowers the dividend per share, and so does a large spin-off. If the next one stands, the fall was a loss.
+guesses AS (
+    SELECT
+        security_id, date, factor,
+        (SELECT min(known_on) FROM regular WHERE regular.security_id = jumps.security_id AND known_on > settled_on) AS tested_on
+    FROM (FROM price_jumps WHERE verdict <> 'reverted') AS jumps
+    QUALIFY verdict IN ('unlisted_split', 'unlisted_spin_off') AND factor > 1.4
+        AND lead(verdict, 1, '') OVER (PARTITION BY security_id ORDER BY date) <> 'undoes_last'
+),
+refuted AS (
+    -- By then a jump back has been settled, if one came.
+    SELECT security_id, greatest(tested_on, guesses.date + 80) AS refuted_on, factor
+    FROM guesses
+    JOIN regular USING (security_id)
+    -- The dividend may have been lowered ahead of the break.
+    WHERE known_on BETWEEN guesses.date - 200 AND tested_on
+    GROUP BY security_id, guesses.date, tested_on, factor
+    HAVING min(known_on) < tested_on AND arg_max(base_amount, known_on) > 0.9 * max(base_amount)
+),
 findings AS (
     SELECT *, 'stale' AS reason, NULL::DOUBLE AS factor FROM repeats ANTI JOIN away USING (security_id, date)
     UNION ALL
@@ -63,6 +82,12 @@ findings AS (
     FROM price_jumps AS jumps
     JOIN traded_prices AS closes ON closes.security_id = jumps.security_id AND closes.date = settled_on
     WHERE factor <> 1
+    UNION ALL
+    SELECT file_rank, row, refuted.security_id, closes.date, price, 'not_borne_out', 1 / product(factor ORDER BY factor)
+    FROM refuted
+    ASOF JOIN (FROM traded_prices SEMI JOIN refuted USING (security_id)) AS closes
+        ON closes.security_id = refuted.security_id AND refuted_on <= closes.date
+    GROUP BY ALL
 )
 SELECT file, findings.* EXCLUDE (file_rank)
 FROM findings

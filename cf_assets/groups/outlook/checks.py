@@ -57,6 +57,18 @@ CHECKS = {
             "p_cut IS NULL OR has_price = (dividend_yield IS NULL)",
             "On {date}, {firm} has the chance {p_cut} and the yield {dividend_yield}",
         ),
+        Check(
+            "prices_go_on",
+            "If most payers once had a price, most have one on the latest day.",
+            (expect("ExpectColumnValuesToBeNull", column="last_priced"),),
+            view="""SELECT max(date) FILTER (is_priced) AS last_priced, max(date) AS latest
+                FROM (SELECT date, avg(has_price::INTEGER) > 0.5 AS is_priced FROM checked GROUP BY date)
+                HAVING last_priced < latest""",
+            blocking=False,
+            finding="Most payers have had no recent price since {last_priced}, so on {latest} their chances of a cut "
+            "rest on dividends alone",
+            remedy="Add later closing prices (docs/prices.md).",
+        ),
     ],
     "firm_growth_outlook": [
         _never(

@@ -131,6 +131,7 @@ CUT_RISK = TableSpec(
         driver_2 VARCHAR The second such fact, if there is one
         driver_3 VARCHAR The third, if there is one
         has_price BOOLEAN False with no trusted close in the last 45 days. The chance then rests on dividends alone
+        may_be_extra BOOLEAN True if the latest dividend is a first one or 2.5 times a recent one, as specials are
         dividend_yield DOUBLE The annual rate over the price
         usual_yield DOUBLE Its median at the month ends of the last five years
         fall_from_high DOUBLE How far the price is below the highest of the last twelve month ends, as a fraction

@@ -32,8 +32,8 @@ def staleness(warehouse: Connection) -> list[str]:
             WHERE source = 'all' AND table_name = 'raw_announcements' AND is_stale
         """).fetchall()
         opening = "Even on that day the data was stale" if days else "This is not today's reading"
-        newest = "dividend" if is_ex_dated(warehouse) else "announcement"
-        said += [f"{opening}: the newest {newest} is of {day}, {age:,} days old." for day, age in stale]
+        newest = "the files end on" if is_ex_dated(warehouse) else "the newest announcement is of"
+        said += [f"{opening}: {newest} {day}, {age:,} days old." for day, age in stale]
     return said
 
 

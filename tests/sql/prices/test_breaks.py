@@ -77,7 +77,8 @@ def test_a_split_that_neither_prices_nor_dividends_show_is_no_loss():
 @pytest.mark.parametrize(("truth", "withheld"), [(TRUE, 3), (MONTHLY, 1)], ids=["daily", "monthly"])
 @pytest.mark.parametrize("ratio", [2, 4, 0.1])
 def test_a_split_that_the_vendor_missed_is_a_break(truth, withheld, ratio):
-    built = PriceCase().payer().closes(times(truth, 1 / ratio, "2018-06-13")).build()
+    case = PriceCase().payer(amounts=(0.25,) * 10 + (0.25 / ratio,) * 6)
+    built = case.closes(times(truth, 1 / ratio, "2018-06-13")).build()
 
     assert_follows(built, truth, 1e-9, withheld)
     assert built.usable().spun_off.iloc[[0, -1]].tolist() == pytest.approx([1, ratio])
@@ -114,10 +115,20 @@ def test_a_listed_spin_off_counts_where_the_price_shows_it(listed, fell):
 
 @pytest.mark.parametrize(("day", "left"), [("2018-06-13", 0.58), ("2018-07-02", 0.75)])
 def test_a_lone_fall_from_calm_is_taken_for_a_spin_off(day, left):
-    built = PriceCase().payer().closes(times(TRUE, left, day)).build()
+    built = PriceCase().payer(amounts=HALVED).closes(times(TRUE, left, day)).build()
 
     assert set(built.found()) == {"unconfirmed", "unlisted_spin_off"}
     assert_follows(built, TRUE)
+
+
+@pytest.mark.parametrize(("truth", "left"), [(TRUE, 0.5), (TRUE, 0.3), (MONTHLY, 0.5)])
+def test_such_a_fall_was_a_loss_after_all_if_the_dividend_stands(truth, left):
+    crash = times(truth, left, "2018-06-13")
+    built = PriceCase().payer().closes(crash).build()
+    (shown_on,) = built.found()["not_borne_out"]
+
+    assert "2018-09" < shown_on < "2018-11"
+    assert built.usable().level[shown_on:].to_numpy() == pytest.approx(crash[shown_on:].to_numpy())
 
 
 def restless(closes, first):
