@@ -14,7 +14,7 @@ from cf_models.outlook.learning import Prior, learn
 from cf_models.outlook.panel import DOUBTED_FOR as DOUBTED_FOR  # released under this name
 from cf_models.outlook.panel import Panel, month_numbers
 from cf_models.outlook.panel import standing_suspensions as standing_suspensions
-from cf_models.outlook.risk import Risk
+from cf_models.outlook.risk import Risk, distress
 
 _LOOSE = (0.0, 1.5)
 PRIORS = {
@@ -24,6 +24,7 @@ PRIORS = {
         | dict.fromkeys(("slowness", "raised_two_years_ago", "is_late", "is_frozen", "is_anniversary"), _LOOSE)
         | dict.fromkeys(("habit_when_early", "cut_this_year", "is_new", "is_variable"), _LOOSE)
         | dict.fromkeys(("streak_when_due", "is_due_at_own_pace"), _LOOSE)
+        | {"distress": (-0.3, 0.2)}
     ),
     # A cut or a stop, given no raise.
     "loss": Prior(
@@ -38,7 +39,7 @@ PRIORS = {
     # As a multiple of the firm's usual raise.
     "rise": Prior(
         {"constant": (1, 0.3), "boldness": (-0.2, 0.2), "size": (0, 0.05), "raise_habit": (0, 0.2)}
-        | {"raising": (5, 4), "industry_raising": (5, 4)}
+        | {"raising": (5, 4), "industry_raising": (5, 4), "distress": (-0.1, 0.1)}
         | dict.fromkeys(("is_due", "is_late", "is_frozen", "is_new", "slowness"), (0, 0.4)),
         noise=0.8,
     ),
@@ -52,6 +53,8 @@ PRIORS = {
     "hole": Prior({"constant": (-5, 1)}),
 }
 CLIMATES = ("losses", "industry_losses", "raising", "industry_raising")
+# The terms that move from day to day.
+_DAILY = (*CLIMATES, "distress")
 
 
 @dataclass(frozen=True)
@@ -105,6 +108,7 @@ class Chances:
             )
         ]
         features |= self.climates(day - 1, industry)
+        features["distress"] = distress(self.risk.log_odds(before, np.maximum(day - 1, panel.known[before])))
 
         has_counts = np.r_[~panel.rows.shares_from_later.to_numpy()[paid - 1], none > 0]
         is_cut, is_deep = (fall > 0) & ~is_stop, fall >= DEEP_CUT
@@ -147,5 +151,5 @@ class Chances:
         if name == "rise":
             pairs = pairs * features["usual_rise"]
         found = dict(zip(PRIORS[name].terms, pairs, strict=True))
-        slopes = {term: found.pop(term) for term in CLIMATES if term in found}
+        slopes = {term: found.pop(term) for term in _DAILY if term in found}
         return Score(np.asarray(sum(pair * features[term] for term, pair in found.items())), slopes)

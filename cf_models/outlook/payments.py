@@ -65,7 +65,10 @@ class Upcoming:
         panel, spells = self.chances.panel, self.chances.panel.spells
         wait, progress = np.maximum(self.declared_on - day, 0), panel.progress(day)
         fade = np.exp2(-wait / _CLIMATE_HALF_LIFE)
-        climates = {name: now * fade for name, now in self.chances.climates(day, panel.industry[self.row]).items()}
+        of_spells = self.chances.risk.log_odds(self.row[self.starts], day if day.ndim > 1 else day[self.starts])
+        log_odds = of_spells[..., self.owner]
+        today = self.chances.climates(day, panel.industry[self.row]) | {"distress": risk.distress(log_odds)}
+        climates = {name: now * fade for name, now in today.items()}
         score, after_raise = (
             {name: found.given(climates, progress) for name, found in scores.items()}
             for scores in (self._scores, self._after_raise)
@@ -79,8 +82,7 @@ class Upcoming:
         p_slip = p_loss - p_stop - p_deep
 
         # Where there is a price, the chance of a deep cut or a stop is that of cut_risk, and the others make room.
-        log_odds = self.chances.risk.log_odds(self.row[self.starts], day if day.ndim > 1 else day[self.starts])
-        priced = risk.by_payment(log_odds[..., self.owner], self.ahead, panel.frequency[self.row])
+        priced = risk.by_payment(log_odds, self.ahead, panel.frequency[self.row])
         unpriced = np.clip(p_deep + p_stop, _TINY, 1 - _TINY)
         priced = np.where(np.isnan(priced), unpriced, priced)
         p_deep, p_stop = (each * priced / unpriced for each in (p_deep, p_stop))

@@ -126,6 +126,11 @@ class Risk:
         return np.asarray(sum(part for name, part in parts.items() if name != "lateness"))
 
 
+def distress(log_odds: np.ndarray) -> np.ndarray:
+    """How far the log odds lie above those of a 2% chance; zero without a price."""
+    return np.nan_to_num(np.clip(log_odds + 4, -1.5, 4))
+
+
 def by_payment(log_odds: np.ndarray, ahead: np.ndarray, frequency: np.ndarray) -> np.ndarray:
     """A year's chance, spread over its payments. A firm in trouble cuts soon; a sound one must first get into it."""
     tilt = np.clip(_TILT * (_EVEN_LOG_ODDS - log_odds), -2.5, 1.5)
