@@ -25,6 +25,7 @@ MODELS_STAGE = 3  # all that comes before it makes the first results
 _STAGE_OF_SUBJECT = {
     "sources": 0,
     "index": 1,
+    "prices": 1,
     "suspensions": 1,
     "deliveries": 1,
     "review": 1,

@@ -5,11 +5,11 @@ import pandas as pd
 
 _DEEP_CUT = 0.2
 _HERALDED_SHARE = 0.75
-_FALSE_ALARMS_A_YEAR = 0.04
-_LEAD_DAYS = (180, 540)
+_FALSE_ALARMS_A_YEAR = 0.015
+_LEAD_DAYS = (360, 720)
 # The fall in the log price by the day of the news.
-_FALLS = (0.2, 0.8)
-_RECOVERY_DAYS = 365
+_FALLS = (0.4, 1.0)
+_RECOVERY_DAYS = 120
 # The monthly shock to the log price for each unit of that fall, and how much of it is left a month later.
 _SWING, _SWING_KEPT = 0.2, 0.6
 

@@ -44,7 +44,7 @@ candidates AS MATERIALIZED (
         -- A count that was years old would put all those years' change in one, so both take the newer.
         -- So they do if it was too old at a split to show its basis. Nor is it growth when classes come to share a count.
         if(
-            prior.date - prior.counted_on > 730 OR splits.date - prior.counted_on > 400,
+            prior.date - prior.counted_on > 730 OR follows_old_count AND prior.counted_on < splits.date,
             now.base_shares, prior.base_shares * prior.n_classes / now.n_classes
         ) AS prior_shares,
         prior.base_amount * prior_shares AS prior_dollars,

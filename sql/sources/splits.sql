@@ -7,6 +7,7 @@
 -- next_date DATE The date of the security's next split; far in the future for its last
 -- factor DOUBLE Product of this split's ratio and those of the security's earlier splits
 -- counts_from DATE Share counts dated on or after this day are on the new basis
+-- follows_old_count BOOLEAN True if the last share count before the split is over 400 days old, too old to show its basis
 -- amounts_from DATE Amounts with an ex-date on or after this day are on the new basis
 -- amount_basis VARCHAR as_paid; or, where the amount did not move with the split: restated by the vendor, raised by the firm, or unknown
 WITH events AS MATERIALIZED (
@@ -128,6 +129,7 @@ SELECT
         WHEN counted_lately AND (is_large OR may_be_spin_off) THEN date + patience
         ELSE date
     END AS counts_from,
+    coalesce(counted_before AND NOT counted_lately, false) AS follows_old_count,
     if(amount_basis = 'restated', coalesce(restated_from, DATE '1900-01-01'), date + 1) AS amounts_from,
     amount_basis
 FROM explained

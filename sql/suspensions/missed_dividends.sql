@@ -66,11 +66,11 @@ prices AS NOT MATERIALIZED (
     LEFT JOIN ticker_links AS links ON links.ticker = raw.ticker AND links.date = raw.date
     WHERE price > 0
 ),
--- Prices stand in only for firms outside the announced index, so that adding them leaves that index as it is.
+-- Prices stand in only where there is no announced index, for the home or for the firm's last years, so that adding them leaves that index as it is.
 priced AS (
     SELECT security_id, deadline
     FROM overdue, sample_rules
-    WHERE NOT is_announced OR NOT EXISTS (FROM counts WHERE counts.security_id = overdue.security_id) OR NOT EXISTS (
+    WHERE NOT is_announced OR NOT EXISTS (FROM counts) OR NOT EXISTS (
         FROM screened_payments AS paid
         WHERE paid.security_id = overdue.security_id AND deadline - paid.declaration_date BETWEEN 0 AND 730
     )

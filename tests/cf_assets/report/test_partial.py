@@ -28,7 +28,7 @@ def test_any_of_the_tables_make_a_page(assets, share):
     with assets.only({asset for asset in sorted(assets.tables) if draw() < share}) as warehouse:
         page = render(warehouse)
 
-    assert page.count("<article") == 7
+    assert page.count("<article") == 8
     assert page.count('<table class="verdicts"') == 5
     assert "Still to come" not in page
 

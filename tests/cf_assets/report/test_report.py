@@ -142,7 +142,7 @@ def test_it_opens_on_a_morning_of_three_screens_that_states_the_warehouses_figur
         assert page.evaluate("document.documentElement.scrollHeight") <= 3 * LAPTOP["height"]
         assert (figures[0], figures[3]) == (f"{path.mu.iloc[-1]:.1%}", f"{ahead.growth.iloc[-1]:+.1%}")
         assert line["y"] == pytest.approx(list(path.mu[-len(line["y"]) :]), rel=1e-4)
-        assert morning.locator("article").count() == morning.locator("article:has(.tile, table):has(h2 a)").count() == 7
+        assert morning.locator("article").count() == morning.locator("article:has(.tile, table):has(h2 a)").count() == 8
 
         ticker = morning.locator("td a").first.text_content()
         morning.locator("td a").first.click()

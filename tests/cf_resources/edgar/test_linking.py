@@ -113,7 +113,8 @@ def test_the_report_says_whether_inferred_suspensions_count(mixed, use_inferred,
         warehouse.execute(f"""
             CREATE TABLE suspension_rules AS SELECT {use_inferred} AS use_inferred;
             CREATE TABLE about AS SELECT false AS simulated;
-            CREATE TABLE lineage AS SELECT unnest(['suspensions', 'dividend_growth_daily']) AS table_name, 1 AS rows
+            CREATE TABLE lineage AS SELECT *, table_name AS asset, 1 AS rows, NULL AS skipped
+                FROM unnest(['suspensions', 'dividend_growth_daily']) AS built (table_name)
         """)
         rule, tiles, _, table = section.build(warehouse).blocks
     assert words in rule.text

@@ -11,7 +11,9 @@ from benchmarks.realtime import known_between, rewritten
 from cf_resources.storage.home import Home
 from tests.support import Cashflow, query
 
-FIGURES = "SELECT COLUMNS(lambda c: c NOT IN ('origin', 'definition')) FROM {} WHERE date <= '{}' ORDER BY ALL"
+FIGURES = (
+    "SELECT COLUMNS(lambda c: c NOT IN ('origin', 'definition', 'dated_by')) FROM {} WHERE date <= '{}' ORDER BY ALL"
+)
 OUTLOOK = ("--select", "*dividend_outlook")
 
 
