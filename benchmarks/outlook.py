@@ -29,7 +29,7 @@ PARTS = {"to mid-2019": ("2014-12", "2019-06"), "later": ("2019-09", "2024-09"),
 # The prior of the chance of a cut has seen these years.
 EARLY_PARTS = {"2006-2013": ("2006-03", "2013-12")}
 # The share counts begin in late 2015, so the first day shows what they still revise.
-DELETED_AFTER = (date(2016, 6, 30), date(2018, 9, 14), date(2020, 6, 30), date(2022, 11, 11), date(2024, 7, 5))
+DELETED_AFTER = (date(2016, 6, 30), date(2018, 3, 15), date(2020, 6, 30), date(2022, 11, 11), date(2024, 7, 5))
 PRICED = ("sp500", "suspensions", "prices")
 RECORDS = {"dividend_outlook": (["date", "scope", "horizon"], "growth"), "cut_risk": (["date", "security_id"], "p_cut")}
 

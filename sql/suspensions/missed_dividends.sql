@@ -66,7 +66,7 @@ prices AS NOT MATERIALIZED (
     LEFT JOIN ticker_links AS links ON links.ticker = raw.ticker AND links.date = raw.date
     WHERE price > 0
 ),
--- Prices stand in only where there is no announced index, for the home or for the firm's last years, so that adding them leaves that index as it is.
+-- Prices stand in only outside the announced index, so that adding them leaves that index as it is.
 priced AS (
     SELECT security_id, deadline
     FROM overdue, sample_rules
