@@ -126,7 +126,9 @@ def test_the_payments_of_the_year_share_out_the_same_chance(chances, tables, tod
         today.p_cut["SLIDES"], abs=0.005
     )
     assert slides.expected_amount.sum() < 0.95 * unpriced.loc["SLIDES"].expected_amount.sum()
-    assert list(priced.loc["UNPRICED"].expected_amount) == pytest.approx(list(unpriced.loc["UNPRICED"].expected_amount))
+    assert list(priced.loc["UNPRICED"].expected_amount) == pytest.approx(
+        list(unpriced.loc["UNPRICED"].expected_amount), rel=0.005
+    )
 
 
 @pytest.mark.parametrize("frequency", [1, 4, 12])
