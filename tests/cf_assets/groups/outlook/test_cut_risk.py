@@ -8,6 +8,7 @@ from benchmarks.outlook import without_later_rows
 from benchmarks.realtime import run
 from cf_assets.groups.outlook.report.scores import risk_scores
 from cf_resources.storage.home import Home
+from tests.price_cases import times, walk
 from tests.support import query
 
 ASSETS = "*cut_risk,*dividend_outlook"
@@ -27,6 +28,29 @@ def test_ranking_is_scored_within_each_date():
 
     assert list(found["Area under the curve"]) == [0.5, 0.5]
     assert list(found["Cuts in the riskiest tenth"]) == [0.5, 0]
+
+
+def test_the_run_and_the_report_name_what_the_chances_cannot_be_sure_of(cashflow, tmp_path):
+    data = tmp_path / "data"
+    data.mkdir()
+    paid = [(ticker, day, 0.25) for ticker in "AB" for day in pd.date_range("2016-01-04", periods=17, freq="91D")]
+    dividends = pd.DataFrame(
+        [*paid, ("LONE", pd.Timestamp("2019-12-02"), 1.5)], columns=["ticker", "ex_date", "amount"]
+    )
+    dividends.to_csv(data / "dividends.csv", index=False)
+    closes = pd.concat({"A": walk(), "B": times(walk(1), 0.5, "2019-11-13"), "LONE": walk(2)}, names=["ticker", "date"])
+
+    def run_with(prices):
+        prices.rename("price").to_csv(data / "prices.csv")
+        return cashflow("run", "--data", data, "--as-of", "2019-12-31", "--select", "*cut_risk")
+
+    current, page = run_with(closes), cashflow.home.report.read_text()
+    stopped = run_with(closes[closes.index.get_level_values("date") < "2019-07"])
+
+    assert "that no file lists: B." in page
+    assert "may hold a special: LONE." in page
+    assert "prices_go_on" not in current.out + current.err
+    assert "Most payers have had no recent price since 2019-07-31" in stopped.out + stopped.err
 
 
 @pytest.mark.xdist_group("priced")
