@@ -90,9 +90,9 @@ def test_the_priors_are_the_fit_to_the_wide_panel_up_to_2011(shared_data, tmp_pa
 @pytest.mark.xdist_group("demo")
 def test_the_demos_prices_lead_its_cuts_and_the_report_names_the_riskiest(demo_home):
     (scores, _) = scores_by_part(demo_home, {"all": ("2000", "2100")}).to_dict("records")
-    riskiest = query(demo_home, "FROM cut_risk ORDER BY date DESC, p_cut DESC LIMIT 1").iloc[0]
+    riskiest = query(demo_home, "FROM cut_risk WHERE NOT may_be_extra ORDER BY date DESC, p_cut DESC LIMIT 1").iloc[0]
     page = Home(demo_home).report.read_text()
-    card = page[page.index('id="morning/watch"') :].partition("</article>")[0]
+    card = page[page.index('<article id="morning/watch"') :].partition("</article>")[0]
 
     assert scores["Area under the curve"] > 0.65
     assert all(text in card for text in (riskiest.ticker, f"{riskiest.p_cut:.1%}", "the riskiest tenth were given"))
