@@ -7,7 +7,7 @@ import pandas as pd
 
 from cf_assets.report.blocks import Block, Notice, Table, Text
 from cf_assets.report.built import have_rows
-from cf_assets.report.words import counted, listed
+from cf_assets.report.words import counted, first_few
 from cf_resources.storage.database import Connection
 
 # The prior was fitted on payers up to this year, so only later ones are a fair record.
@@ -67,7 +67,8 @@ def watch_list(warehouse: Connection, length: int, shown: list[str]) -> Iterator
     if earlier and len(others) and rising.empty:
         yield Text(f"No other payer's chance has risen by half a point since {earlier}.")
     if len(extras):
-        yield Text(f"Not listed, since the latest dividend is a first one or may hold a special: {_named(extras)}.")
+        named = first_few(list(extras), _NAMED)
+        yield Text(f"Not listed, since the latest dividend is a first one or may hold a special: {named}.")
 
 
 def _lacks(rows: pd.DataFrame) -> Iterator[Notice]:
@@ -85,12 +86,8 @@ def _guesses(warehouse: Connection, day: date) -> Iterator[Notice]:
     if have_rows(warehouse, "price_findings") and len(found := warehouse.execute(_GUESSES, {"day": day}).df()):
         yield Notice(
             "A sudden fall in the last year was taken for a split or a spin-off that no file lists: "
-            f"{_named(found.firm)}. If it was a loss, the chance is too low. See `price_findings`."
+            f"{first_few(list(found.firm), _NAMED)}. If it was a loss, the chance is too low. See `price_findings`."
         )
-
-
-def _named(firms: pd.Series) -> str:
-    return listed([*firms[:_NAMED], *[f"{len(firms) - _NAMED:,} more"] * (len(firms) > _NAMED)])
 
 
 def _record(warehouse: Connection, is_priced: bool) -> str:

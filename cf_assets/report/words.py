@@ -94,6 +94,11 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def first_few(names: Sequence[str], most: int) -> str:
+    """As in "A, B and 3 more"."""
+    return listed([*names[:most], f"{len(names) - most:,} more"] if len(names) > most else names)
+
+
 def subjects(codes: Collection[str]) -> str:
     """In the order in which they are built."""
     others = sorted(plain(code) for code in codes if code not in _SUBJECTS)

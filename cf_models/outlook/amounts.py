@@ -32,7 +32,7 @@ class Amounts:
         # The product of the splits that lie behind each amount as it was stated.
         self.factor = panel.amount / self._stated
         self._last_raise = panel.latest(panel.is_new_high)
-        self._step = panel.amount * (1 - 1 / panel.rows.ratio.fillna(1).to_numpy())
+        self._step = panel.amount * (1 - 1 / panel.ratio)
         self._month = month_numbers(panel.known) - month_numbers(panel.known.min())
 
         raised = np.flatnonzero(panel.rise > 0)

@@ -50,6 +50,6 @@ def rates_a_year_on(prices: Prices, rows: np.ndarray, day: np.ndarray, known_by:
     ended_on[last] = np.where(spells.is_inferred[standing], np.minimum(start, missed_on[last]), start)
 
     later = panel.known_by(panel.firm[rows], then)
-    growth = panel.running(np.log(panel.rows.ratio.fillna(1).to_numpy()))
+    growth = panel.running(np.log(panel.ratio))
     has_ended = (ended_on[later] <= then) & (shown_on[later] <= known_by)
     return np.where(has_ended, np.where(is_stop[later], 0, np.nan), np.exp(growth[later] - growth[rows]))

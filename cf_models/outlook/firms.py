@@ -7,11 +7,10 @@ from cf_models.outlook import HORIZONS, schedule
 from cf_models.outlook.amounts import per_share
 from cf_models.outlook.chances import Chances, standing_suspensions
 from cf_models.outlook.pairs import Pairs
-from cf_models.outlook.panel import YEAR, Panel, as_dates, last_days, month_numbers
+from cf_models.outlook.panel import YEAR, as_dates, last_days, month_numbers
 from cf_models.outlook.payments import Upcoming
 from cf_models.outlook.sums import Month
 
-_NAMES = ["security_id", "ticker", "name", "industry"]
 _NO_DATE = np.datetime64("NaT")
 _FORECASTS_AT_ONCE = 2**14  # each takes two kilobytes while it is worked out
 
@@ -32,7 +31,7 @@ def next_payments(month: Month, split_factors: pd.Series | None = None) -> pd.Da
     # A declaration that is late can come on the next trading day at the earliest.
     next_session = panel.sessions[np.searchsorted(panel.sessions, day, side="right")]
     declared_on = np.maximum(schedule.nearest_session(panel, upcoming.declared_on), next_session)
-    foreseen = _named(panel, rows).assign(
+    foreseen = panel.named(rows).assign(
         status=np.select([is_suspended, is_past], ["suspended", "overdue"], "expected"),
         declaration_date=np.where(is_expected, as_dates(declared_on), _NO_DATE),
         ex_date=as_dates(upcoming.ex_date),
@@ -47,7 +46,7 @@ def next_payments(month: Month, split_factors: pd.Series | None = None) -> pd.Da
     is_missed = is_suspended & is_past
 
     known = panel.index[(panel.known <= day) & (panel.due > day) & ~panel.is_filled]
-    declared = _named(panel, known).assign(
+    declared = panel.named(known).assign(
         status="declared",
         declaration_date=as_dates(panel.known[known]),
         ex_date=as_dates(panel.due[known]),
@@ -79,7 +78,7 @@ def twelve_months(month: Month) -> pd.DataFrame:
     panel, rows = month.panel, month.rows
     # The sums give a suspender a chance of paying again within the month. That is no base for a ratio.
     has_paid = ~panel.spells.is_suspended[month.spells] | (panel.due[rows] > last_days(month.month - 13))
-    firms = _named(panel, rows).assign(dividends=month.totals(0).dividends[0] * has_paid, is_counted=month.has_base)
+    firms = panel.named(rows).assign(dividends=month.totals(0).dividends[0] * has_paid, is_counted=month.has_base)
     pairs = Pairs(panel, rows, month.days.item(), next_payments(month))
     return pd.concat(
         firms.assign(
@@ -131,7 +130,3 @@ def _forecasts(chances: Chances, chosen: np.ndarray, following: np.ndarray, is_s
             "actual_amount": per_share(came, factor),
         }
     )
-
-
-def _named(panel: Panel, rows: np.ndarray) -> pd.DataFrame:
-    return panel.rows[_NAMES].iloc[rows].reset_index(drop=True)

@@ -71,7 +71,8 @@ class Panel:
         # Whether the payment is the next in an unbroken run, so that it can be compared with the last.
         self.follows = ~rows.is_break.to_numpy()
         self.run_start = self.latest(~self.follows)
-        change = np.where(self.follows, rows.ratio.fillna(1) - 1, 0)
+        self.ratio = rows.ratio.fillna(1).to_numpy()
+        change = np.where(self.follows, self.ratio - 1, 0)
         self.rise = np.where(change > _SMALLEST_CHANGE, np.minimum(change, _LARGEST_RAISE), 0)
         self.fall = np.where(change < -_SMALLEST_CHANGE, -change, 0)
         self._keys = self.firm * _FAR + self.due
@@ -79,6 +80,10 @@ class Panel:
     def latest(self, flags: np.ndarray) -> np.ndarray:
         """For each row, the last flagged one up to it, of any firm; -1 if there is none."""
         return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))
+
+    def named(self, rows: np.ndarray) -> pd.DataFrame:
+        """The columns that open a table of firms."""
+        return self.rows[["security_id", "ticker", "name", "industry"]].iloc[rows].reset_index(drop=True)
 
     def known_by(self, firm: np.ndarray, day: Days) -> np.ndarray:
         """The firm's latest row that was known at the end of `day`; -1 if there is none."""

@@ -78,7 +78,7 @@ class Risk:
         self, panel: Panel, closes: pd.DataFrame | None, last_day: int, priors: Mapping[str, Prior] = PRIORS
     ) -> None:
         self.panel, self.prices, self._priors = panel, Prices(panel, closes, last_day), priors
-        rates = pd.Series(np.log(panel.rows.ratio.fillna(1).to_numpy())).groupby(panel.run_start).cumsum()
+        rates = pd.Series(np.log(panel.ratio)).groupby(panel.run_start).cumsum()
         lowest = pd.concat([rates.groupby(panel.run_start).shift(back) for back in range(5)], axis=1).min(axis=1)
         self._dividends: Features = {
             "raises": panel.recent(panel.rise > 0, 1),

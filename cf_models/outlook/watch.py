@@ -11,7 +11,6 @@ from cf_models.outlook.habits import Features
 from cf_models.outlook.panel import as_dates, last_days, month_numbers
 from cf_models.outlook.risk import Risk
 
-_NAMES = ["security_id", "ticker", "name", "industry"]
 _ROWS_AT_ONCE = 2**17
 _DRIVERS = 3
 # A fact that moves the odds by less than a twentieth drives nothing.
@@ -69,8 +68,7 @@ def _risks(risk: Risk, rows: np.ndarray, day: np.ndarray) -> pd.DataFrame:
         "volatility": facts["volatility"],
     }
     return (
-        risk.panel.rows[_NAMES]
-        .iloc[rows]
+        risk.panel.named(rows)
         .assign(date=as_dates(day), has_price=has_price, may_be_extra=may_be_extra, **_drivers(facts, parts))
         .assign(**{name: values.round(6) for name, values in figures.items()})
     )

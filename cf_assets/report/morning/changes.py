@@ -125,7 +125,4 @@ def _by_kind(events: list[tuple[str, str]]) -> str:
     kinds: dict[str, list[str]] = {}
     for kind, firm in events:
         kinds.setdefault(kind, []).append(firm)
-    return " ".join(
-        f"{kind}: {words.listed(firms[:_NAMED] + [f'{len(firms) - _NAMED:,} more'] * (len(firms) > _NAMED))}."
-        for kind, firms in kinds.items()
-    )
+    return " ".join(f"{kind}: {words.first_few(firms, _NAMED)}." for kind, firms in kinds.items())
