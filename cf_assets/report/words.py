@@ -24,6 +24,7 @@ _SUBJECTS = {
     "present_value": "the present-value models",
     "kelly_pruitt": "the three-pass filter",
     "momentum": "the portfolios' models",
+    "baskets": "your baskets",
 }
 MARKETS = {"crsp": "CRSP", "french": "French", "goyal_welch": "Goyal-Welch", "shiller": "Shiller", "demo": "Simulated"}
 _RAW_TABLES = {

@@ -30,6 +30,7 @@ _STAGE_OF_SUBJECT = {
     "deliveries": 1,
     "review": 1,
     "outlook": 2,
+    "baskets": 2,
     "regressions": 4,
 }
 _PUBLISHING_SECONDS = 5.0

@@ -1,0 +1,1 @@
+"""The lists, what they hold and will receive, and their scopes."""

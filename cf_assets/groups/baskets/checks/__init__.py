@@ -1,0 +1,1 @@
+"""They warn and never block: one basket must not stop the night."""

@@ -1,0 +1,1 @@
+"""The baskets' tables. Those that only SQL builds are in sql/baskets."""
