@@ -8,10 +8,11 @@ from cf_models.outlook.amounts import per_share
 from cf_models.outlook.chances import Chances, standing_suspensions
 from cf_models.outlook.pairs import Pairs
 from cf_models.outlook.panel import YEAR, as_dates, last_days, month_numbers
-from cf_models.outlook.payments import Upcoming
-from cf_models.outlook.sums import Month
+from cf_models.outlook.payments import Expected, Upcoming
+from cf_models.outlook.sums import Month, payments_until, spells_in_force
 
 _NO_DATE = np.datetime64("NaT")
+_MOMENTS = ["gain", "loss", "variance"]
 _FORECASTS_AT_ONCE = 2**14  # each takes two kilobytes while it is worked out
 
 
@@ -20,31 +21,8 @@ def next_payments(month: Month, split_factors: pd.Series | None = None) -> pd.Da
 
     `split_factors`, by security, put raises on the grid of that day's share where it has split since its last dividend.
     """
-    panel, upcoming, expected, day = month.panel, month.upcoming, month.expected, month.days.item()
-    rows, is_past = upcoming.row, upcoming.ex_date <= day
-    securities = panel.securities[panel.firm[rows]]
-    factor = None if split_factors is None else split_factors.reindex(securities, fill_value=1).to_numpy(dtype=float)
-    amount = upcoming.likeliest(expected, factor)[0]
-    # While an inferred suspension is more likely a hole in the feed, its payment is only overdue.
-    is_suspended = panel.spells.is_suspended[upcoming.spell] & (amount[upcoming.starts] == 0)[upcoming.owner]
-    is_expected = ~is_suspended & ~is_past
-    # A declaration that is late can come on the next trading day at the earliest.
-    next_session = panel.sessions[np.searchsorted(panel.sessions, day, side="right")]
-    declared_on = np.maximum(schedule.nearest_session(panel, upcoming.declared_on), next_session)
-    foreseen = panel.named(rows).assign(
-        status=np.select([is_suspended, is_past], ["suspended", "overdue"], "expected"),
-        declaration_date=np.where(is_expected, as_dates(declared_on), _NO_DATE),
-        ex_date=as_dates(upcoming.ex_date),
-        pay_date=np.where(is_expected, _pay_dates(upcoming), _NO_DATE),
-        amount=amount,
-        expected_amount=expected.amount[0],
-        p_raise=expected.p_raise[0].round(6),
-        p_cut=expected.p_cut[0].round(6),
-        p_stop=expected.p_stop[0].round(6),
-        frequency=panel.frequency[rows],
-    )
-    is_missed = is_suspended & is_past
-
+    panel, day = month.panel, month.days.item()
+    foreseen = _foreseen(month.upcoming, month.expected, day, split_factors).drop(columns=_MOMENTS)
     known = panel.index[(panel.known <= day) & (panel.due > day) & ~panel.is_filled]
     declared = panel.named(known).assign(
         status="declared",
@@ -55,11 +33,51 @@ def next_payments(month: Month, split_factors: pd.Series | None = None) -> pd.Da
         expected_amount=panel.amount[known],
         frequency=panel.frequency[known],
     )
-    payments = pd.concat([declared, foreseen[~is_missed]]).sort_values(["security_id", "ex_date"], ignore_index=True)
+    payments = pd.concat([declared, foreseen]).sort_values(["security_id", "ex_date"], ignore_index=True)
     payments["payment"] = payments.groupby("security_id").cumcount() + 1
     # The last of a year's payments may fall a little over a year on.
     is_near = (payments.ex_date <= as_dates(day + int(YEAR))) | (payments.payment <= payments.pop("frequency"))
     return payments[is_near | (payments.status == "declared")].reset_index(drop=True)
+
+
+def payments_ahead(chances: Chances, day: int, split_factors: pd.Series | None = None) -> pd.DataFrame:
+    """The payments not yet declared on `day`, to the end of the year after next, for a share of that day."""
+    panel, month = chances.panel, int(month_numbers(day))
+    spells, last = spells_in_force(panel, day, day)[0], int(last_days(month // 12 * 12 + 35))
+    upcoming = Upcoming(chances, spells, payments_until(panel, panel.spells.row[spells], last), month)
+    payments = _foreseen(upcoming, upcoming.expected(np.array([[day]])), day, split_factors)
+    payments = payments[payments.ex_date <= as_dates(last)].reset_index(drop=True)
+    factor = 1 if split_factors is None else payments.security_id.map(split_factors).astype(float).fillna(1)
+    amounts = {name: per_share(payments[name].to_numpy(), np.asarray(factor)) for name in ("amount", "expected_amount")}
+    numbered = payments.assign(date=as_dates(day), payment=payments.groupby("security_id").cumcount() + 1, **amounts)
+    return numbered.drop(columns=["ticker", "name", "industry", "declaration_date"])
+
+
+def _foreseen(upcoming: Upcoming, expected: Expected, day: int, split_factors: pd.Series | None) -> pd.DataFrame:
+    """A row for each of the upcoming payments, except those that a suspender has already missed."""
+    panel, rows, is_past = upcoming.chances.panel, upcoming.row, upcoming.ex_date <= day
+    securities = panel.securities[panel.firm[rows]]
+    factor = None if split_factors is None else split_factors.reindex(securities, fill_value=1).to_numpy(dtype=float)
+    amount = upcoming.likeliest(expected, factor)[0]
+    # While an inferred suspension is more likely a hole in the feed, its payment is only overdue.
+    is_suspended = panel.spells.is_suspended[upcoming.spell] & (amount[upcoming.starts] == 0)[upcoming.owner]
+    is_expected = ~is_suspended & ~is_past
+    # A declaration that is late can come on the next trading day at the earliest.
+    next_session = panel.sessions[np.searchsorted(panel.sessions, day, side="right")]
+    declared_on = np.maximum(schedule.nearest_session(panel, upcoming.declared_on), next_session)
+    return panel.named(rows).assign(
+        status=np.select([is_suspended, is_past], ["suspended", "overdue"], "expected"),
+        declaration_date=np.where(is_expected, as_dates(declared_on), _NO_DATE),
+        ex_date=as_dates(upcoming.ex_date),
+        pay_date=np.where(is_expected, _pay_dates(upcoming), _NO_DATE),
+        amount=amount,
+        expected_amount=expected.amount[0],
+        p_raise=expected.p_raise[0].round(6),
+        p_cut=expected.p_cut[0].round(6),
+        p_stop=expected.p_stop[0].round(6),
+        frequency=panel.frequency[rows],
+        **{name: getattr(expected, name)[0].round(10) for name in _MOMENTS},
+    )[~(is_suspended & is_past)]
 
 
 def _pay_dates(upcoming: Upcoming) -> np.ndarray:

@@ -19,43 +19,68 @@ _RAISE_SHOCK = 0.3
 _UNFORESEEN = 0.0035
 # Sums in another order differ in their last digits, and a backfill should equal the nights that it stands for.
 _DECIMALS = 8
+PARTS = ("dividends", "dollars", "expected_dividends", "expected_dollars", "raises", "losses", "variance")
 
 
 def scope_outlooks(chances: Chances, days: np.ndarray) -> pd.DataFrame:
     """A row for each day, horizon and scope that has dividends both now and then."""
-    months = np.split(days, np.flatnonzero(np.diff(month_numbers(days))) + 1) if len(days) else []
-    frames = [frame for span in months for frame in _of_month(chances, span)]
+    frames = [frame for month in _months(chances, days) for frame in _of_scopes(month)]
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
 
-def _of_month(chances: Chances, days: np.ndarray) -> Iterator[pd.DataFrame]:
-    panel = chances.panel
-    if not spells_in_force(panel, days[0], days[-1])[1].any():
-        return
-    month = Month(chances, days)
-    members = _members(panel, month.rows) * month.has_base[:, None]
+def firm_parts(chances: Chances, days: np.ndarray) -> pd.DataFrame:
+    """What each firm adds to the sums behind an outlook, by day and horizon."""
+    frames = []
+    for month in _months(chances, days):
+        day, spell = np.nonzero(month.in_force & month.has_base)
+        securities = month.panel.securities[month.panel.firm[month.rows[spell]]]
+        keys = {"date": as_dates(month.days[day, 0]), "security_id": securities}
+        for horizon, parts in _parts(month):
+            figures = {name: values[day, spell] for name, values in parts.items()}
+            frames.append(pd.DataFrame(keys | {"horizon": horizon} | figures))
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
-    def summed(months_on: int) -> Totals:
-        return Totals(*((values @ members).ravel() for values in vars(month.totals(months_on)).values()))
 
-    now = summed(0)
-    keys = {"date": as_dates(days).repeat(members.shape[1]), "scope": np.tile(_scopes(panel), len(days))}
+def summed_outlook(sums: pd.DataFrame) -> pd.DataFrame:
+    """The outlook's figures from sums of the firms' parts, for the rows that have dividends both now and then."""
+    now = sums.dividends.to_numpy(float)
+    then = Totals(*sums[["expected_dividends", "expected_dollars", "raises", "losses", "variance"]].to_numpy(float).T)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        growth = np.log(then.dividends / now)
+        below, above = _band(then)
+        figures = {
+            "growth": growth,
+            # Losses compound, so no wave of them takes everything.
+            "p05": growth - below,
+            "p95": growth + np.log1p(above),
+            "dollar_growth": np.log(then.dollars / sums.dollars.to_numpy(float)),
+            "raises": then.raises / now,
+            "losses": then.losses / now,
+        }
+    rounded = {name: values.round(_DECIMALS) for name, values in figures.items()}
+    return sums.drop(columns=list(PARTS)).assign(**rounded)[np.isfinite(growth)]
+
+
+def _months(chances: Chances, days: np.ndarray) -> Iterator[Month]:
+    for span in np.split(days, np.flatnonzero(np.diff(month_numbers(days))) + 1) if len(days) else []:
+        if spells_in_force(chances.panel, span[0], span[-1])[1].any():
+            yield Month(chances, span)
+
+
+def _parts(month: Month) -> Iterator[tuple[str, dict[str, np.ndarray]]]:
+    now = month.totals(0)
     for horizon, months_on in HORIZONS.items():
-        then = summed(months_on)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            growth = np.log(then.dividends / now.dividends)
-            below, above = _band(then)
-            figures = {
-                "growth": growth,
-                # Losses compound, so no wave of them takes everything.
-                "p05": growth - below,
-                "p95": growth + np.log1p(above),
-                "dollar_growth": np.log(then.dollars / now.dollars),
-                "raises": then.raises / now.dividends,
-                "losses": then.losses / now.dividends,
-            }
-        rounded = {name: values.round(_DECIMALS) for name, values in figures.items()}
-        yield pd.DataFrame(keys | {"horizon": horizon} | rounded)[np.isfinite(growth)]
+        values = (now.dividends, now.dollars, *vars(month.totals(months_on)).values())
+        yield horizon, dict(zip(PARTS, values, strict=True))
+
+
+def _of_scopes(month: Month) -> Iterator[pd.DataFrame]:
+    panel, days = month.panel, month.days[:, 0]
+    members = _members(panel, month.rows) * month.has_base[:, None]
+    keys = {"date": as_dates(days).repeat(members.shape[1]), "scope": np.tile(_scopes(panel), len(days))}
+    for horizon, parts in _parts(month):
+        sums = {name: (values @ members).ravel() for name, values in parts.items()}
+        yield summed_outlook(pd.DataFrame(keys | {"horizon": horizon} | sums))
 
 
 def _band(then: Totals) -> tuple[np.ndarray, np.ndarray]:

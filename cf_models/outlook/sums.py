@@ -37,6 +37,11 @@ def spells_in_force(panel: Panel, first: int, last: int) -> tuple[np.ndarray, np
     return live, spells.counted_from[live] <= opens - YEAR * (1 - 0.5 / panel.frequency[spells.row[live]])
 
 
+def payments_until(panel: Panel, rows: np.ndarray, day: int) -> np.ndarray:
+    """How many payments after each row may go ex by `day`; at least one."""
+    return np.maximum(np.ceil((day - panel.due[rows]) * panel.frequency[rows] / YEAR + 0.5).astype(np.int64), 1)
+
+
 class Month:
     def __init__(self, chances: Chances, days: np.ndarray) -> None:
         self.panel = panel = chances.panel
@@ -45,8 +50,7 @@ class Month:
         self.rows = panel.spells.row[self.spells]
         self.in_force = (panel.spells.start[self.spells] <= self.days) & (self.days < panel.spells.end[self.spells])
         self._progress, horizon = panel.progress(self.days), last_days(self.month + max(HORIZONS.values()))
-        counts = np.ceil((horizon - panel.due[self.rows]) * panel.frequency[self.rows] / YEAR + 0.5).astype(np.int64)
-        self.upcoming = Upcoming(chances, self.spells, np.maximum(counts, 1), self.month)
+        self.upcoming = Upcoming(chances, self.spells, payments_until(panel, self.rows, int(horizon)), self.month)
         self.expected = self.upcoming.expected(self.days)
 
     def totals(self, months_on: int) -> Totals:

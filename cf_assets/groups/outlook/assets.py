@@ -19,7 +19,9 @@ _INPUTS = ["regular_dividends", "payer_states", "usable_prices", "calendar", "so
 # It sets the first day. Without share counts it is skipped, and so is the outlook of the market.
 _INDEX = "dividend_growth_daily"
 _REVISIONS = RECORD_REVISIONS.part("outlook_record_revisions")
-_OF_THE_MARKET = (tables.DIVIDEND_OUTLOOK, tables.OUTLOOK_OUTCOMES, _REVISIONS, OUTLOOK_GAPS)
+_OF_THE_MARKET = (tables.DIVIDEND_OUTLOOK, tables.OUTLOOK_OUTCOMES, tables.OUTLOOK_PARTS, _REVISIONS, OUTLOOK_GAPS)
+# A run can catch up this many missed nights of the baskets' outlooks.
+_RECENT_DAYS = 10
 # The rows of dividend_outlook that today's files give for some days, without their origin and definition.
 _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
 
@@ -28,6 +30,8 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
     tables.DIVIDEND_OUTLOOK,
     tables.OUTLOOK_OUTCOMES,
     tables.FIRM_OUTLOOK,
+    tables.PAYMENTS_AHEAD,
+    tables.OUTLOOK_PARTS,
     tables.FIRM_GROWTH_OUTLOOK,
     tables.FIRM_FORECASTS,
     tables.CUT_RISK,
@@ -51,10 +55,12 @@ def forecast_dividends(build: Build) -> Tables:
     dates = pd.DatetimeIndex(as_dates(days))
     month, today = Month(chances, days[-1:]), dates[-1]
     dividends, splits = build.read("regular_dividends"), build.read("splits")
-    payments = per_share_on(today, firms.next_payments(month, split_factors(today, splits)), splits).assign(date=today)
+    factors = split_factors(today, splits)
+    payments = per_share_on(today, firms.next_payments(month, factors), splits).assign(date=today)
     growth = labels.without_uncounted_dollars(firms.twelve_months(month), dividends).assign(date=today)
     of_firms = {
         tables.FIRM_OUTLOOK.name: labels.without_guessed_declarations(labels.with_dated_by(payments, dividends)),
+        tables.PAYMENTS_AHEAD.name: firms.payments_ahead(chances, days[-1], factors),
         tables.FIRM_GROWTH_OUTLOOK.name: labels.with_dated_by(growth, dividends),
         tables.FIRM_FORECASTS.name: labels.with_dated_by(firms.past_forecasts(chances, days[0]), dividends),
         tables.CUT_RISK.name: labels.with_dated_by(watch.cut_risks(chances.risk, days[-1]), dividends),
@@ -70,8 +76,13 @@ def forecast_dividends(build: Build) -> Tables:
         rows = scopes.scope_outlooks(chances, days[dates.isin(chosen)])
         return rows.assign(dated_by=labels.market_dated_by(rows.date, dividends)) if len(rows) else rows
 
-    outcomes = scopes.scope_outcomes(chances.panel, days)
-    return {**of_firms, **_record(past, dates, work_out), tables.OUTLOOK_OUTCOMES.name: outcomes}
+    is_kept = ~dates.to_period("M").duplicated(keep="last") | dates.isin(dates[-_RECENT_DAYS:])
+    return {
+        **of_firms,
+        **_record(past, dates, work_out),
+        tables.OUTLOOK_OUTCOMES.name: scopes.scope_outcomes(chances.panel, days),
+        tables.OUTLOOK_PARTS.name: scopes.firm_parts(chances, days[is_kept]),
+    }
 
 
 def _record(past: Past, days: pd.DatetimeIndex, work_out: _WorkOut) -> Tables:

@@ -103,6 +103,14 @@ RANGES = {
             "amount <= 0 where status = 'suspended'",
         ],
     ),
+    "payments_ahead": Ranges(
+        {"payment": Range(1, usual=(1, 48)), "frequency": _FREQUENCY, "p_raise p_cut p_stop": SHARE}
+        | {"amount expected_amount gain variance": NOT_NEGATIVE, "loss": Range(-1, 2, usual=(0, 1.00001))},
+    ),
+    "outlook_parts": Ranges(
+        {"dividends dollars expected_dividends expected_dollars raises losses": SIGNED_DOLLARS}
+        | {"variance": Range(-1e6)}
+    ),
     "firm_growth_outlook": Ranges(
         {
             "dividends expected_dividends paired_dividends paired_expected_dividends": DOLLARS,

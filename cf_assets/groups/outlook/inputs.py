@@ -17,7 +17,7 @@ def learned_panel(past: Past) -> tuple[Chances, np.ndarray]:
     payments, states = (past.build.read(name) for name in ("regular_dividends", "payer_states"))
     if payments.empty or (days := past.trading_days(payments.known_on.min())).empty:
         raise Unavailable("The outlook needs over a year of regular dividends.")
-    sessions = trading_days(past.calendar.date.min().year, past.calendar.date.max().year + 2)
+    sessions = trading_days(past.calendar.date.min().year, past.calendar.date.max().year + 3)
     panel, closes = Panel(payments, states, INDUSTRIES, sessions), past.build.read("usable_prices")
     return Chances(panel, int(day_numbers(days)[-1]), closes), day_numbers(days)
 

@@ -76,6 +76,49 @@ FIRM_OUTLOOK = TableSpec(
     + _DATED_BY,
     key=("security_id", "payment"),
 )
+PAYMENTS_AHEAD = TableSpec(
+    "payments_ahead",
+    "Each payer's regular payments that are not yet declared, to the end of the year after next, for a share of the "
+    "latest day. The baskets' income and points are summed from it.",
+    columns("""
+        date DATE The day of the outlook
+        security_id VARCHAR Lasting identifier of the security
+        payment INTEGER Its place among these payments of the firm; 1 is the next
+        status VARCHAR expected; overdue, if its date has passed with no news; or suspended
+        ex_date DATE Its expected ex-date
+        pay_date DATE Its expected pay date; null if overdue or suspended, or if the firm's past ones are not known
+        frequency INTEGER Payments a year
+        amount DOUBLE The likeliest dollars per share
+        expected_amount DOUBLE Dollars per share, averaged over raises, cuts and stops
+    """)
+    + _CHANCES
+    + columns("""
+        gain DOUBLE The mean raise at this payment, as a share of the one before
+        loss DOUBLE The mean cut or stop at this payment, in the same terms
+        variance DOUBLE The variance of its change, in the same terms
+    """),
+    key=("security_id", "payment"),
+)
+OUTLOOK_PARTS = TableSpec(
+    "outlook_parts",
+    "What each firm in the sample adds to the outlook, on each month's last trading day and on the last ten trading "
+    "days. The baskets' outlooks are summed from it. Rebuilt from today's files.",
+    columns("""
+        date DATE Trading day, at whose end the forecast is made
+        security_id VARCHAR Lasting identifier of the security
+    """)
+    + _HORIZON
+    + columns("""
+        dividends DOUBLE Dollars over the twelve months to the day, at that day's share count
+        dollars DOUBLE The same at the share counts of each payment
+        expected_dividends DOUBLE Dollars over the twelve months to the horizon, at that day's share count
+        expected_dollars DOUBLE The same at the share counts expected
+        raises DOUBLE The dollars of expected_dividends that come from raises not yet declared
+        losses DOUBLE The dollars taken off it for cuts and stops not yet declared
+        variance DOUBLE The variance of expected_dividends from the firm's own risks
+    """),
+    key=("date", "security_id", "horizon"),
+)
 FIRM_GROWTH_OUTLOOK = TableSpec(
     "firm_growth_outlook",
     "Each firm's own growth per share, and its part in the latest outlook. For a few firms use growth, or sum the "
