@@ -76,6 +76,14 @@ class Home:
     def demo(self) -> Path:
         return self.root / "demo"
 
+    @property
+    def baskets(self) -> Path:
+        return self.root / "baskets"
+
+    @property
+    def what_ifs(self) -> Path:
+        return self.root / "what-ifs"
+
     def label(self, path: Path) -> str:
         """A path as tables name it: relative to the home if it lies inside."""
         return str(path.relative_to(self.root) if path.is_relative_to(self.root) else path)

@@ -19,6 +19,7 @@ LINE = columns("""
     first_sic INTEGER The first code of its range
     last_sic INTEGER The last code of its range
 """)
+LINES = TableSpec("lines", "The lines of one list.", LINE, key=("row",))
 
 BASKETS = TableSpec(
     "baskets",

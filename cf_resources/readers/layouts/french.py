@@ -8,6 +8,7 @@ import pandas as pd
 from cf_resources.errors import InputError
 from cf_resources.readers.formats.document import Document
 from cf_resources.readers.formats.french_sections import FrenchSection, first_header, french_sections
+from cf_resources.readers.formats.sic_ranges import holds_industries, industries_in
 from cf_resources.readers.layout import DocumentLayout
 from cf_resources.readers.values.names import file_slug, slug
 from cf_resources.tables.public import RAW_BREAKPOINTS, RAW_FRENCH, RAW_INDUSTRIES, RAW_MARKET
@@ -37,8 +38,6 @@ _FACTORS = {"Mkt-RF", "Mom", "ST_Rev", "LT_Rev"}
 _LEAST_FACTOR_PERCENT, _LEAST_PRIOR_PERCENT = 0.06, 5
 _SORTS = {"me": "size", "be_me": "book_to_market", "prior_2_12": "prior_return"}
 _PERCENTILES = np.arange(5, 101, 5)
-_INDUSTRY = re.compile(r"\s*(\d{1,2})\s+([A-Za-z]\S*)")
-_SIC_RANGE = re.compile(r"\s+(\d{4})-(\d{4})\b")
 
 
 def _file_name(document: Document) -> str:
@@ -149,20 +148,9 @@ def _breakpoints(document: Document) -> dict[str, pd.DataFrame]:
     return {RAW_BREAKPOINTS.name: pd.concat(parts).assign(variable=variable, **_about(document))}
 
 
-def _is_industries(document: Document) -> bool:
-    lines = document.head[:400].splitlines() if document.format == "text" else []
-    return len(lines) > 1 and bool(_INDUSTRY.match(lines[0]) and _SIC_RANGE.match(lines[1]))
-
-
 def _industries(document: Document) -> dict[str, pd.DataFrame]:
-    rows, industry = {}, (0, "")
-    for number, line in enumerate(document.text.splitlines(), start=1):
-        if codes := _SIC_RANGE.match(line):
-            rows[number] = (*industry, int(codes[1]), int(codes[2]))
-        elif heading := _INDUSTRY.match(line):
-            industry = (int(heading[1]), heading[2])
-        elif line.strip(" \t\x1a"):
-            raise InputError(f"{document.path}, row {number}: neither an industry nor a range of codes. Correct it.")
+    found = industries_in(document)
+    rows = {row: (each.number, each.label, *codes) for each in found for row, codes in each.ranges.items()}
     names = ["industry_number", "label", "first_sic", "last_sic"]
     return {RAW_INDUSTRIES.name: pd.DataFrame.from_dict(rows, orient="index", columns=names)}
 
@@ -170,6 +158,6 @@ def _industries(document: Document) -> dict[str, pd.DataFrame]:
 LAYOUTS = [
     DocumentLayout(SOURCE, (RAW_BREAKPOINTS,), _is_breakpoints, _breakpoints),
     DocumentLayout(SOURCE, (RAW_FRENCH, RAW_MARKET), lambda document: bool(_opening(document)), _returns),
-    DocumentLayout(SOURCE, (RAW_INDUSTRIES,), _is_industries, _industries),
+    DocumentLayout(SOURCE, (RAW_INDUSTRIES,), holds_industries, _industries),
     DocumentLayout(SOURCE, (RAW_FRENCH, RAW_MARKET), _is_trimmed, _trimmed, yields_to_tables=True),
 ]
