@@ -23,12 +23,14 @@ _PARTS = {
 }
 _PAYMENTS = """
     SELECT screened.security_id, firm_id, ticker, name, industry, declaration_date, ex_date, pay_date, known_on,
-        screened.kind, true_amount, base_amount, payment_id
+        screened.kind, true_amount, base_amount, payment_id, reason AS outside
     FROM screened_payments AS screened JOIN payment_bases USING (payment_id) WHERE NOT in_wrong_unit"""
 # `first_day` is that of the oldest dividend shown.
 _FIRMS = f"""
     SELECT firm_id, (row_number() OVER (ORDER BY firm_id) - 1)::INTEGER AS firm,
-        unnest(arg_max({{'ticker': ticker, 'name': name, 'industry': industry}}, (known_on, security_id))),
+        unnest(arg_max(
+            {{'ticker': ticker, 'name': name, 'industry': industry, 'outside': outside}}, (known_on, security_id)
+        )),
         coalesce(string_agg(DISTINCT ticker, ' ' ORDER BY ticker), '') AS tickers,
         string_agg(DISTINCT security_id, ' ' ORDER BY security_id) AS securities, max(known_on) AS last_day,
         count(*) AS dividends, list_min(max(known_on, $each)) AS first_day
@@ -46,11 +48,11 @@ _DIVIDENDS = """
     JOIN (SELECT security_id, security FROM owners) USING (security_id)
     WHERE known_on >= first_day ORDER BY firm, known_on, security, ex_date, payment_id"""
 _ACTIONS = """
-    SELECT firm, date, actions.ticker, if(is_inferred AND action = 'suspension', 'inferred', action) AS action,
-        if(action IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change,
+    SELECT firm, date, states.ticker, if(is_inferred AND event = 'suspension', 'inferred', event) AS action,
+        if(event IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change,
         change_dollars AS dollars
-    FROM dividend_actions AS actions JOIN firms USING (firm_id)
-    WHERE date >= first_day ORDER BY firm, date, security_id"""
+    FROM payer_states AS states JOIN firms USING (firm_id)
+    WHERE is_past AND event NOT IN ('repeat', 'entry', 'exit') AND date >= first_day ORDER BY firm, date, security_id"""
 _NEXT_PAYMENTS = """
     SELECT firm, security, date, outlook.ticker, status, declaration_date, ex_date, pay_date, amount, expected_amount,
         (1e4 * p_raise)::INTEGER AS raise, (1e4 * (p_cut + p_stop))::INTEGER AS cut
@@ -133,7 +135,7 @@ def _packed(warehouse: Connection) -> tuple[str, str]:
         name: warehouse.sql(f"{shared} FROM ({query})").to_arrow_table() for name, query in _queries(warehouse).items()
     }
     warehouse.unregister("firms")
-    coverage = f"The search covers the {n_firms:,} firms in the sample, with "
+    coverage = f"The search covers the {n_firms:,} firms that have paid a dividend, with "
     if left_out := total - len(tables["dividends"]):
         coverage += (
             f"each one's latest {each:,} dividends, and its actions and pulls since then. To keep the page small, "

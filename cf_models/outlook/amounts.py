@@ -35,7 +35,7 @@ class Amounts:
         self._step = panel.amount * (1 - 1 / panel.ratio)
         self._month = month_numbers(panel.known) - month_numbers(panel.known.min())
 
-        raised = np.flatnonzero(panel.rise > 0)
+        raised = np.flatnonzero((panel.rise > 0) & panel.in_sample)
         candidates, _, features = self._candidates(raised - 1, self.factor[raised])
         is_new = np.diff(candidates, axis=1, prepend=0) > _FINEST_GRID / 2
         x = np.stack([features[term][is_new] for term in _PRIOR.terms], axis=1, dtype=np.float32)

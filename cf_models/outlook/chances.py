@@ -12,8 +12,8 @@ from cf_models.outlook.cuts import DEEP_CUT
 from cf_models.outlook.habits import Features, Habits
 from cf_models.outlook.learning import Prior, learn
 from cf_models.outlook.panel import DOUBTED_FOR as DOUBTED_FOR  # released under this name
-from cf_models.outlook.panel import Panel, month_numbers
-from cf_models.outlook.panel import standing_suspensions as standing_suspensions
+from cf_models.outlook.panel import Panel, month_numbers, sample_suspensions
+from cf_models.outlook.panel import standing_suspensions as standing_suspensions  # so is this
 from cf_models.outlook.risk import Risk, distress
 
 _LOOSE = (0.0, 1.5)
@@ -86,7 +86,7 @@ class Chances:
         self.risk = Risk(panel, closes, last_day)
 
         # Each decision: a payment that follows another, or a suspension in its place.
-        paid, stopped = panel.index[panel.follows], standing_suspensions(panel, last_day)
+        paid, stopped = panel.index[panel.follows & panel.in_sample], sample_suspensions(panel, last_day)
         before = np.r_[paid - 1, panel.spells.row[stopped[0]]]
         day = np.r_[panel.known[paid], stopped[1]]
         is_stop, none = np.arange(len(day)) >= len(paid), np.zeros(len(stopped[1]))

@@ -50,7 +50,7 @@ def payments_ahead(chances: Chances, day: int, split_factors: pd.Series | None =
     factor = 1 if split_factors is None else payments.security_id.map(split_factors).astype(float).fillna(1)
     amounts = {name: per_share(payments[name].to_numpy(), np.asarray(factor)) for name in ("amount", "expected_amount")}
     numbered = payments.assign(date=as_dates(day), payment=payments.groupby("security_id").cumcount() + 1, **amounts)
-    return numbered.drop(columns=["ticker", "name", "industry", "declaration_date"])
+    return numbered.drop(columns=["ticker", "name", "industry", "in_sample", "declaration_date"])
 
 
 def _foreseen(upcoming: Upcoming, expected: Expected, day: int, split_factors: pd.Series | None) -> pd.DataFrame:
@@ -107,12 +107,13 @@ def twelve_months(month: Month) -> pd.DataFrame:
 
 
 def past_forecasts(chances: Chances, first_day: int) -> pd.DataFrame:
-    """What each declaration since `first_day` implied for the next payment, where that payment's fate is known."""
+    """What each of the sample's declarations since `first_day` implied for the next payment, if its fate is known."""
     panel, spells = chances.panel, chances.panel.spells
     is_stop = np.isin(spells.row, spells.row[standing_suspensions(panel, chances.last_day)[0]])
     following = np.minimum(spells.row + 1, len(panel.index) - 1)
     is_paid = (following > spells.row) & panel.follows[following] & ~panel.is_filled[following]
-    chosen = np.flatnonzero(~spells.is_suspended & (spells.start >= first_day) & (is_stop | is_paid))
+    is_scored = panel.in_sample[spells.row] & ~spells.is_suspended & (spells.start >= first_day)
+    chosen = np.flatnonzero(is_scored & (is_stop | is_paid))
     if not len(chosen):
         return pd.DataFrame()
     batches = np.split(chosen, range(_FORECASTS_AT_ONCE, len(chosen), _FORECASTS_AT_ONCE))

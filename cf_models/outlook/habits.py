@@ -73,10 +73,10 @@ def _usual_rise(panel: Panel) -> np.ndarray:
 
 
 def _relative_size(panel: Panel) -> np.ndarray:
-    """Log annual dollars, against the mean of those declared in the year before."""
+    """Log annual dollars, against the mean of those that the sample declared in the year before."""
     dollars = panel.amount * panel.frequency * panel.shares
     size = pd.Series(np.log(np.where(dollars > 0, dollars, np.nan)), as_dates(panel.known))
-    days = size.groupby(level=0).agg(["sum", "count"]).rolling("365D").sum()
+    days = size.where(panel.in_sample).groupby(level=0).agg(["sum", "count"]).rolling("365D").sum()
     return (size - (days["sum"] / days["count"]).reindex(size.index)).fillna(0).clip(-3, 3).to_numpy()
 
 

@@ -52,6 +52,7 @@ class Panel:
     days, from the first payment to two years past the last.
 
     A hole in the feed is filled at the earlier amount, on the day that the next dividend shows it to be one.
+    Firms outside the sample, such as REITs, get forecasts, but teach nothing and are in no sum.
     """
 
     def __init__(
@@ -67,6 +68,7 @@ class Panel:
         self.industry = pd.Categorical(rows.industry, industries).codes.astype(np.int64)
         self.is_filled = rows.is_filled.to_numpy()
         self.index = np.arange(len(rows))
+        self.in_sample = rows.in_sample.to_numpy(bool) if "in_sample" in rows else np.ones(len(rows), bool)
         self.first = self.latest(np.r_[True, np.diff(self.firm) != 0])
         # Whether the payment is the next in an unbroken run, so that it can be compared with the last.
         self.follows = ~rows.is_break.to_numpy()
@@ -83,7 +85,8 @@ class Panel:
 
     def named(self, rows: np.ndarray) -> pd.DataFrame:
         """The columns that open a table of firms."""
-        return self.rows[["security_id", "ticker", "name", "industry"]].iloc[rows].reset_index(drop=True)
+        names = self.rows[["security_id", "ticker", "name", "industry"]].iloc[rows].reset_index(drop=True)
+        return names.assign(in_sample=self.in_sample[rows])
 
     def known_by(self, firm: np.ndarray, day: Days) -> np.ndarray:
         """The firm's latest row that was known at the end of `day`; -1 if there is none."""
@@ -171,6 +174,13 @@ def standing_suspensions(panel: Panel, last_day: int) -> tuple[np.ndarray, np.nd
     known = spells.start + DOUBTED_FOR * spells.is_inferred
     chosen = np.flatnonzero(spells.is_suspended & (known < spells.end) & (known <= last_day))
     return chosen, known[chosen]
+
+
+def sample_suspensions(panel: Panel, last_day: int) -> tuple[np.ndarray, np.ndarray]:
+    """Those of the standing suspensions that are of firms in the sample."""
+    spells, known = standing_suspensions(panel, last_day)
+    chosen = panel.in_sample[panel.spells.row[spells]]
+    return spells[chosen], known[chosen]
 
 
 def _with_holes_filled(payments: pd.DataFrame, states: pd.DataFrame) -> pd.DataFrame:

@@ -57,7 +57,7 @@ PRIORS = {
 
 @dataclass(frozen=True)
 class Lessons:
-    """Payers at month ends whose outcome is settled, and the month in which each was."""
+    """The sample's payers at month ends whose outcome is settled, and the month in which each was."""
 
     terms: Features
     was_cut: np.ndarray
@@ -104,7 +104,8 @@ class Risk:
         rows, day = cuts.payers_on(self.panel, days)
         settled_in = month_numbers(day) + _SETTLED_AFTER
         rate = cuts.rates_a_year_on(self.prices, rows, day, last_days(settled_in))
-        rows, day, settled_in, rate = (each[np.isfinite(rate)] for each in (rows, day, settled_in, rate))
+        teaches = np.isfinite(rate) & self.panel.in_sample[rows]
+        rows, day, settled_in, rate = (each[teaches] for each in (rows, day, settled_in, rate))
         return Lessons(_terms(self.facts(rows, day)), rate <= 1 - cuts.DEEP_CUT, rows, day, settled_in)
 
     def facts(self, rows: np.ndarray, day: np.ndarray) -> Features:

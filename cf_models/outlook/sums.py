@@ -30,11 +30,15 @@ class Totals:
 
 
 def spells_in_force(panel: Panel, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
-    """Those in force on some day of a span within one month, and whether each has a year to be compared with."""
+    """Those in force on some day of a span within one month, and whether each counts in the sums.
+
+    It does if its firm is in the sample, and has a year to be compared with.
+    """
     spells, opens = panel.spells, last_days(month_numbers(first) - 1)
     live = np.flatnonzero((spells.start <= last) & (spells.end > first))
     live = live[panel.due[spells.row[live]] > opens - _FORGOTTEN_AFTER]
-    return live, spells.counted_from[live] <= opens - YEAR * (1 - 0.5 / panel.frequency[spells.row[live]])
+    rows = spells.row[live]
+    return live, panel.in_sample[rows] & (spells.counted_from[live] <= opens - YEAR * (1 - 0.5 / panel.frequency[rows]))
 
 
 def payments_until(panel: Panel, rows: np.ndarray, day: int) -> np.ndarray:

@@ -88,9 +88,10 @@ def _drivers(facts: Features, parts: Features) -> Features:
 
 
 def cut_outcomes(risk: Risk, last_day: int) -> pd.DataFrame:
-    """For the month ends that lie a year back or more, as far as is known on `last_day`."""
+    """For the sample, at the month ends that lie a year back or more, as far as is known on `last_day`."""
     panel, ends = risk.panel, cuts.month_ends(risk.panel, last_day)
     rows, day = cuts.payers_on(panel, ends[last_days(month_numbers(ends) + 12) <= last_day])
     rate = cuts.rates_a_year_on(risk.prices, rows, day, last_day)
     came = {"date": as_dates(day), "rate_ratio": rate.round(6), "was_cut": rate <= 1 - cuts.DEEP_CUT}
-    return pd.DataFrame({"security_id": panel.securities[panel.firm[rows]], **came}).dropna(ignore_index=True)
+    outcomes = pd.DataFrame({"security_id": panel.securities[panel.firm[rows]], **came})
+    return outcomes[panel.in_sample[rows]].dropna(ignore_index=True)

@@ -16,7 +16,7 @@ WITH summed AS (
     FROM payment_bases AS bases
     JOIN screened_payments USING (payment_id)
     LEFT JOIN inferred_specials USING (payment_id)
-    WHERE bases.kind <> 'special' AND coalesce(rule IN ('outsized', 'outsized_first'), true)
+    WHERE in_sample AND bases.kind <> 'special' AND coalesce(rule IN ('outsized', 'outsized_first'), true)
     GROUP BY bases.security_id, due_on, is_set_aside
     QUALIFY NOT is_set_aside OR count(*) OVER (PARTITION BY bases.security_id, due_on) = 1
 ),

@@ -14,7 +14,7 @@ WITH left_out AS (
     UNION ALL
     SELECT payment_id, reason FROM screened_payments WHERE reason IS NOT NULL
     UNION ALL
-    SELECT payment_id, 'wrong_unit' FROM payment_bases WHERE in_wrong_unit
+    SELECT payment_id, 'wrong_unit' FROM payment_bases WHERE in_sample AND in_wrong_unit
 )
 SELECT source, file, row, security_id, ticker, coalesce(ex_date, declaration_date) AS date, amount AS value, why AS reason
 FROM left_out

@@ -20,7 +20,7 @@ left_out AS (
     UNION ALL
     SELECT payment_id, 'both', reason FROM screened_payments WHERE reason IS NOT NULL
     UNION ALL
-    SELECT payment_id, 'both', 'wrong_unit' FROM payment_bases WHERE in_wrong_unit
+    SELECT payment_id, 'both', 'wrong_unit' FROM payment_bases WHERE in_sample AND in_wrong_unit
 ),
 winners AS (
     SELECT copies.payment_id, min(file || ':' || row) AS winner

@@ -1,4 +1,4 @@
--- Each raise, cut, initiation, suspension and resumption of a regular dividend, on the day that it became known.
+-- Each raise, cut, initiation, suspension and resumption of a regular dividend in the sample, on the day that it became known.
 --
 -- key: security_id, date
 -- carries: security_id, firm_id, ticker, name, industry, date
@@ -8,4 +8,4 @@ SELECT
     security_id, firm_id, ticker, name, industry, date, event AS action, frequency, ratio, annual_dollars,
     change_dollars, is_inferred, dated_by
 FROM payer_states
-WHERE is_past AND event NOT IN ('repeat', 'entry', 'exit')
+WHERE in_sample AND is_past AND event NOT IN ('repeat', 'entry', 'exit')

@@ -21,6 +21,7 @@ WITH states AS (
         lead(date) OVER (PARTITION BY security_id ORDER BY date) AS next_date
     FROM payer_states
     WHERE is_past
+    QUALIFY in_sample
 ),
 -- A state adds its rate on its own day and takes it away on the next state's, so a firm may change its industry.
 flows AS (

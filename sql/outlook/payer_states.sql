@@ -13,6 +13,7 @@
 -- is_inferred BOOLEAN True for a suspension that nothing but a missed dividend shows
 -- is_past BOOLEAN False for what lies beyond the data, such as the exit that will follow if nothing more is heard
 -- is_newcomer BOOLEAN True where the data cannot tell what the security paid before: an entry, or a first dividend with no share count a year old
+-- carries: in_sample
 WITH declarations AS (
     SELECT
         *,
@@ -41,7 +42,7 @@ stops AS (
     FROM spans
     JOIN suspensions
         ON suspensions.firm_id = spans.firm_id AND suspensions.date >= spans.date AND suspensions.date < next_date
-    WHERE in_index
+    WHERE is_followed
     QUALIFY row_number() OVER (PARTITION BY spans.security_id, spans.date ORDER BY suspensions.date) = 1
 ),
 -- What followed each declaration before the next one.
@@ -105,5 +106,6 @@ SELECT
     security_id, firm_id, ticker, name, industry, frequency, date, event, dated_by, due_on, ratio, change_dollars, is_inferred,
     if(event IN ('suspension', 'exit'), 0, annual_dollars) AS annual_dollars,
     event = 'suspension' OR date <= (SELECT max(known_on) FROM adjusted_payments) AS is_past,
-    coalesce(is_newcomer, false) AS is_newcomer
+    coalesce(is_newcomer, false) AS is_newcomer,
+    in_sample
 FROM events

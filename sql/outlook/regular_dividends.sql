@@ -9,19 +9,21 @@
 -- frequency INTEGER Payments a year: as the source says, or else from the gaps so far. A first payment is taken to be quarterly
 -- ratio DOUBLE The amount over the one before; if the firm changed its rhythm, the same for the annual rate
 -- shares_from_later BOOLEAN True when no share count precedes the dividend
+-- carries: in_sample
 WITH payments AS (
     SELECT
         adjusted.security_id, known_on, due_on,
         sum(base_amount ORDER BY base_amount) AS base_amount,
         sum(adjusted.amount ORDER BY adjusted.amount) AS stated_amount,
-        max(adjusted.amount) AS amount, max(frequency) AS stated, max(pay_date) AS pay_date,
+        max(adjusted.amount) AS amount, max(adjusted.frequency) AS stated, max(pay_date) AS pay_date,
         if(count(declaration_date) > 0, 'declaration', 'ex_date') AS dated_by,
-        min(firm_id) AS firm_id, min(ticker) AS ticker, min(name) AS name, min(industry) AS industry
-    FROM adjusted_payments AS adjusted
+        min(firm_id) AS firm_id, min(ticker) AS ticker, min(name) AS name, min(industry) AS industry,
+        bool_or(in_sample) AS in_sample
+    FROM payment_bases AS adjusted
     JOIN screened_payments USING (payment_id)
     LEFT JOIN inferred_specials USING (payment_id)
     -- That one rule looks at the next payment, which nobody knew on the day.
-    WHERE adjusted.kind <> 'special' AND coalesce(rule = 'outsized_first', true)
+    WHERE adjusted.kind <> 'special' AND coalesce(rule = 'outsized_first', true) AND NOT in_wrong_unit
     GROUP BY ALL
 ),
 -- A lone payment declared far ahead has a wrong date, and would hide those in between.
@@ -87,6 +89,8 @@ compared AS (
             * base_amount / lag(base_amount) OVER history AS ratio
     FROM rhythms
     WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
+    -- The sample sets the day from which the outlook learns.
+    QUALIFY known_on >= min(known_on) FILTER (in_sample) OVER ()
 ),
 counted AS MATERIALIZED (
     SELECT compared.*, base_shares, coalesce(used_from = DATE '1800-01-01', true) AS shares_from_later
@@ -96,6 +100,7 @@ counted AS MATERIALIZED (
 coverage AS (
     SELECT known_on, sum(count(*) FILTER (shares_from_later)) OVER quarter / sum(count(*)) OVER quarter AS uncounted
     FROM counted
+    WHERE in_sample
     GROUP BY known_on
     WINDOW quarter AS (ORDER BY known_on RANGE INTERVAL 91 DAYS PRECEDING)
 ),
@@ -109,5 +114,5 @@ counted_late AS (
 SELECT
     security_id, due_on, known_on, pay_date, base_amount, firm_id, ticker, name, industry,
     if(shares_from_later AND security_id IN (FROM counted_late), NULL, base_shares) AS base_shares,
-    dated_by, stated_amount, frequency, ratio, shares_from_later
+    dated_by, stated_amount, frequency, ratio, shares_from_later, in_sample
 FROM counted

@@ -17,9 +17,9 @@ WITH listed AS (
     UNION ALL
     -- That one rule looks at the next payment, which nobody knew on the day.
     SELECT security_id, due_on, 'distribution', NULL, NULL, sum(base_amount ORDER BY base_amount)
-    FROM adjusted_payments
+    FROM payment_bases
     LEFT JOIN inferred_specials USING (payment_id)
-    WHERE kind = 'special' OR rule <> 'outsized_first'
+    WHERE NOT in_wrong_unit AND (kind = 'special' OR rule <> 'outsized_first')
     GROUP BY ALL
 ),
 sized AS MATERIALIZED (

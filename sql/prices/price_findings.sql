@@ -29,7 +29,10 @@ away AS (
     ))) >= abs(first_step) / 3
 ),
 regular AS MATERIALIZED (
-    SELECT security_id, known_on, min(base_amount) AS base_amount FROM adjusted_payments WHERE kind <> 'special' GROUP BY ALL
+    SELECT security_id, known_on, min(base_amount) AS base_amount
+    FROM payment_bases
+    WHERE kind <> 'special' AND NOT in_wrong_unit
+    GROUP BY ALL
 ),
 -- Of two units, the wrong one is that in which the last dividend is further from 0.5% of the price.
 wrong_units AS (

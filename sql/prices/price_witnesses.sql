@@ -26,7 +26,10 @@ steps AS MATERIALIZED (
     WINDOW history AS (PARTITION BY file, security_id ORDER BY date, price DESC)
 ),
 payments AS MATERIALIZED (
-    SELECT security_id, due_on AS date, sum(base_amount ORDER BY base_amount) AS base_amount FROM adjusted_payments GROUP BY ALL
+    SELECT security_id, due_on AS date, sum(base_amount ORDER BY base_amount) AS base_amount
+    FROM payment_bases
+    WHERE NOT in_wrong_unit
+    GROUP BY ALL
 ),
 -- A split that the dividends ignore as well may be another firm's, and says nothing about the prices.
 borne_out AS (

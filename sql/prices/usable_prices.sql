@@ -6,7 +6,7 @@
 -- carries: security_id, date, base_price
 -- spun_off DOUBLE Product of the factors by which spin-offs and other breaks that are no loss have lowered the price so far
 WITH payers AS (
-    SELECT security_id, min(known_on) AS paying_from FROM adjusted_payments WHERE kind <> 'special' GROUP BY ALL
+    SELECT security_id, min(known_on) AS paying_from FROM payment_bases WHERE kind <> 'special' AND NOT in_wrong_unit GROUP BY ALL
 ),
 breaks AS (
     SELECT

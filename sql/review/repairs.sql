@@ -22,7 +22,7 @@ SELECT
         ) THEN 'restated_for_split'
         ELSE 'behind_split'
     END AS reason
-FROM (FROM payment_bases WHERE abs(true_amount / amount - 1) > 1e-9 AND NOT in_wrong_unit) AS bases
+FROM (FROM payment_bases WHERE abs(true_amount / amount - 1) > 1e-9 AND in_sample AND NOT in_wrong_unit) AS bases
 JOIN screened_payments USING (payment_id)
 UNION ALL
 SELECT

@@ -1,4 +1,4 @@
--- The amount of each cash dividend in the sample on the basis before any split, and those that are in the wrong unit.
+-- The amount of each firm's cash dividends on the basis before any split, and those that are in the wrong unit.
 --
 -- layer: staging
 -- key: payment_id
@@ -9,15 +9,16 @@
 -- true_amount DOUBLE The amount for one share held the day before the ex-date
 -- unit DOUBLE What the amount was multiplied by, as 0.01 for cents
 -- in_wrong_unit BOOLEAN Whether it is off from the firm's earlier amounts by a power of ten, and cannot safely be mended
+-- in_sample BOOLEAN False for a firm that the index leaves out, such as a REIT or a foreign one
 WITH payments AS (
     SELECT
-        payment_id, security_id, amount, kind, frequency, is_vouched,
+        payment_id, security_id, amount, kind, frequency, is_vouched, reason IS NULL AS in_sample,
         coalesce(declaration_date, ex_date) AS known_on,
         coalesce(ex_date, pay_date, declaration_date) AS due_on,
         coalesce(ex_date, declaration_date) AS basis_on,
         coalesce(pay_date, ex_date, declaration_date) AS settled_on
     FROM screened_payments
-    WHERE reason IS NULL
+    WHERE is_firm_dividend
 ),
 bases AS (
     SELECT
@@ -104,6 +105,7 @@ SELECT
     if(is_mended, unit, 1) AS unit,
     based.base_amount * if(is_mended, unit, 1) AS base_amount,
     based.base_amount * if(is_mended, unit, 1) / factor AS true_amount,
-    coalesce(NOT is_mended, false) AS in_wrong_unit
+    coalesce(NOT is_mended, false) AS in_wrong_unit,
+    in_sample
 FROM based
 LEFT JOIN wrong_units USING (payment_id)

@@ -6,6 +6,7 @@
 -- carries: payment_id, source, file, row, security_id, ticker, firm_id, name, industry
 -- carries: declaration_date, ex_date, pay_date, amount, kind, frequency, is_vouched
 -- reason VARCHAR Why the row is left out; null when it is kept
+-- is_firm_dividend BOOLEAN True if it is kept, or is left out only because its firm is a REIT, is foreign or trades on another exchange
 WITH copies AS (
     SELECT payment_id, max(reason) AS copy_reason FROM payment_copies GROUP BY ALL
 ),
@@ -36,7 +37,8 @@ SELECT
         WHEN copy_reason IS NOT NULL THEN copy_reason
         WHEN described.start_date IS NULL AND EXISTS (FROM securities) THEN 'not_a_listed_security'
         ELSE described.reason
-    END AS reason
+    END AS reason,
+    coalesce(fault, copy_reason) IS NULL AND coalesce(is_firm_stock, NOT EXISTS (FROM securities)) AS is_firm_dividend
 FROM linked_payments AS linked
 LEFT JOIN copies USING (payment_id)
 LEFT JOIN described USING (payment_id)

@@ -5,6 +5,7 @@
 -- carries: security_id, source, start_date, end_date, ticker, firm_id, name, cik, security_type, exchange, sic, industry
 -- source_rank INTEGER Place of the source in the order of precedence; 1 is trusted most
 -- reason VARCHAR Why the sample leaves it out; null when it is in
+-- is_firm_stock BOOLEAN True for a firm's common stock, in the sample or not; false for funds, preferreds, notes and partnerships
 WITH linked AS (
     SELECT periods.* REPLACE (coalesce(periods.security_id, links.security_id) AS security_id)
     FROM listing_periods AS periods
@@ -34,7 +35,8 @@ SELECT
         WHEN security_type IN ('reit', 'fund', 'adr') THEN security_type
         WHEN security_type <> 'common' THEN 'not_us_common_stock'
         WHEN exchange = 'other' THEN 'other_exchange'
-    END AS reason
+    END AS reason,
+    coalesce(security_type IN ('common', 'foreign', 'reit', 'adr'), true) AS is_firm_stock
 FROM spans
 JOIN source_ranks USING (source)
 LEFT JOIN industry_codes USING (sic)

@@ -22,7 +22,7 @@ reported AS (
     UNION ALL
     SELECT security_id, 'announcement', coalesce(ex_date, declaration_date), amount
     FROM screened_payments
-    WHERE reason IS NULL AND kind <> 'special'
+    WHERE is_firm_dividend AND kind <> 'special'
     UNION ALL
     FROM later
 ),

@@ -12,11 +12,12 @@ WITH payments AS MATERIALIZED (
         security_id,
         if(reason = 'declared_in_the_future', ex_date, coalesce(declaration_date, ex_date)) AS known_on,
         coalesce(ex_date, pay_date, declaration_date) AS due_on,
-        min(firm_id) AS firm_id, max(source) AS source, min(frequency) AS frequency
+        min(firm_id) AS firm_id, max(source) AS source, min(frequency) AS frequency,
+        bool_or(reason IS NULL OR NOT is_firm_dividend) AS shows_reporting
     FROM screened_payments
     WHERE kind IN ('regular', 'unflagged') AND known_on IS NOT NULL
         AND (
-            coalesce(reason, 'kept') IN ('kept', 'no_positive_amount', 'not_in_dollars', 'impossible_amount')
+            is_firm_dividend OR reason IN ('no_positive_amount', 'not_in_dollars', 'impossible_amount')
             OR reason = 'declared_in_the_future' AND ex_date < declaration_date
         )
     GROUP BY ALL
@@ -102,7 +103,7 @@ listed AS (
 ),
 -- The end of a source's data is no stoppage, and no rule makes a firm report a dividend in an 8-K.
 reporting_days AS (
-    SELECT DISTINCT source, known_on AS date FROM payments WHERE source <> 'edgar'
+    SELECT DISTINCT source, known_on AS date FROM payments WHERE source <> 'edgar' AND shows_reporting
     UNION
     -- A history of prices and dividends in one file reports on every day with a price.
     SELECT source, date
@@ -125,5 +126,5 @@ WHERE coalesce(next_known_on > date, true)
     )
     AND (security_id NOT IN (SELECT security_id FROM securities) OR EXISTS (
         FROM securities
-        WHERE securities.security_id = missed.security_id AND reason IS NULL AND date BETWEEN start_date AND end_date
+        WHERE securities.security_id = missed.security_id AND is_firm_stock AND date BETWEEN start_date AND end_date
     ))

@@ -9,13 +9,15 @@
 -- last_dividend_date DATE The day on which the firm last declared a regular dividend before it, or else its ex-date
 -- in_index BOOLEAN Whether the index counts zeros from this row
 -- withdrawn_on DATE The day on which the firm's next dividend showed an inferred suspension to be a hole in the feed
+-- is_followed BOOLEAN Whether the firm's outlook counts it from this row: as in_index, and for firms outside the sample too
 WITH cases AS (
     FROM suspension_cases WHERE reason IS NULL
 ),
 regular_payments AS MATERIALIZED (
-    SELECT firm_id, security_id, ticker, name, industry, declaration_date, known_on, due_on, base_amount
+    SELECT firm_id, security_id, ticker, name, industry, declaration_date, known_on, due_on, base_amount, in_sample
     FROM screened_payments
-    JOIN (SELECT payment_id, known_on, due_on, base_amount FROM adjusted_payments) USING (payment_id)
+    JOIN (SELECT payment_id, known_on, due_on, base_amount, in_sample FROM payment_bases WHERE NOT in_wrong_unit)
+        USING (payment_id)
     ANTI JOIN inferred_specials USING (payment_id)
     WHERE kind <> 'special' AND firm_id IN (SELECT firm_id FROM cases)
 ),
@@ -23,7 +25,7 @@ payments AS MATERIALIZED (
     SELECT
         firm_id,
         known_on,
-        bool_or(declaration_date IS NOT NULL) AS is_dated,
+        bool_or(declaration_date IS NOT NULL) AS is_dated, bool_or(in_sample) AS in_sample,
         min(ticker) AS ticker, min(name) AS name, min(industry) AS industry
     FROM regular_payments
     GROUP BY firm_id, known_on
@@ -31,7 +33,7 @@ payments AS MATERIALIZED (
 placed AS (
     SELECT
         cases.* REPLACE (coalesce(cases.ticker, payments.ticker) AS ticker),
-        name, industry, known_on AS last_dividend_date
+        name, industry, in_sample, known_on AS last_dividend_date
     FROM cases
     ASOF LEFT JOIN payments ON payments.firm_id = cases.firm_id AND cases.date >= known_on
 ),
@@ -74,18 +76,20 @@ judged AS (
     SELECT
         *,
         bool_and(status = 'inferred') OVER (PARTITION BY firm_id, last_dividend_date)
-            AND (firm_id, date, end_date) IN (SELECT (firm_id, date, withdrawn_on) FROM holes) AS is_hole
-    FROM kept
+            AND (firm_id, date, end_date) IN (SELECT (firm_id, date, withdrawn_on) FROM holes) AS is_hole,
+        coalesce(
+            -- Any later, and the firm has no dividend a year earlier to fall from.
+            date - last_dividend_date <= 548
+            AND date = min(date) FILTER (status = 'confirmed' OR use_inferred) OVER (PARTITION BY firm_id, last_dividend_date),
+            false
+        ) AS is_followed
+    FROM kept, suspension_rules
 )
 SELECT
     firm_id, date, ticker, name, industry, status, origin,
     if(is_hole, 'Withdrawn: the next dividend shows a hole in the feed. ' || evidence, evidence) AS evidence,
     link, end_date, last_dividend_date,
-    coalesce(
-        -- Any later, and the firm has no dividend a year earlier to fall from.
-        date - last_dividend_date <= 548
-        AND date = min(date) FILTER (status = 'confirmed' OR use_inferred) OVER (PARTITION BY firm_id, last_dividend_date),
-        false
-    ) AS in_index,
-    if(is_hole, end_date, NULL) AS withdrawn_on
-FROM judged, suspension_rules
+    is_followed AND in_sample AS in_index,
+    if(is_hole, end_date, NULL) AS withdrawn_on,
+    is_followed
+FROM judged

@@ -74,7 +74,11 @@ def forecast_dividends(build: Build) -> Tables:
 
     def work_out(chosen: pd.DatetimeIndex) -> pd.DataFrame:
         rows = scopes.scope_outlooks(chances, days[dates.isin(chosen)])
-        return rows.assign(dated_by=labels.market_dated_by(rows.date, dividends)) if len(rows) else rows
+        return (
+            rows.assign(dated_by=labels.market_dated_by(rows.date, dividends[dividends.in_sample]))
+            if len(rows)
+            else rows
+        )
 
     is_kept = ~dates.to_period("M").duplicated(keep="last") | dates.isin(dates[-_RECENT_DAYS:])
     return {

@@ -26,6 +26,7 @@ _FIRM = columns("""
 _DATED_BY = columns(
     "dated_by VARCHAR declaration, or ex_date if the firm's dividends of the year before have no declaration date"
 )
+_IN_SAMPLE = columns("in_sample BOOLEAN False for a firm that the index leaves out, such as a REIT or a foreign one")
 _CHANCES = columns("""
     p_raise DOUBLE Chance that this payment is higher than the one before; null once it is declared
     p_cut DOUBLE Chance that it is lower
@@ -73,7 +74,8 @@ FIRM_OUTLOOK = TableSpec(
         expected_amount DOUBLE Dollars per share, averaged over raises, cuts and stops
     """)
     + _CHANCES
-    + _DATED_BY,
+    + _DATED_BY
+    + _IN_SAMPLE,
     key=("security_id", "payment"),
 )
 PAYMENTS_AHEAD = TableSpec(
@@ -129,14 +131,15 @@ FIRM_GROWTH_OUTLOOK = TableSpec(
     + columns("""
         dividends DOUBLE Dollars over the last twelve months, at the latest share count; null with no count
         expected_dividends DOUBLE The same over the twelve months up to the horizon
-        is_counted BOOLEAN False for a newcomer that has no year of payments to be compared with
+        is_counted BOOLEAN False outside the sample, and for a newcomer that has no year of payments to be compared with
         growth DOUBLE Expected log growth per share to the horizon, with each payment set against its pair a year before
         reason VARCHAR Why growth is null: suspended, new_payer, resumed, missing_payment, irregular or token_base
         n_payments INTEGER Payments in the firm's year
         paired_dividends DOUBLE Dollars of its last n_payments, at the latest share count; null with no count or growth
         paired_expected_dividends DOUBLE The same, with the payments up to the horizon in place of their pairs
     """)
-    + _DATED_BY,
+    + _DATED_BY
+    + _IN_SAMPLE,
     key=("security_id", "horizon"),
 )
 FIRM_FORECASTS = TableSpec(
@@ -181,12 +184,14 @@ CUT_RISK = TableSpec(
         quarter_return DOUBLE The change in the price over three months, as a fraction
         volatility DOUBLE Annual volatility of the last twelve months' log changes in the price
     """)
-    + _DATED_BY,
+    + _DATED_BY
+    + _IN_SAMPLE,
     key=("date", "security_id"),
 )
 CUT_OUTCOMES = TableSpec(
     "cut_outcomes",
-    "What followed each month end of cut_risk that lies a year back. A firm that left in between has no row.",
+    "What followed each month end of cut_risk that lies a year back, in the sample. A firm that left in between has "
+    "no row.",
     columns("""
         date DATE The day of the forecast
         security_id VARCHAR Lasting identifier of the security
