@@ -13,8 +13,8 @@ from cf_models.outlook.sums import Month, Totals, spells_in_force
 
 _Z = float(ndtri(0.95))
 # One common shock scales all expected losses up and all expected raises down, by factors with these log deviations.
-_LOSS_SHOCK = 1.0
-_RAISE_SHOCK = 0.3
+LOSS_SHOCK = 1.0
+RAISE_SHOCK = 0.3
 # What no firm's chances hold, in standard deviations of growth: ex-dates that cross a month's end, new payers, mergers.
 _UNFORESEEN = 0.0035
 # Sums in another order differ in their last digits, and a backfill should equal the nights that it stands for.
@@ -88,7 +88,7 @@ def _band(then: Totals) -> tuple[np.ndarray, np.ndarray]:
     own = _Z**2 * (then.variance / then.dividends**2 + _UNFORESEEN**2)
 
     def side(z: float) -> np.ndarray:
-        losses, raises = (np.expm1(size * z - size**2 / 2) for size in (_LOSS_SHOCK, -_RAISE_SHOCK))
+        losses, raises = (np.expm1(size * z - size**2 / 2) for size in (LOSS_SHOCK, -RAISE_SHOCK))
         return np.sqrt(own + ((then.raises * raises - then.losses * losses) / then.dividends) ** 2)
 
     return side(_Z), side(-_Z)
