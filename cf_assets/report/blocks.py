@@ -46,6 +46,8 @@ class Table:
     """`formats` holds a format such as `{:.1%}` by column. The other fields name columns.
 
     `links` holds https addresses, `firms` tickers that open a firm, `code` names to query, and `prose` messages.
+    `anchors` gives, by column, the anchor that each row's cell opens. A cell whose page is missing stays plain text.
+    Rows after the `first_rows` are shown on request.
     """
 
     kind: ClassVar[str] = "table"
@@ -57,6 +59,18 @@ class Table:
     firms: str | None = None
     code: Sequence[str] = ()
     prose: Sequence[str] = ()
+    anchors: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    first_rows: int | None = None
+
+    @property
+    def targets(self) -> dict[str, Sequence[str]]:
+        firms = {self.firms: [f"firm/{code}" for code in self.frame[self.firms]]} if self.firms in self.frame else {}
+        return {**firms, **self.anchors}
+
+    @property
+    def row_label(self) -> str | None:
+        """The column that stays in view as the table scrolls sideways."""
+        return next(iter([*self.targets, *self.frame.columns]), None)
 
     @property
     def is_numeric(self) -> list[bool]:
@@ -134,3 +148,13 @@ Block = Text | Notice | Heading | Tiles | Table | Comparison | Chart | Verdicts
 class Section:
     title: str
     blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Subview:
+    """One of several views under a single entry of the menu, such as a basket's."""
+
+    anchor: str
+    name: str
+    opening: Sequence[Block]
+    sections: Sequence[Section]

@@ -103,6 +103,7 @@ class FirmData:
     packed: str
     coverage: str
     notices: list[Notice]
+    codes: frozenset[str] = frozenset()  # the tickers and identifiers that open a page
 
 
 def firm_data(warehouse: Connection) -> FirmData:
@@ -114,7 +115,7 @@ def firm_data(warehouse: Connection) -> FirmData:
         return FirmData(packed_tables({}), "The warehouse has no firm's dividends yet.", awaited)
     try:
         with if_ready(warehouse):
-            return FirmData(*_packed(warehouse), awaited)
+            return FirmData(*_packed(warehouse), awaited, _codes(warehouse))
     except NotReady as lack:
         return FirmData(packed_tables({}), str(lack), awaited)
 
@@ -144,6 +145,11 @@ def _packed(warehouse: Connection) -> tuple[str, str]:
     else:
         coverage += f"all their {total:,} dividends."
     return packed_tables({"firms": firms.drop_columns(["firm", "first_day"]), **tables}), coverage
+
+
+def _codes(warehouse: Connection) -> frozenset[str]:
+    names = f"SELECT DISTINCT firm_id, security_id, ticker FROM ({_PAYMENTS})"
+    return frozenset(code for row in warehouse.sql(names).fetchall() for code in row if code)
 
 
 def _limit(warehouse: Connection) -> tuple[int, int, int]:

@@ -27,7 +27,7 @@ def render(warehouse: Connection) -> str:
     templates = Environment(loader=FileSystemLoader(_HERE), autoescape=True, undefined=StrictUndefined)
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     templates.filters |= {"prose": words.prose, "slug": words.slug}
-    shown = views(warehouse)
+    shown, firms = views(warehouse), firm_data(warehouse)
     about = warehouse.sql("FROM about").df().iloc[0]
     label = " (simulated)" if about.simulated else ""
     return templates.get_template("page.html").render(
@@ -36,8 +36,9 @@ def render(warehouse: Connection) -> str:
         cautions=[*staleness(warehouse), *dating_notes(warehouse), *cautions(warehouse)],
         cards=cards(warehouse),
         views=shown,
-        anchors={anchor for view in shown for anchor in view.anchors},
-        firms=firm_data(warehouse),
+        # All that a link may lead to.
+        anchors={anchor for view in shown for anchor in view.anchors} | {f"firm/{code}" for code in firms.codes},
+        firms=firms,
         firm_words={
             "label": label,
             "pull": f"{pulls.SPLIT_MEANING} {pulls.MEANING}",

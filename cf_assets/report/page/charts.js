@@ -23,14 +23,16 @@ function plot(chart, { data, layout }) {
 // One at a time and the nearest first, so that the page answers while the rest are drawn.
 async function drawCharts(view) {
   const distance = (chart) => Math.abs(chart.getBoundingClientRect().top);
-  const waiting = [...view.querySelectorAll(".chart")];
+  const charts = [...view.querySelectorAll(".chart")];
+  const waiting = [...charts];
   while (waiting.length) {
     if (!view.classList.contains("open")) return;
     const chart = waiting.sort((a, b) => distance(a) - distance(b)).shift();
-    if (!chart.data) await plot(chart, JSON.parse(chart.nextElementSibling.textContent));
+    if (!chart.isConnected) return; // another firm has taken its place
+    if (!chart.data) await plot(chart, chart.figure ?? JSON.parse(chart.nextElementSibling.textContent));
     // The window changed while the view was closed.
     else if (chart.querySelector("svg").clientWidth != chart.clientWidth) Plotly.Plots.resize(chart);
     await new Promise((resume) => setTimeout(resume));
   }
-  view.dataset.drawn = "true";
+  if (charts.every((chart) => chart.isConnected)) view.dataset.drawn = "true";
 }

@@ -19,16 +19,22 @@ function tiles(list) {
 // `columns` has a function of a row by heading; a heading that ends in # is of numbers. An empty column is left out.
 function table(rows, columns) {
   const shown = Object.entries(columns).filter(([, cell]) => rows.some((row) => cell(row)));
-  const kind = (heading) => (heading.endsWith("#") ? "number" : "short");
-  const line = (row) => element("tr", "", ...shown.map(([heading, cell]) => element("td", kind(heading), cell(row))));
-  const headings = shown.map(([heading]) => element("th", kind(heading), heading.replace(/#$/, "")));
+  const kind = (heading, place) => (heading.endsWith("#") ? "number" : "short") + (place ? "" : " label");
+  const line = (row) => element("tr", "", ...shown.map(([heading, cell], place) => element("td", kind(heading, place), cell(row))));
+  const headings = shown.map(([heading], place) => element("th", kind(heading, place), heading.replace(/#$/, "")));
   const body = element("tbody", "", ...rows.slice(0, FIRST_ROWS).map(line));
   const made = element("table", "", element("thead", "", element("tr", "", ...headings)), body);
   if (rows.length <= FIRST_ROWS) return element("div", "scroll", made);
-  const more = element("button", "", `Show all ${rows.length.toLocaleString("en")}`);
-  more.onclick = () => (body.append(...rows.slice(FIRST_ROWS).map(line)), more.remove());
-  return element("div", "scroll", made, more);
+  made.append(Object.assign(element("tbody", "rest", ...rows.slice(FIRST_ROWS).map(line)), { hidden: true }));
+  return element("div", "scroll", made, element("button", "unfold", `Show all ${rows.length.toLocaleString("en")}`));
 }
+
+document.addEventListener("click", ({ target }) => {
+  if (target.matches(".unfold")) target.parentNode.querySelector(".rest").hidden = false;
+});
+
+// It is drawn with the rest of its view.
+const chartOf = (figure) => Object.assign(element("div", "chart"), { figure });
 
 function fixed(value, digits, signDisplay = "auto") {
   const style = { minimumFractionDigits: digits, maximumFractionDigits: digits, signDisplay };

@@ -18,6 +18,13 @@ const NO_GROWTH = {
   irregular: "Its next payments do not fall a year after its last ones",
   token_base: "It paid only a token in the last year",
 };
+const OUTSIDE = {
+  reit: "it is a real estate investment trust",
+  adr: "it is a foreign firm's depositary receipt",
+  fund: "it is a fund",
+  not_us_common_stock: "it is not the common stock of a firm incorporated in the US",
+  other_exchange: "it is not listed on the NYSE, NYSE American or Nasdaq",
+};
 // Columns that are left out where the files give nothing for them.
 const MAY_LACK = ["Declared", "Paid", "$m a year#"];
 const BASIS_POINTS = 1e4;
@@ -28,6 +35,7 @@ const RISK_MEANING = "At each month's end, the chance that the annual rate would
 const asText = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
 const titled = (title, about) => [element("h3", "", title + WORDS.label), note(about)];
 const share = (basisPoints) => (basisPoints == null ? null : basisPoints / BASIS_POINTS);
+const newestFirst = (rows) => rows && [...rows].reverse();
 const daysAfter = (date, days) => (days == null ? "" : isoDate(Date.parse(date) / 864e5 + days));
 
 function dollars(amount) {
@@ -45,7 +53,8 @@ function part(title, about, rows, ifNone, columns) {
   if (!rows.length) return titled(title, ifNone);
   const tickers = new Set(rows.map((row) => row.ticker));
   const shown = Object.fromEntries(Object.entries(columns).filter(([name, cell]) => !MAY_LACK.includes(name) || rows.some(cell)));
-  return [...titled(title, about), table(rows, tickers.size > 1 ? { Ticker: (row) => row.ticker, ...shown } : shown)];
+  const [label] = Object.keys(shown);
+  return [...titled(title, about), table(rows, tickers.size > 1 ? { [label]: null, Ticker: (row) => row.ticker, ...shown } : shown)];
 }
 
 function firmTiles(own) {
@@ -79,6 +88,12 @@ function firmTiles(own) {
     list.push(["Part in a year's growth", signed(year.points, 3), context]);
   }
   return tiles(list);
+}
+
+function outsideNote(reason) {
+  const why = OUTSIDE[reason] ?? "it is outside the papers' sample";
+  return `The index, the headline and the market's outlook leave this security out, as the papers do: ${why}. ` +
+    "Its dividends still count in a basket's income and index points.";
 }
 
 function outlookNote(payments) {
@@ -139,30 +154,9 @@ function firmFigure(data, yaxis) {
   return { data, layout };
 }
 
-function showFirm(place, tables, firm) {
-  const own = Object.fromEntries(Object.keys(tables).filter((name) => name != "firms").map((name) => [name, rowsOf(tables[name], firm.number)]));
-  const newestFirst = (rows) => rows && [...rows].reverse();
-  const chart = element("div", "chart");
-  const riskChart = own.cut_risk?.length ? element("div", "chart") : null;
-  const older = firm.dividends - own.dividends.length;
-  const history = older ? ` Its ${older.toLocaleString("en")} older dividends are in the warehouse only.` : "";
-  place.replaceChildren(
-    element("h2", "", firmTitle(firm) + WORDS.label),
-    note([WORDS.industries[firm.industry], firm.tickers.includes(" ") && `Tickers: ${firm.tickers}`, `Identifier: ${firm.firm_id}`].filter(Boolean).join(" · ")),
-    firmTiles(own),
-    ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
-    chart,
-    ...(riskChart ? [...titled("Chance of a cut", RISK_MEANING), riskChart] : []),
-    ...part("Outlook", outlookNote(own.firm_outlook), own.firm_outlook, "No payment is expected.", {
-      "Ex-date": (row) => row.ex_date,
-      "Amount#": nextAmount,
-      "On average#": (row) => nextAmount(row, row.expected_amount),
-      Status: (row) => row.status,
-      Declared: (row) => row.declaration_date,
-      Paid: (row) => row.pay_date,
-      "Chance of a raise#": (row) => chance(row, row.raise, 0),
-      "Of a cut or a stop#": (row) => chance(row, row.cut, 1),
-    }),
+// What only a firm in the index has.
+function indexParts(own) {
+  return [
     ...part("Actions", "Changes of the regular dividend, on the day that each became known.", newestFirst(own.dividend_actions), "It has not changed its dividend.", {
       Date: (row) => row.date,
       Action: (row) => ACTIONS[row.action] ?? row.action,
@@ -177,6 +171,32 @@ function showFirm(place, tables, firm) {
       "Weight in the day#": (row) => percent(share(row.weight), 1),
       "Pull#": (row) => signed(row.pull == null ? null : row.pull / 100, 2),
     }),
+  ];
+}
+
+function showFirm(place, tables, firm) {
+  const own = Object.fromEntries(Object.keys(tables).filter((name) => name != "firms").map((name) => [name, rowsOf(tables[name], firm.number)]));
+  const older = firm.dividends - own.dividends.length;
+  const history = older ? ` Its ${older.toLocaleString("en")} older dividends are in the warehouse only.` : "";
+  place.replaceChildren(
+    element("h2", "", firmTitle(firm) + WORDS.label),
+    note([WORDS.industries[firm.industry], firm.tickers.includes(" ") && `Tickers: ${firm.tickers}`, `Identifier: ${firm.firm_id}`].filter(Boolean).join(" · ")),
+    ...(firm.outside ? [element("p", "notice", outsideNote(firm.outside))] : []),
+    firmTiles(own),
+    ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
+    chartOf(dividendFigure(own.dividends)),
+    ...(own.cut_risk?.length ? [...titled("Chance of a cut", RISK_MEANING), chartOf(riskFigure(own))] : []),
+    ...part("Outlook", outlookNote(own.firm_outlook), own.firm_outlook, "No payment is expected.", {
+      "Ex-date": (row) => row.ex_date,
+      "Amount#": nextAmount,
+      "On average#": (row) => nextAmount(row, row.expected_amount),
+      Status: (row) => row.status,
+      Declared: (row) => row.declaration_date,
+      Paid: (row) => row.pay_date,
+      "Chance of a raise#": (row) => chance(row, row.raise, 0),
+      "Of a cut or a stop#": (row) => chance(row, row.cut, 1),
+    }),
+    ...(firm.outside ? [] : indexParts(own)),
     ...part("Dividends", "Dollars a share, not adjusted for later splits.", newestFirst(own.dividends), "", {
       "Ex-date": (row) => daysAfter(row.date, row.ex),
       "Amount#": (row) => dollars(row.amount),
@@ -185,5 +205,4 @@ function showFirm(place, tables, firm) {
       Paid: (row) => daysAfter(row.date, row.paid),
     }),
   );
-  return Promise.all([plot(chart, dividendFigure(own.dividends)), riskChart && plot(riskChart, riskFigure(own))]);
 }
