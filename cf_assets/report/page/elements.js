@@ -33,6 +33,15 @@ document.addEventListener("click", ({ target }) => {
   if (target.matches(".unfold")) target.parentNode.querySelector(".rest").hidden = false;
 });
 
+// An edge shows that figures have slid under the labels. A comparison's second label stops beside its first.
+function markScrolled({ target }) {
+  if (!target.matches?.(".scroll")) return;
+  target.classList.toggle("moved", target.scrollLeft > 0);
+  target.style.setProperty("--label-width", `${target.querySelector(".label")?.getBoundingClientRect().width}px`);
+}
+
+document.addEventListener("scroll", markScrolled, { capture: true, passive: true });
+
 // It is drawn with the rest of its view.
 const chartOf = (figure) => Object.assign(element("div", "chart"), { figure });
 
