@@ -1,0 +1,1 @@
+"""Published tables and baskets as files for other programs: Excel, CSV, Parquet and Stata."""
