@@ -81,14 +81,18 @@ def _foreseen(upcoming: Upcoming, expected: Expected, day: int, split_factors: p
 
 
 def _pay_dates(upcoming: Upcoming) -> np.ndarray:
-    """As long after the ex-date as a year before, or as last time."""
+    """As long after the ex-date as a year before, or as last time, and in the same month as a year before."""
     panel, rows = upcoming.chances.panel, upcoming.row
     lags = (panel.rows.pay_date - panel.rows.due_on).dt.days.to_numpy(dtype=float)
     lags = np.where(lags >= 0, lags, np.nan)  # a pay date before its ex-date is a slip, or a one-off
-    then = lags[schedule.known_twin(panel, rows, upcoming.ahead)]
-    lag = np.where(np.isnan(then), lags[rows], then)
-    dates = as_dates(schedule.nearest_session(panel, upcoming.ex_date + np.nan_to_num(lag)))
-    return np.where(np.isnan(lag), _NO_DATE, dates)
+    twin, years = schedule.known_twin(panel, rows, upcoming.ahead), schedule.year_before(panel, rows, upcoming.ahead)[1]
+    lag = np.where(np.isnan(lags[twin]), lags[rows], lags[twin])
+    days = schedule.nearest_session(panel, upcoming.ex_date + np.nan_to_num(lag))
+    # A firm that pays on the first of the month goes on doing so, while its ex-date keeps a weekday.
+    opens, closes = panel.sessions_around(month_numbers(panel.due[twin] + np.nan_to_num(lag)) + 12 * years)
+    in_month = np.clip(days, panel.sessions.take(opens, mode="clip"), panel.sessions.take(closes - 1, mode="clip"))
+    days = np.where((np.abs(in_month - days) <= 7) & (in_month >= upcoming.ex_date), in_month, days)
+    return np.where(np.isnan(lag), _NO_DATE, as_dates(days))
 
 
 def twelve_months(month: Month) -> pd.DataFrame:
