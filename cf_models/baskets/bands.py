@@ -19,8 +19,8 @@ _SHOCK = np.sort(np.random.default_rng(0).standard_normal(_PATHS))
 _SHOCK = (_SHOCK - _SHOCK[::-1]) / 2
 # The log deviation of a raise around the firm's expected one.
 _RAISE_SPREAD = 0.6
-# The share of forecast dates that slip, and their mean slip in days.
-_SLIPS, _SLIP_DAYS = 0.3, 5.0
+# The share of forecast dates that slip, and their mean slip in days, set by how often they crossed a month's end.
+_SLIPS = {"pay_date": (0.11, 8.0), "ex_date": (0.35, 4.5)}
 _TINY = 1e-9
 _TERMS = ["expected_amount", "chance", "spread", "p_raise", "p_cut", "p_stop", "gain", "loss"]
 
@@ -38,7 +38,7 @@ def calendar_periods(first: pd.Timestamp, last: pd.Timestamp, *units: str) -> pd
 
 
 def bands(payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: pd.DataFrame, by: str) -> pd.DataFrame:
-    """`periods` with the `expected`, `p05` and `p95` of weight times amount, over the payments whose date `by` is in each.
+    """`periods` with the `expected`, `p05` and `p95` of weight times amount, summed by the date column `by`.
 
     `payments` are rows of security_payments, with one of the `weights` for each, which may be negative. Pass every row
     that is not yet declared, since a change carries over to later payments. Periods run from `first_day` to `last_day`,
@@ -80,7 +80,8 @@ def simulated(payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: 
         # Amounts and dates draw apart, so that a row added at the end changes no earlier one.
         for_amounts, for_dates = np.random.default_rng(crc32(" ".join(name).encode())).spawn(2)
         cash = weight[own, None] * _amounts(terms[own], for_amounts)
-        places = np.searchsorted(edges, _dates(days[own, None], today[own, None], for_dates), side="right")
+        slipped = _dates(days[own, None], today[own, None], *_SLIPS[by], for_dates)
+        places = np.searchsorted(edges, slipped, side="right")
         for place, amounts in zip(places, cash, strict=True):
             sums[place, path] += amounts
     spans = zip(np.searchsorted(edges, first), np.searchsorted(edges, after), strict=True)
@@ -107,10 +108,10 @@ def _amounts(terms: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return unchanged * np.cumprod(steps, axis=0) * (luck < chance) * _lognormal(spread, (fortune + normal) / np.sqrt(2))
 
 
-def _dates(days: np.ndarray, today: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def _dates(days: np.ndarray, today: np.ndarray, share: float, mean: float, random: np.random.Generator) -> np.ndarray:
     """By payment and path. What is still to come cannot slip into the past."""
     draws = random.uniform(-1, 1, (len(days), _PATHS))
-    slips = np.sign(draws) * np.ceil(_SLIP_DAYS * np.log(np.maximum(_SLIPS / np.maximum(np.abs(draws), _TINY), 1)))
+    slips = np.sign(draws) * np.ceil(mean * np.log(np.maximum(share / np.maximum(np.abs(draws), _TINY), 1)))
     return np.maximum(days + slips.astype(np.int64), np.minimum(days, today + 1))
 
 

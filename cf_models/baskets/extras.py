@@ -1,11 +1,13 @@
 """Extra dividends that come back at the same time each year, found from a firm's own past."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.holiday import USFederalHolidayCalendar
 
-from cf_models.outlook.panel import YEAR, as_dates, day_numbers
+from cf_models.outlook.panel import YEAR, day_numbers
 
 # Days from an anniversary within which a payment is that season's.
 _SEASON = 45
@@ -27,6 +29,16 @@ class _Season:
     latest: int  # its last payment
     years_on: int  # from that to the next one that may still come
     amounts: np.ndarray  # of the years before that next one, latest first; zero where none was paid
+
+
+def banking_days(days: np.ndarray) -> np.ndarray:
+    """Day numbers as dates, each put off until the banks are open."""
+    return np.busday_offset(days.astype("M8[D]"), 0, "forward", busdaycal=_bank_calendar()).astype("M8[ms]")
+
+
+@cache
+def _bank_calendar() -> np.busdaycalendar:
+    return np.busdaycalendar(holidays=USFederalHolidayCalendar().holidays("1970", "2100").to_numpy("M8[D]"))
 
 
 def is_recurring(specials: pd.DataFrame) -> pd.Series:
@@ -63,7 +75,7 @@ def extras_ahead(specials: pd.DataFrame, day: pd.Timestamp, last: pd.Timestamp) 
                 odds = chance * _A_YEAR_ON**ahead
                 rows.append((security, due, lags[season.latest], amount * (odds > 0.5), amount * odds, odds, spread))
     extras = pd.DataFrame(rows, columns=_COLUMNS).astype(dict.fromkeys(_COLUMNS[2:], float))
-    extras["ex_date"] = as_dates(day_numbers(np.busday_offset(as_dates(extras.ex_date).astype("M8[D]"), 0, "forward")))
+    extras["ex_date"] = banking_days(extras.ex_date.to_numpy(np.int64))
     return extras[extras.ex_date <= last]
 
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from cf_models.baskets.extras import extras_ahead, is_recurring
+from cf_models.baskets.extras import banking_days, extras_ahead, is_recurring
 from cf_models.outlook.amounts import per_share
-from cf_models.outlook.panel import YEAR
+from cf_models.outlook.panel import YEAR, day_numbers
 
 KEY = ["security_id", "ex_date", "kind"]
 # Days from ex-date to pay date for a firm that has never given both: the median of the S&P 500 sample.
-_USUAL_LAG = 16
+_USUAL_LAG = 21
 # Regular payments less than this share of a period apart are the same one.
 _SAME_PAYMENT = 1 / 3
 _SURE = {"chance": 1.0} | dict.fromkeys(("spread", "p_raise", "p_cut", "p_stop", "gain", "loss"), 0.0)
@@ -47,9 +47,7 @@ def _usual_lags(dividends: pd.DataFrame) -> pd.Series:
 
 
 def _days_after(dates: pd.Series, lags: pd.Series) -> np.ndarray:
-    """On a weekday."""
-    days = dates.to_numpy("M8[D]") + lags.astype(float).fillna(_USUAL_LAG).to_numpy().astype("m8[D]")
-    return np.busday_offset(days, 0, "forward").astype("M8[ms]")
+    return banking_days(day_numbers(dates) + lags.astype(float).fillna(_USUAL_LAG).to_numpy(np.int64))
 
 
 def _with_bases_apart(dividends: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +88,7 @@ def _regular(ahead: pd.DataFrame, known: pd.DataFrame, lags: pd.Series, day: pd.
     is_variable = (rows.gain == 0) & (rows.p_raise > 0)
     spread = np.sqrt((rows.variance - rows.loss * (1 - rows.loss)).clip(lower=0).groupby(rows.security_id).cumsum())
     estimate = np.maximum(
-        _days_after(rows.ex_date, rows.security_id.map(lags)), (day + pd.offsets.BDay()).to_datetime64()
+        _days_after(rows.ex_date, rows.security_id.map(lags)), banking_days(day_numbers(np.array([day])) + 1)
     )
     rows = rows.assign(
         kind="regular",
