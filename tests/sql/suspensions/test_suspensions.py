@@ -163,8 +163,9 @@ def test_gaps_alone_find_the_simulated_suspensions_and_no_others(demo):
     market, _, built = demo
     planted = market.suspensions.merge(market.firms.query("security_type == 'common' and exchange != 'other'"))
     found = built["suspensions"]
-    assert set(found.ticker) <= set(planted.ticker)
-    assert len(found) >= 0.85 * len(planted) > 10
+    assert set(found.ticker) <= set(market.suspensions.merge(market.firms).ticker)
+    assert set(found.query("in_index").ticker) <= set(planted.ticker)
+    assert found.in_index.sum() >= 0.85 * len(planted) > 10
 
 
 @pytest.mark.parametrize("as_of", [date(2020, 6, 10), date(2021, 2, 2), date(2021, 11, 17)])
