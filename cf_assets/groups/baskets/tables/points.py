@@ -22,8 +22,8 @@ _POINTS = columns("""
 
 INDEX_POINTS = TableSpec(
     "index_points",
-    "The dividends of the index that a basket tracks, in points and by ex-date, for each calendar quarter and year from "
-    "the start of last year to the end of the year after next.",
+    "The dividends of the index that a basket tracks, in points and by ex-date, for each calendar quarter and year "
+    "from the start of last year to the end of the year after next.",
     BASKET + columns("period VARCHAR A quarter, as 2026Q1, or a year, as 2026") + _POINTS,
     key=("basket", "period"),
 )
