@@ -69,6 +69,15 @@ def latest_headline(warehouse: Connection) -> tuple[Reading, float] | None:
     return (Reading(*rows[0][:-1]), rows[0][-1]) if rows else None
 
 
+def trailing_growth(warehouse: Connection, day: date, scope: str = "market") -> float | None:
+    """Plain growth in the twelve months to the day, to set beside the headline."""
+    if not has_rows(warehouse, "trailing_growth"):
+        return None
+    query = "SELECT arg_max_null(growth, date) FROM trailing_growth WHERE scope = ? AND date <= ?"
+    growth: float | None = warehouse.execute(query, [scope, day]).fetchall()[0][0]
+    return growth
+
+
 def latest_reading(warehouse: Connection) -> Reading | None:
     """The smoothed mu of the firms that pay."""
     if not has_rows(warehouse, "components"):
@@ -106,6 +115,8 @@ def reading_lines(warehouse: Connection) -> list[str]:
             if payers_mu is None
             else f"That counts suspensions and resumptions. Among payers only: {payers_mu:.2%}",
         ]
+        if (plain := trailing_growth(warehouse, reading.date)) is not None:
+            lines.append(f"Plain growth of the last twelve months' dollars, suspensions counted{label}: {plain:.2%}")
     lines += [
         f"Outlook on {ahead.date}{label}, next {ahead.horizon}: twelve months' dividends per share "
         f"{ahead.growth:+.2%} (90% band {ahead.low:+.2%} to {ahead.high:+.2%}), in dollars {ahead.dollar_growth:+.2%}"

@@ -91,6 +91,12 @@ def slug(title: str) -> str:
     return "-".join(re.findall(r"[a-z0-9]+", title.lower().replace("'", "")))
 
 
+def dollars(amount: float, sign: str = "+") -> str:
+    """In millions or billions. `sign` goes before a positive amount."""
+    size = f"{abs(amount) / 1e9:,.1f}bn" if abs(amount) >= 1e9 else f"{abs(amount) / 1e6:,.0f}m"
+    return f"{sign if amount > 0 else '−' if amount < 0 else ''}${size}"
+
+
 def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 

@@ -22,6 +22,7 @@ from cf_resources.storage.home import Home
 from cf_resources.storage.published_record import require_records_kept
 from cf_resources.storage.sql import Relation, attach_relations
 from cf_resources.storage.store import FORMAT_VERSION, Entry, Store
+from cf_resources.storage.who_moved import write_macro
 from cf_resources.storage.withholding import WITHHELD, Withheld, blanked
 from cf_resources.tables.schema import TableSpec, columns
 
@@ -130,6 +131,8 @@ def publish(
             list(pool.map(load, sorted(parts.keys() - kept)))
             for spec, frame in records:
                 _load(connection, spec.name, spec, [spec.conform(frame)], label)
+            with connection.cursor() as fresh:
+                write_macro(fresh.execute("USE fresh"))
         # A killed read-write client's log would be replayed into the new file.
         remove(home.warehouse.with_name(home.warehouse.name + ".wal"))
     if not pending:

@@ -7,8 +7,10 @@ from typing import Any
 from cf_assets.checks.check import Check, between, converged, not_null
 from cf_assets.checks.ranges import (
     COUNT,
+    DOLLARS,
     ESTIMATED_GROWTH,
     FINITE,
+    LOG_GROWTH,
     NOT_NEGATIVE,
     POSTERIOR_SUMMARY,
     SHARE,
@@ -66,6 +68,7 @@ RANGES = {
         usually=["-0.6 <= mu <= 0.6 where scope = 'market'", "-2 <= mu <= 2", "-2 <= payers_mu <= 2", _MU_IN_BAND],
         from_record=True,
     ),
+    "trailing_growth": Ranges({"growth": LOG_GROWTH, "dividends prior_dividends": DOLLARS}),
     "growth_forecasts": Ranges({"forecast p05 p95": ESTIMATED_GROWTH}, always=["p05 <= p95"]),
     "parameters": Ranges(POSTERIOR_SUMMARY, always=["p05 <= p95", _SCALES.format("p05"), _COEFFICIENTS.format("mean")]),
     "parameter_draws": Ranges(

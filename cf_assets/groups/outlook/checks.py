@@ -145,6 +145,11 @@ RANGES = {
             "ratio <= 1 where action = 'cut'",
         ],
     ),
+    "rate_changes": Ranges(
+        {"annual_dollars raises starts joined_data": DOLLARS}
+        | {"change cuts stops share_counts other left_data": SIGNED_DOLLARS},
+        always=["cuts <= 0", "left_data <= 0"],
+    ),
     "indicated_dividends_daily": Ranges(
         {
             "annual_dollars increases": DOLLARS,

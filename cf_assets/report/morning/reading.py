@@ -4,16 +4,25 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from cf_assets.readings import IS_KNOWN, KNOWN_HEADLINE, lacking_inputs, latest_headline, latest_outlook, latest_reading
+from cf_assets.readings import (
+    IS_KNOWN,
+    KNOWN_HEADLINE,
+    lacking_inputs,
+    latest_headline,
+    latest_outlook,
+    latest_reading,
+    trailing_growth,
+)
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
 from cf_assets.report.built import have_rows
-from cf_assets.report.words import counted
+from cf_assets.report.words import counted, dollars
 from cf_resources.storage.database import Connection
+from cf_resources.tables.industries import INDUSTRIES
 
 _RECENT = "QUALIFY date > max(date) OVER () - INTERVAL 3 YEARS ORDER BY date"
 _INDUSTRIES = f"""
-    WITH known AS ({KNOWN_HEADLINE} AND scope <> 'market'),
+    WITH known AS ({KNOWN_HEADLINE} AND scope IN {INDUSTRIES}),
     now AS (FROM known QUALIFY date = max(date) OVER (PARTITION BY scope))
     SELECT now.scope, now.mu, now.mu_p05, now.mu_p95, 100 * (now.mu - known.mu) AS change
     FROM now ASOF LEFT JOIN known ON known.scope = now.scope AND (now.date - INTERVAL 3 MONTHS)::DATE >= known.date
@@ -50,6 +59,8 @@ def headline(warehouse: Connection) -> Iterator[Block]:
         if payers is not None:
             effect = f"Suspensions, net, add {100 * (now.mu - payers):+z.1f} points"
             tiles.append(("Among payers only", f"{payers:.1%}", effect))
+        if (plain := trailing_growth(warehouse, now.date)) is not None:
+            tiles.append(("Last 12 months", f"{plain:.1%}", "Plain growth, with no model"))
         yield Tiles(tiles)
         path = warehouse.sql(f"{KNOWN_HEADLINE} AND scope = 'market' {_RECENT}").df()
         traces = [*charts.band(path.date, path.mu_p05, path.mu_p95), charts.line(path.date, path.mu, "Headline")]
@@ -121,12 +132,12 @@ def actions(warehouse: Connection) -> Iterator[Block]:
     ((day, raises, starts, increases, cuts, stops, decreases),) = warehouse.sql(_TOTALS).fetchall()
     yield Tiles(
         [
-            ("Raises and starts", f"{raises + starts:,}", f"{_dollars(increases)} a year"),
+            ("Raises and starts", f"{raises + starts:,}", f"{dollars(increases)} a year"),
             # A suspension that proves a hole in the feed is taken back, so these can be negative.
             (
                 "Cuts and stops, net" if stops < 0 else "Cuts and stops",
                 f"{cuts + stops:,}",
-                f"{_dollars(-decreases)} a year",
+                f"{dollars(-decreases)} a year",
             ),
         ]
     )
@@ -145,8 +156,3 @@ def _actions_per_share(warehouse: Connection) -> Iterator[Block]:
     note = f"In the {_DAYS} days to {day}. With no share counts, the largest are those per share."
     formats = {"Per share": "{:+z.1%}", "Date": "{:%b %d}"}
     yield Table("", rows[:3], note, formats, firms="Largest") if len(rows) else Text(f"In the {_DAYS} days to {day}.")
-
-
-def _dollars(amount: float) -> str:
-    size = f"{abs(amount) / 1e9:,.1f}bn" if abs(amount) >= 1e9 else f"{abs(amount) / 1e6:,.0f}m"
-    return f"{'+' if amount > 0 else '−' if amount < 0 else ''}${size}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cf_assets.readings import KNOWN_HEADLINE, latest_outlook
+from cf_assets.readings import KNOWN_HEADLINE, latest_outlook, trailing_growth
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
 from cf_assets.report.built import have_rows
@@ -12,15 +12,18 @@ from cf_assets.report.lateness import inference_delays, span_of
 from cf_assets.report.record import drift_notices, restated_marks, restatements
 from cf_models.realtime import FIRST_WINDOW
 from cf_resources.storage.database import Connection
+from cf_resources.tables.industries import INDUSTRIES
 
 _SMOOTHED = "FROM components WHERE scope = 'market' AND model = 'baseline' ORDER BY date"
+_TRAILING = "SELECT date, growth FROM trailing_growth WHERE scope = 'market' AND date BETWEEN ? AND ? ORDER BY date"
 _SUPERSEDED = """
     SELECT DISTINCT model FROM realtime_log
     QUALIFY model <> arg_max(model, entry) OVER (PARTITION BY scope, base_model) ORDER BY model"""
 
 
 def headline_paths(warehouse: Connection) -> dict[str, pd.DataFrame]:
-    rows = warehouse.sql(f"{KNOWN_HEADLINE} ORDER BY date").df() if have_rows(warehouse, "headline") else None
+    query = f"{KNOWN_HEADLINE} AND (scope = 'market' OR scope IN {INDUSTRIES}) ORDER BY date"
+    rows = warehouse.sql(query).df() if have_rows(warehouse, "headline") else None
     return {} if rows is None else {str(scope): path for scope, path in rows.groupby("scope")}
 
 
@@ -57,6 +60,8 @@ def _tiles(warehouse: Connection, path: pd.DataFrame) -> Iterator[tuple[str, str
     if "payers_mu" in path:
         effect = f"Suspensions and resumptions add {100 * (now.mu - now.payers_mu):+z.1f} points"
         yield "Among payers only", f"{now.payers_mu:.1%}", effect
+    if (plain := trailing_growth(warehouse, now.date.date())) is not None:
+        yield "Last 12 months", f"{plain:.1%}", "Plain growth in dollars, suspensions counted"
     for span, before in (("day", path.iloc[max(len(path) - 2, 0)]), ("quarter", _quarter_before(path))):
         change = f"{100 * (now.mu - before.mu):+z.2f}"
         yield f"Change in a {span}", change, f"Points, from {before.mu:.2%} on {before.date:%Y-%m-%d}"
@@ -86,6 +91,12 @@ def _chart(warehouse: Connection, path: pd.DataFrame, smoothed: pd.DataFrame | N
             "counts firms that stop or resume paying; one firm's deep cut or large raise is taken for a jump, and is "
             "not in it. The method draws on a paper of 2018 and on the crisis of 2020, so backfilled rows up to "
             "then use assumptions that nobody had at the time."
+        )
+    if have_rows(warehouse, "trailing_growth"):
+        plain = warehouse.execute(_TRAILING, [path.date.min(), path.date.max()]).df()
+        traces.append(charts.line(plain.date, plain.growth, "Last 12 months, plain", charts.GREEN, 1.2))
+        note += (
+            " Plain growth is the last twelve months' dollars over the year before's: it counts every cut, and lags."
         )
     traces.append(charts.line(path.date, path.mu, "Headline" if is_headline else "Smoothed", width=1.6))
     traces += restated_marks(path, "mu") if is_headline else []
@@ -120,11 +131,11 @@ def _quarter_before(path: pd.DataFrame) -> pd.Series:
 
 
 def industries(warehouse: Connection, headlines: dict[str, pd.DataFrame]) -> Iterator[Table]:
-    frame = warehouse.sql("""
+    frame = warehouse.sql(f"""
         SELECT scope, ln(sum(dividends) / sum(prior_dividends)) AS "Raw growth, 12 months",
             sum(dividends) / 1e9 AS "Dividends, $bn"
         FROM dividend_growth_daily
-        WHERE variant = 'with_resumptions' AND scope <> 'market'
+        WHERE variant = 'with_resumptions' AND scope IN {INDUSTRIES}
             AND date > (SELECT max(date) FROM dividend_growth_daily WHERE variant = 'announced') - INTERVAL 1 YEAR
         GROUP BY scope ORDER BY 3 DESC
     """).df()
