@@ -1,0 +1,31 @@
+"""Each basket's calendar of payments, and its income by month and year."""
+
+import pandas as pd
+
+from cf_assets.groups.baskets.tables.income import BASKET_INCOME, BASKET_YEAR, INCOME_CALENDAR
+from cf_assets.runtime.tables import Build, Tables, table_asset
+
+_OUTPUTS = (INCOME_CALENDAR, BASKET_INCOME, BASKET_YEAR)
+
+
+@table_asset(*_OUTPUTS, group="baskets", inputs=["basket_holdings", "security_payments", "payments_ahead"])
+def sum_basket_income(build: Build) -> Tables:
+    holdings = build.read("basket_holdings")
+    # The day is the outlook's even for a basket that holds no payer.
+    if holdings.empty or pd.isna(day := build.read("payments_ahead").date.max()):
+        return {spec.name: pd.DataFrame() for spec in _OUTPUTS}
+    from cf_models.baskets.income import NEXT_YEAR, held_payments, income, income_periods, last_year
+
+    payments, periods = build.read("security_payments"), income_periods(day)
+    calendars, sums, years = [], [], []
+    for basket, own in holdings.groupby("basket"):
+        held = held_payments(own, payments, day).assign(basket=basket)
+        calendars.append(held[held.status != "paid"])
+        if own.quantity.notna().any():
+            rows = income(held, periods).assign(basket=basket, date=day)
+            sums.append(rows[rows.period != NEXT_YEAR])
+            years.append(rows[rows.period == NEXT_YEAR].assign(last_year=last_year(held, day)))
+    return {
+        spec.name: pd.concat(frames)[[column.name for column in spec.columns]] if frames else pd.DataFrame()
+        for spec, frames in zip(_OUTPUTS, (calendars, sums, years), strict=True)
+    }
