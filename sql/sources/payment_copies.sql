@@ -52,11 +52,19 @@ habits AS (
     FROM due_days
     WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
 ),
+-- Three dividends declared at once show their own rhythm, as when a quarterly payer turns monthly.
+schedules AS (
+    SELECT security_id, file, declaration_date, (max(due_on) - min(due_on)) / (count(DISTINCT due_on) - 1) AS declared_gap
+    FROM usable
+    WHERE kind <> 'special' AND declaration_date NOT NULL
+    GROUP BY ALL
+    HAVING count(DISTINCT due_on) >= 3 AND declared_gap BETWEEN 25 AND 35
+),
 dated AS MATERIALIZED (
     SELECT
         *,
         -- Nearer than this to another payment, a row cannot be for a period of its own.
-        0.45 * least(coalesce(365 / nullif(frequency, 0), if(usual_gap > 25, usual_gap, 30)), 91) AS reach,
+        0.45 * least(coalesce(365 / nullif(frequency, 0), declared_gap, if(usual_gap > 25, usual_gap, 30)), 91) AS reach,
         -- In a file, what was known first holds. Of two amounts, a raise is the news and the old one is stale.
         (
             file_rank, NOT is_vouched, link = 'renamed', coalesce(declaration_date > due_on, true), known_on,
@@ -64,8 +72,9 @@ dated AS MATERIALIZED (
             coalesce(abs(ln(nullif(abs(amount), 0) / last_amount)), 0), due_on, coalesce(pay_date, due_on), amount, row
         ) AS standing
     FROM (
-        SELECT payments.*, last_amount, usual_gap
+        SELECT payments.*, last_amount, usual_gap, declared_gap
         FROM (FROM linked_payments WHERE payment_id IN (SELECT winner_id FROM neighbours)) AS payments
+        LEFT JOIN schedules USING (security_id, file, declaration_date)
         ASOF LEFT JOIN habits ON habits.security_id = payments.security_id AND payments.due_on - 14 > habits.due_on
     )
 ),

@@ -90,3 +90,11 @@ def test_a_copy_names_the_row_that_is_used(built):
 def test_a_split_counts_once(built, firm, reasons):
     assert list(built.ratios(firm).values()) == FLAT
     assert built.reasons(firm, "split") == reasons
+
+
+def test_a_quarterly_payer_that_turns_monthly_keeps_its_first_three_dividends():
+    case = Case().pay_every("TURNS", "2019-01-15", 3, [0.3] * 5)
+    for days in (10, 42, 70):
+        case.pay("TURNS", DAY, 0.1, ex=days)
+
+    assert case.build()["screened_payments"].reason.isna().all()
