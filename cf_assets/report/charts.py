@@ -15,6 +15,7 @@ Panel = tuple[str, Sequence[Trace]]  # the title of its vertical axis, and its t
 BLUE, ORANGE, GREEN, PURPLE, RED, GREY = "#1f62a8", "#d9730d", "#2a8a5c", "#7d55b0", "#c23b3b", "#8a93a0"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, RED, GREY)
 INK, BROWN, TEAL, PINK = "#2a3038", "#8c5a3c", "#1a9aa8", "#c9589b"
+PALE_BLUE = "#9dc0e4"
 # Each scope's name and colour.
 SCOPES = {
     "market": ("Market", INK),
@@ -45,6 +46,20 @@ def band(x: Any, low: Any, high: Any, name: str = "90% band", colour: str = BLUE
         _trace("scatter", x, low, name, showlegend=False, **edge),
         _trace("scatter", x, high, name, fill="tonexty", fillcolor=colour + "30", **edge),
     ]
+
+
+def whiskers(x: Any, middle: Any, low: Any, high: Any, name: str = "Total and 90% band") -> Trace:
+    """A band around each of a few figures, such as bars' totals."""
+    reach = {"array": _values(high - middle), "arrayminus": _values(middle - low)}
+    return dots(x, middle, name, INK, 4) | {"error_y": reach | {"color": INK, "thickness": 1, "width": 2}}
+
+
+def stacked(panel: Panel) -> dict[str, Any]:
+    """Bars on top of each other, and negative ones below the axis."""
+    drawn = figure(panel)
+    drawn["layout"] |= {"barmode": "relative", "hovermode": "x unified"}
+    drawn["layout"]["legend"]["traceorder"] = "normal"
+    return drawn
 
 
 def figure(*panels: Panel, percent: Sequence[int] = (), x_title: str = "", columns: int = 1) -> dict[str, Any]:

@@ -58,7 +58,7 @@ function matching(firms, text) {
     (firm) => name(firm).startsWith(joined),
     (firm) => firm.bareTickers[0].startsWith(bare),
     (firm) => words.every((word) => firm.words.some((own) => own.startsWith(word))),
-    (firm) => name(firm).includes(joined),
+    (firm) => joined.length > 2 && name(firm).includes(joined),
   ].flatMap((kind) => firms.filter(kind));
   const best = close.find((kind) => kind.length);
   return { found: [...new Set([...holders, ...close.flat(), ...vague])], sure: holders[0] ?? (best?.length == 1 ? best[0] : null) };

@@ -87,13 +87,14 @@ def reading(browser, home, viewport=LAPTOP, anchor=""):
 
 
 def drawn(page, view):
-    page.wait_for_selector(f"#{view}.open[data-drawn]")
-    return page.locator(f"#{view}")
+    page.wait_for_selector(f"[id='{view}'].open[data-drawn]")
+    return page.locator(f"[id='{view}']")
 
 
 def search(page, text):
     page.get_by_role("searchbox").fill(text)
     page.keyboard.press("Enter")
+    page.wait_for_function("!searchBox.value && settledVisit && settledVisit == history.state?.visit")
     return drawn(page, "firm")
 
 
@@ -114,9 +115,12 @@ def test_every_view_draws_offline_when_opened_with_no_error_and_fits_the_screen(
     with reading(browser, home, viewport) as page:
         drawn(page, "morning")
         views = [link.get_attribute("href")[1:] for link in page.locator("nav a").all()]
-        assert views == ["morning", "reading", "outlook", *PAPERS, "sources"]
+        baskets = [f"basket/{name}" for name in query(home.root, "FROM baskets ORDER BY basket").basket]
+        assert views == ["morning", "reading", "outlook", "baskets", *PAPERS, "sources", *baskets]
+        views = [*views[:4], *baskets, *views[4 : -len(baskets)]]  # their row of the menu shows among them only
+        titles = set()
         for name in [*views[1:], "morning", "firm"]:
-            assert name == "morning" or page.locator(f"#{name} .chart svg").count() == 0
+            assert name == "morning" or page.locator(f"[id='{name}'] .chart svg").count() == 0
             if name == "firm":
                 search(page, query(home.root, A_PAYER).ticker.item())
             else:
@@ -124,9 +128,13 @@ def test_every_view_draws_offline_when_opened_with_no_error_and_fits_the_screen(
             view = drawn(page, name)
 
             assert page.locator(".view:visible").count() == 1
-            assert view.locator(".chart:has(.trace)").count() == view.locator(".chart").count() >= (name != "sources")
+            assert view.locator(".chart:has(.trace)").count() == view.locator(".chart").count()
+            assert view.locator(".chart").count() or name in ("sources", "baskets")
+            assert viewport == LAPTOP or view.locator(".modebar:visible").count() == 0
             assert page.evaluate("document.documentElement.scrollWidth") <= viewport["width"]
-            assert "which is not built" not in view.text_content()
+            assert not re.search("which is not built|could not be shown", view.text_content())
+            titles.add(page.title())
+        assert len(titles) == len(views) + 1
         assert page.locator(".chart").count() >= 11
         assert page.locator("main img, main b").count() == 0
 
@@ -193,7 +201,7 @@ def test_every_anchor_opens_its_view_at_its_place(home, browser):
             assert 0 <= heading.bounding_box()["y"] < 200
         ids = page.eval_on_selector_all("main [id]:not(svg *)", "all => all.map(each => each.id)")
         targets = page.eval_on_selector_all(
-            "a[href^='#']:not([href^='#firm/'])", "all => all.map(a => a.hash.slice(1))"
+            "a[href^='#']:not([href^='#firm/'])", "all => all.map(a => decodeURIComponent(a.hash.slice(1)))"
         )
         assert len(ids) == len(set(ids))
         assert set(targets) <= set(ids)

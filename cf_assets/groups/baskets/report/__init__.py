@@ -1,0 +1,1 @@
+"""The list of baskets, and a view of each."""
