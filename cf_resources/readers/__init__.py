@@ -15,15 +15,21 @@ from cf_resources.readers.formats.grid import DELIMITERS, HEADER_SEARCH_ROWS, lo
 from cf_resources.readers.layout import DocumentLayout, Layout, NotedTables
 from cf_resources.readers.layouts.corrections import CORRECTION_LINES
 from cf_resources.readers.layouts.shared.json_records import has_key
+from cf_resources.readers.lists import list_source
+from cf_resources.readers.lists.typed import SOURCE as TYPED
 from cf_resources.readers.mappings import Mapped, mapping_for
 from cf_resources.readers.recognition import recognize
 from cf_resources.readers.values.names import ticker_in_name
 from cf_resources.readers.values.rare_faults import read_sound_rows
 from cf_resources.settings import ReadingSettings
 from cf_resources.tables.corrections import CORRECTIONS
-from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES, SPLITS
+from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES, PRICES, SPLITS
 from cf_resources.tables.schema import TableSpec
 from cf_resources.tables.suspensions import REVIEWS
+
+
+class ListAmongData(InputError):
+    """A file that is no data, and that `lists.read_list` is for."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,32 @@ def read_file(path: Path, settings: ReadingSettings | None = None) -> Reading:
     """Recognize a file by its content and map it to raw tables. Raises InputError if that fails."""
     mapping = mapping_for(path, settings or ReadingSettings())
     document = Document.open(path)
+    try:
+        reading = _read_data(document, mapping)
+    except InputError as error:
+        if (source := list_source(document)) is None:
+            raise
+        doubt = f"{error} If it is a list of holdings or groups" if source == TYPED else None
+        raise _list_among_data(path, source, doubt) from None
+    if _may_be_holdings(reading) and (source := list_source(document)):
+        raise _list_among_data(path, source)
+    return reading
+
+
+def _may_be_holdings(reading: Reading) -> bool:
+    """One day's prices beside quantities or weights are a portfolio's, and would pass for the market's."""
+    prices = reading.tables.get(PRICES.name)
+    is_one_day = prices is not None and reading.source == "plain" and len(prices["date"].unique()) == 1
+    return is_one_day and any(re.search(r"(?i)not read:.*\b(quantity|qty|weight)\b", note) for note in reading.notes)
+
+
+def _list_among_data(path: Path, source: str, finding: str | None = None) -> ListAmongData:
+    finding = finding or f"{path} is a list in the {source} layout, and no market data. To use it"
+    return ListAmongData(f"{finding}, move it out of the data and keep it with `cashflow basket add FILE --name NAME`.")
+
+
+def _read_data(document: Document, mapping: Mapped) -> Reading:
+    path = document.path
     tabular = [layout for layout in known_layouts() if isinstance(layout, Layout)]
     for special in known_layouts():
         if not (isinstance(special, DocumentLayout) and special.recognizes(document)):

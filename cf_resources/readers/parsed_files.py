@@ -30,6 +30,7 @@ PARSING_CODE = (
     "cf_resources.moved",
     "cf_resources.readers",
     "cf_resources.storage.files",
+    "cf_resources.tables.baskets",
     "cf_resources.tables.corrections",
     "cf_resources.tables.public",
     "cf_resources.tables.raw",

@@ -8,7 +8,7 @@ LINE = columns("""
     row BIGINT The line's row in the file that was added
     ticker VARCHAR The symbol as the list spells it; null for cash, or for a range of industry codes
     name VARCHAR What the list calls it
-    kind VARCHAR stock (a fund too), cash, other (a bond, an option or a future), or codes (a range of SIC codes)
+    kind VARCHAR stock (a fund too), cash, other (a bond, a derivative, a listing abroad), or codes (of industries)
     quantity DOUBLE Shares held on the list's date; negative if sold short
     weight DOUBLE Its share of the basket as the list gives it, as a fraction
     price DOUBLE Dollars a share on the list's date, as the list gives it
@@ -19,6 +19,9 @@ LINE = columns("""
     first_sic INTEGER The first code of its range
     last_sic INTEGER The last code of its range
 """)
+# Beyond these a number is a mistake: more shares than any firm has, or more dollars than the whole market is worth.
+LIMITS = {"quantity": (-1e12, 1e12), "weight": (-10, 10), "price": (0, 1e7), "market_value": (-1e14, 1e14)}
+INDEX_LEVELS = (0.01, 1e7)
 LINES = TableSpec("lines", "The lines of one list.", LINE, key=("row",))
 
 BASKETS = TableSpec(

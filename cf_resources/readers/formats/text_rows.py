@@ -72,7 +72,9 @@ def _filled(rows: Iterable[tuple[int, Iterable[object]]]) -> dict[int, list[str]
             cells.pop()
         if cells:
             kept[int(number)] = cells
-    return kept
+    # A table need not start in a sheet's first column.
+    margin = min((next(place for place, cell in enumerate(cells) if cell) for cells in kept.values()), default=0)
+    return {number: cells[margin:] for number, cells in kept.items()}
 
 
 def _delimited(document: Document, wanted: set[str]) -> TextRows:

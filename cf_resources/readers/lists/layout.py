@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from datetime import date
 
 import pandas as pd
@@ -12,11 +12,11 @@ from cf_resources.errors import InputError
 from cf_resources.readers.formats.document import Document
 from cf_resources.readers.formats.text_rows import TextRows
 from cf_resources.readers.values.cells import Cells
-from cf_resources.readers.values.dates import parse_date
+from cf_resources.readers.values.dates import day_comes_first, parse_date
 from cf_resources.settings import ReadingSettings
 
 _A_DATE = re.compile(
-    r"(?<!\d)(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[/.]\d\d?[/.]\d{4}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{4}"
+    r"(?<!\d)(?:\d{4}[-/]\d\d?[-/]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{4}|\d\d?[- ][A-Za-z]{3,9}[- ]\d{4}"
     r"|[A-Za-z]{3,9}[- ]\d\d?(?:, ?|[- ])\d{4})(?!\d)"
 )
 
@@ -26,7 +26,7 @@ class ListReading:
     source: str
     lines: pd.DataFrame  # any of the columns of `tables.baskets.LINE`, indexed by row number
     list_date: date | None = None
-    notes: Sequence[str] = field(default_factory=list)
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,11 @@ class ListFile:
     document: Document
     text: TextRows
     settings: ReadingSettings
+
+    def as_american(self) -> "ListFile":
+        """Where its own cells do not tell, a broker's or a fund's file has the month first and a decimal point."""
+        decimal = self.settings.decimal if self.text.delimiter == ";" else "point"
+        return replace(self, settings=ReadingSettings(date_order="month_first", decimal=decimal))
 
     def cells(self, header: Sequence[str], numbers: Iterable[int]) -> Cells:
         """A row with more cells than the header has had a value split, and the rest moved under the wrong names."""
@@ -51,26 +56,30 @@ class ListFile:
         return InputError(f"{self.document.path}, row {row}: {problem}.")
 
     def stated_date(self, after: str, numbers: Iterable[int]) -> date | None:
-        """The last date that follows these words, in the first of the rows that has both. Vendors are American."""
+        """The last date that follows these words, in the first of the rows that has both."""
         for number in numbers:
             words = re.search(after, line := " ".join(self.text.rows[number]), re.IGNORECASE)
             if words and (found := _A_DATE.findall(line, words.end())):
-                text = re.sub(r"^([A-Za-z]+)[- ](\d+)\W+", r"\1 \2, ", found[-1])
-                try:
-                    day = parse_date(text, day_first="." in text or self.settings.date_order == "day_first")
-                except ValueError:
-                    day = LATEST
-                if not EARLIEST <= day < LATEST:
-                    raise self.refusal(number, f"{found[-1]!r} is not a date. Write it as YYYY-MM-DD")
+                if (day := self._day(found[-1])) is None:
+                    raise self.refusal(number, f"{found[-1]!r} is not plainly one date. Write it as YYYY-MM-DD")
                 return day
         return None
+
+    def _day(self, text: str) -> date | None:
+        shown, usual = day_comes_first([text]), {"day_first": True, "month_first": False}.get(self.settings.date_order)
+        try:
+            day = parse_date(re.sub(r"^([A-Za-z]+)[- ](\d+)\W+", r"\1 \2, ", text), usual if shown is None else shown)
+        except ValueError:
+            return None
+        return day if EARLIEST <= day < LATEST else None
 
 
 @dataclass(frozen=True)
 class ListLayout:
+    source: str
     header: tuple[str, ...]  # names that one row must have; "a|b" accepts either
     read: Callable[[ListFile], ListReading]
-    recognizes: Callable[[ListFile], bool] | None = None  # for a layout that no header tells
+    has_mark: Callable[[ListFile], bool] = lambda _: True  # where the header alone does not tell
 
     def fits(self, file: ListFile) -> bool:
-        return self.recognizes(file) if self.recognizes else bool(file.text.headers(*self.header))
+        return (not self.header or bool(file.text.headers(*self.header))) and self.has_mark(file)

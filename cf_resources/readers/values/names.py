@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 # EODHD's suffix, and Bloomberg's for the composite and for each American exchange.
-_US_SUFFIX = r"(?:\.US|\s+U[SNWQRAPVF](?:\s+EQUITY)?)"
+US_SUFFIX = r"(?:\.US|\s+U[SNWQRAPVF](?:\s+EQUITY)?)"
 _ENDINGS = re.compile(r"(?i)(\.(csv|tsv|txt|json|jsonl|ndjson|xlsx?|parquet|dta|sas7bdat|gz|zip))+$")
 _US_LISTING = re.compile(r"(?i)(?<![a-z0-9])([a-z]{1,5}(?:[-._][a-z])?)(?:\.us|[ _]us[ _]equity)(?![a-z0-9])")
 _CAPITALS = re.compile(r"(?<![^\W_])[A-Z]{1,5}(?:[-._][A-Z])?(?:\.[A-Z]{2,5})?(?![^\W_])")
@@ -42,4 +42,4 @@ def without_us_suffix(tickers: pd.Series) -> pd.Series:
     """`ACME.US` and `ACME US EQUITY` are ACME. Another country's suffix stays, since that is another security."""
     # A file of prices has millions of rows, and few tickers.
     codes, distinct = pd.factorize(tickers, use_na_sentinel=False)
-    return pd.Series(distinct).str.replace(rf"{_US_SUFFIX}$", "", regex=True).take(codes).set_axis(tickers.index)
+    return pd.Series(distinct).str.replace(rf"{US_SUFFIX}$", "", regex=True).take(codes).set_axis(tickers.index)

@@ -7,6 +7,7 @@ import pandas as pd
 from cf_resources.readers.formats.sic_ranges import Industry, holds_industries, industries_in
 from cf_resources.readers.lists.layout import ListFile, ListLayout, ListReading
 
+_SOURCE = "french"
 _CODES = range(100, 10_000)
 
 
@@ -26,7 +27,7 @@ def _read(file: ListFile) -> ListReading:
             raise file.refusal(row, f"the range {first:04}-{final:04} ends before it starts. Correct it")
     names = ["name", "kind", "group_name", "first_sic", "last_sic"]
     notes = [] if last.ranges else [f"{last.label} has no ranges, so it takes every code that is left over"]
-    return ListReading("french", pd.DataFrame.from_dict(lines, orient="index", columns=names), notes=notes)
+    return ListReading(_SOURCE, pd.DataFrame.from_dict(lines, orient="index", columns=names), notes=notes)
 
 
 def _left_over(industries: list[Industry], first_row: int) -> dict[int, tuple[int, int]]:
@@ -35,4 +36,4 @@ def _left_over(industries: list[Industry], first_row: int) -> dict[int, tuple[in
     return {row: (run[0], run[-1]) for row, run in enumerate(runs, start=first_row)}
 
 
-LAYOUTS = [ListLayout((), _read, lambda file: holds_industries(file.document))]
+LAYOUTS = [ListLayout(_SOURCE, (), _read, lambda file: holds_industries(file.document))]
