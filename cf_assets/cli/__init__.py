@@ -14,12 +14,11 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from cf_assets.cli.interrupts import INTERRUPTED, INTERRUPTED_STATUS, OWNS_PROCESS
+from cf_assets.cli.output import HOME_HELP
 from cf_models.errors import ModelError
 from cf_resources.bundled import modules_of, package_version
 from cf_resources.errors import CashflowError
 from cf_resources.storage.home import Home
-
-_HOME_HELP = "the home folder (default: $CASHFLOW_HOME, else ./cashflow-home)"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -62,12 +61,12 @@ def _parser() -> argparse.ArgumentParser:
         prog="cashflow", description="A daily measure of cash-flow growth from dividend announcements."
     )
     parser.add_argument("--version", action="version", version=f"cashflow {package_version()}")
-    parser.add_argument("--home", metavar="DIR", help=_HOME_HELP)
+    parser.add_argument("--home", metavar="DIR", help=HOME_HELP)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in modules_of("cf_assets.cli.commands"):
         name = module.__name__.rpartition(".")[2]
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
-        command.add_argument("--home", metavar="DIR", default=argparse.SUPPRESS, help=_HOME_HELP)
+        command.add_argument("--home", metavar="DIR", default=argparse.SUPPRESS, help=HOME_HELP)
         if hasattr(module, "add_arguments"):
             module.add_arguments(command)
         command.set_defaults(execute=module.execute)

@@ -7,6 +7,8 @@ from datetime import date
 
 from cf_resources.storage.home import Home
 
+HOME_HELP = "the home folder (default: $CASHFLOW_HOME, else ./cashflow-home)"
+
 
 def iso_date(text: str) -> date:
     try:

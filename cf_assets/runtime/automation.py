@@ -7,17 +7,15 @@ from datetime import timedelta
 import dagster as dg
 
 from cf_assets.runtime.failures import refusal_in
-from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB
+from cf_assets.runtime.receipts import MAIN_JOB, NIGHTLY_JOB, given_files
 from cf_assets.runtime.tables import ON_DEMAND
 from cf_resources.alerts import report_failure
 from cf_resources.bundled import digest
 from cf_resources.calendar import NEW_YORK
 from cf_resources.errors import CashflowError
-from cf_resources.inputs import correction_files, find_files
 from cf_resources.live.source import enabled_sources
-from cf_resources.settings import Settings, data_paths, load_settings
+from cf_resources.settings import Settings, load_settings
 from cf_resources.storage.home import Home
-from cf_resources.tables.suspensions import REVIEW_FILE
 
 FROM_COMMAND_LINE = "cashflow/from_command_line"
 _SETTLING_SECONDS = 20
@@ -65,11 +63,10 @@ nightly_schedule = dg.ScheduleDefinition(
 
 @dg.sensor(job=nightly_job, minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
 def new_files(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-    """Starts the nightly job when a data file, the corrections or the reviews are added, changed or removed."""
+    """Starts the nightly job when data, corrections, reviews, baskets or what-ifs are added, changed or removed."""
     home = Home.locate()
     try:
-        paths = [*data_paths(home, load_settings(home)), *correction_files(home), *home.root.glob(REVIEW_FILE)]
-        files = {file: file.stat() for file in find_files(paths)}
+        files = {file: file.stat() for file in given_files(home, load_settings(home))}
     except (CashflowError, OSError) as error:
         return dg.SkipReason(str(error))
     if not files and context.cursor is None:

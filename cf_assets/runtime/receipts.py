@@ -41,13 +41,19 @@ def stamp(file: Path) -> str:
     return " ".join(f"{stat.st_size} {stat.st_mtime_ns}" for stat in stats)
 
 
+def given_files(home: Home, settings: Settings) -> list[Path]:
+    """What the user supplies: data, corrections, reviews, baskets and what-ifs."""
+    paths = [*data_paths(home, settings), *correction_files(home), *home.root.glob(REVIEW_FILE)]
+    kept = [file for file in _files_in([home.baskets, home.what_ifs]) if not file.name.startswith((".", "~$"))]
+    return [*find_files(paths), *sorted(kept)]
+
+
 def run_inputs(home: Home, settings: Settings, as_of: date | None, today: date) -> str | None:
     """A checksum of all that a run takes from outside its store. None if only the run itself can tell."""
     if enabled_sources(settings):
         return None
     try:
-        paths = [*data_paths(home, settings), *correction_files(home), *home.root.glob(REVIEW_FILE)]
-        given = _listing(find_files(paths))
+        given = _listing(given_files(home, settings))
     except (CashflowError, OSError):  # the step that reads the files names the cause
         return None
     days = f"{as_of} {today} {date.today()}"

@@ -1,58 +1,29 @@
-"""A home's lists, one JSON file each. Only the normalized lines are kept: no file's name, and no account."""
+"""The baskets of a home: a file each in `baskets/`, and in a demo home the demo's own."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
 
-import pyarrow as pa
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
-
-from cf_resources.storage.files import write_atomically
+from cf_resources.baskets.list_file import Basket, read_list_file, write_list_file
+from cf_resources.baskets.names import composed, fault_of_name
+from cf_resources.errors import HomeError
+from cf_resources.storage.files import remove, write_atomically
 from cf_resources.storage.home import Home
-from cf_resources.tables.baskets import LINES
 
-_FORMAT = 1
+__all__ = [
+    "DEMO_FILE",
+    "DEMO_NAME",
+    "Basket",
+    "BrokenBasket",
+    "basket_names",
+    "keep_basket",
+    "kept_baskets",
+    "remove_basket",
+]
 
-
-class _Line(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-    row: int
-    ticker: str | None = None
-    name: str | None = None
-    kind: Literal["stock", "cash", "other", "codes"]
-    quantity: float | None = None
-    weight: float | None = None
-    price: float | None = None
-    market_value: float | None = None
-    group_name: str | None = None
-    start_date: date | None = None
-    end_date: date | None = None
-    first_sic: int | None = None
-    last_sic: int | None = None
-
-
-class _File(BaseModel):
-    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
-
-    format: int
-    source: str
-    added_on: date
-    list_date: date | None = None
-    index_level: float | None = Field(None, gt=0)
-    lines: list[_Line] = Field(min_length=1)
-
-
-@dataclass(frozen=True)
-class Basket:
-    name: str
-    source: str
-    added_on: date
-    lines: pa.Table
-    list_date: date | None = None
-    index_level: float | None = None
-    is_simulated: bool = False
+DEMO_NAME = "demo"
+# It lies among the demo's files, which are made again at will. Hidden, it is not read as data.
+DEMO_FILE = ".basket.json"
+_NO_DEMO_FILE = "demo.removed"
 
 
 @dataclass(frozen=True)
@@ -61,26 +32,44 @@ class BrokenBasket:
     problem: str
 
 
+def basket_names(home: Home, is_demo: bool) -> list[str]:
+    return list(_files(home, is_demo))
+
+
+def kept_baskets(home: Home, is_demo: bool = False) -> list[Basket | BrokenBasket]:
+    files = _files(home, is_demo)
+    firsts = {name.casefold(): name for name in reversed(files)}
+    return [_loaded(home, name, file, firsts[name.casefold()]) for name, file in files.items()]
+
+
 def keep_basket(home: Home, basket: Basket) -> None:
-    stored = _File(
-        format=_FORMAT,
-        source=basket.source,
-        added_on=basket.added_on,
-        list_date=basket.list_date,
-        index_level=basket.index_level,
-        lines=basket.lines.to_pylist(),
-    )
-    write_atomically(home.baskets / f"{basket.name}.json", stored.model_dump_json(exclude_none=True, indent=1))
+    write_list_file(_files(home, is_demo=False).get(basket.name, home.baskets / f"{basket.name}.json"), basket)
 
 
-def kept_baskets(home: Home) -> list[Basket | BrokenBasket]:
-    return [_loaded(file) for file in sorted(home.baskets.glob("[!.]*.json"))]
+def remove_basket(home: Home, name: str, is_demo: bool) -> None:
+    if name not in (files := _files(home, is_demo)):
+        kept = f"It has {', '.join(files)}" if files else "It has none: check --home"
+        raise HomeError(f"{home.root} has no basket called {name!r}. {kept}.")
+    if is_demo and name.casefold() == DEMO_NAME:
+        write_atomically(home.baskets / _NO_DEMO_FILE, "Delete this file, and the demo's basket returns.\n")
+    if files[name].parent == home.baskets:
+        remove(files[name])
 
 
-def _loaded(file: Path) -> Basket | BrokenBasket:
+def _files(home: Home, is_demo: bool) -> dict[str, Path]:
+    # A file's name need not be valid text, and a table's must be.
+    files = {composed(file.stem.encode(errors="replace").decode()): file for file in home.baskets.glob("[!.]*.json")}
+    is_replaced = DEMO_NAME in map(str.casefold, files) or (home.baskets / _NO_DEMO_FILE).exists()
+    if is_demo and not is_replaced and (home.demo / DEMO_FILE).exists():
+        files[DEMO_NAME] = home.demo / DEMO_FILE
+    return dict(sorted(files.items()))
+
+
+def _loaded(home: Home, name: str, file: Path, first_spelling: str) -> Basket | BrokenBasket:
+    fault = fault_of_name(name) or (f"it differs only by case from {first_spelling}" if name != first_spelling else "")
+    if fault:
+        return BrokenBasket(name, f"Its name is not allowed: {fault}.")
     try:
-        stored = _File.model_validate_json(file.read_bytes())
-    except (OSError, ValidationError):
-        return BrokenBasket(file.stem, f"baskets/{file.name} is damaged. Add the list again, or remove it.")
-    lines = pa.Table.from_pylist([line.model_dump() for line in stored.lines], LINES.arrow_schema)
-    return Basket(file.stem, stored.source, stored.added_on, lines, stored.list_date, stored.index_level)
+        return replace(read_list_file(file, name), is_simulated=file.parent == home.demo)
+    except HomeError as error:
+        return BrokenBasket(name, f"Its file in {file.parent.name}/ {error}.")

@@ -58,6 +58,7 @@ _SECTIONS = (
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
+    from cf_assets.cli.basket_summary import KEPT_HEADERS, kept_rows
     from cf_assets.readings import cautions, check_warnings, dating_notes, has_rows
     from cf_resources.live.inventory import describe_outages, source_health
     from cf_resources.settings import load_settings
@@ -65,7 +66,8 @@ def execute(home: Home, options: argparse.Namespace) -> None:
     from cf_resources.storage.store import Store
 
     print(f"Home: {home.root}")
-    if refused := Store(home).refused:
+    store = Store(home)
+    if refused := store.refused:
         from cf_assets.checks import describe_failures
 
         print(f"\nThe last run stopped.\n{describe_failures(refused)}\n")
@@ -73,6 +75,7 @@ def execute(home: Home, options: argparse.Namespace) -> None:
         for outage in describe_outages(source_health(home, load_settings(home))):
             print(f"Warning: {outage}")
         print("Nothing is published yet. Run `cashflow run`.")
+        _print_section("Baskets", KEPT_HEADERS, kept_rows(home, bool(store.simulated)))
         return
     with open_warehouse(home) as warehouse:
         simulated, published_at = warehouse.execute("SELECT simulated, published_at FROM about").fetchall()[0]
@@ -85,6 +88,7 @@ def execute(home: Home, options: argparse.Namespace) -> None:
             print("\nChecks that warn (the `checks` table has the rows)", *(f"- {each}" for each in warnings), sep="\n")
         if home.data_docs.is_file():
             print(f"\nData Docs of the checks on the sources: {home.data_docs}")
+        _print_section("Baskets", KEPT_HEADERS, kept_rows(home, bool(store.simulated)))
         for title, needed, query in _SECTIONS:
             if needed is None or has_rows(warehouse, needed):
                 result = warehouse.sql(query)

@@ -11,7 +11,7 @@ from cf_resources.tables.baskets import BASKET_LINES, BASKETS
 
 @table_asset(BASKETS, BASKET_LINES, group="baskets", optional=["sample_rules"], always=True)
 def read_baskets(build: Build) -> Tables:
-    kept = kept_baskets(build.home)
+    kept = kept_baskets(build.home, is_demo=bool(build.workspace.store.simulated))
     last_day = min(filter(None, build.read_arrow("sample_rules")["last_day"].to_pylist()), default=date.max)
     lines = [
         each.lines.add_column(0, "basket", pa.repeat(each.name, len(each.lines)))
