@@ -14,7 +14,7 @@ from cf_models.outlook.panel import DOUBTED_FOR, YEAR
 # A climate fades towards the usual one with a half-life of six months.
 _CLIMATE_HALF_LIFE = 183
 # Days past its expected ex-date after which a payment is missing, and not merely late.
-_MISSING_AFTER = 21
+MISSING_AFTER = 21
 # The share of its old dividend that a suspender brings back in a year, on average over those that do not.
 _RECOVERY = 0.15
 _TINY = 1e-12
@@ -91,7 +91,7 @@ class Upcoming:
         # A missing payment is a stop or a hole in the feed, in proportion to how often each happens.
         is_next, is_suspended = self.ahead == 1, spells.is_suspended[self.spell]
         is_sure = is_suspended & (~spells.is_inferred[self.spell] | (day >= spells.start[self.spell] + DOUBTED_FOR))
-        is_missing = is_next & (is_suspended | (day > self.ex_date + _MISSING_AFTER))
+        is_missing = is_next & (is_suspended | (day > self.ex_date + MISSING_AFTER))
         stopped = np.where(is_sure, 1, p_stop / (p_stop + expit(score["hole"])))
         p_stop, was_stop = np.where(is_missing, stopped, p_stop), p_stop
         goes_on = np.where(is_missing, (1 - stopped) / np.maximum(1 - was_stop, _TINY), 1)
