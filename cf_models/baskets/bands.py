@@ -9,18 +9,21 @@ from zlib import crc32
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtri
 
 from cf_models.outlook.panel import day_numbers
 from cf_models.outlook.scopes import LOSS_SHOCK, RAISE_SHOCK
 
 FORECAST = ("expected", "overdue")
 _PATHS = 2000
-_SHOCK = np.sort(np.random.default_rng(0).standard_normal(_PATHS))
-_SHOCK = (_SHOCK - _SHOCK[::-1]) / 2
+# The common shock of each path, evenly over its normal distribution. A high one is a bad time.
+_SHOCK = ndtri((np.arange(_PATHS) + 0.5) / _PATHS)
 # The log deviation of a raise around the firm's expected one.
 _RAISE_SPREAD = 0.6
 # The share of forecast dates that slip, and their mean slip in days, set by how often they crossed a month's end.
 _SLIPS = {"pay_date": (0.11, 8.0), "ex_date": (0.35, 4.5)}
+# The chance of a special that nobody foresaw beside a regular payment; its median multiple of that, and log deviation.
+_SPECIAL_CHANCE, _SPECIAL_MULTIPLE, _SPECIAL_SPREAD = 0.0033, 3.8, 1.2
 _TINY = 1e-9
 _TERMS = ["expected_amount", "chance", "spread", "p_raise", "p_cut", "p_stop", "gain", "loss"]
 
@@ -37,17 +40,20 @@ def calendar_periods(first: pd.Timestamp, last: pd.Timestamp, *units: str) -> pd
     )
 
 
-def bands(payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: pd.DataFrame, by: str) -> pd.DataFrame:
+def bands(
+    payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: pd.DataFrame, by: str, specials: bool = False
+) -> pd.DataFrame:
     """`periods` with the `expected`, `p05` and `p95` of weight times amount, summed by the date column `by`.
 
     `payments` are rows of security_payments, with one of the `weights` for each, which may be negative. Pass every row
     that is not yet declared, since a change carries over to later payments. Periods run from `first_day` to `last_day`,
-    both included, and may overlap.
+    both included, and may overlap. With `specials`, the band leaves room for one-off specials not yet declared.
     """
     values = np.asarray(weights, float) * payments.expected_amount.to_numpy(float)
     expected = totals(payments[by], values, periods)
     known = totals(payments[by], values * ~payments.status.isin(FORECAST).to_numpy(), periods)
-    p05, p95 = percentiles(expected, known[:, None] + simulated(payments, weights, periods, by))
+    paths = known[:, None, None] + simulated(payments, weights, periods, by)
+    p05, p95 = percentiles(expected, paths if specials else paths[:, :1])
     return periods.assign(expected=expected, p05=p05, p95=p95)
 
 
@@ -59,13 +65,19 @@ def totals(dates: pd.Series, values: np.ndarray | pd.Series, periods: pd.DataFra
 
 
 def percentiles(expected: np.ndarray, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The band of paths on the last axis. It is stretched to hold the mean, which a rare cut can pull outside."""
+    """The wider of the bands without and with specials, so that its low end never counts on one.
+
+    It is stretched to hold the mean, which a rare cut can pull outside.
+    """
     low, high = np.quantile(paths, [0.05, 0.95], axis=-1)
-    return np.minimum(low, expected), np.maximum(high, expected)
+    return np.minimum(low.min(axis=-1), expected), np.maximum(high.max(axis=-1), expected)
 
 
 def simulated(payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: pd.DataFrame, by: str) -> np.ndarray:
-    """By period and path, the weighted sum of the payments that are not yet declared. Those of baskets add up."""
+    """The weighted sum of the payments not yet declared: by period, without and with unforeseen specials, and by path.
+
+    The paths of two baskets add up to those of both together.
+    """
     rows = payments.assign(weight=np.asarray(weights, float))
     rows = rows[rows.status.isin(FORECAST) & (rows.weight != 0)]
     # Two lines of one security, as a long and a short one, share its fate.
@@ -73,19 +85,22 @@ def simulated(payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: 
     rows = rows.assign(weight=rows.groupby(key).weight.transform("sum")).drop_duplicates(key).sort_values(key)
     first, after = day_numbers(periods.first_day), day_numbers(periods.last_day) + 1
     edges = np.union1d(first, after)
-    sums = np.zeros((len(edges) + 1, _PATHS))
+    sums = np.zeros((len(edges) + 1, 2, _PATHS))
     terms, weight = rows[_TERMS].to_numpy(float), rows.weight.to_numpy()
     days, today, path = day_numbers(rows[by]), day_numbers(rows.date), np.arange(_PATHS)
     for name, own in rows.groupby(["security_id", "kind"]).indices.items():
-        # Amounts and dates draw apart, so that a row added at the end changes no earlier one.
-        for_amounts, for_dates = np.random.default_rng(crc32(" ".join(name).encode())).spawn(2)
+        # Each draws apart, so that a row added at the end changes no earlier one.
+        for_amounts, for_dates, for_specials = np.random.default_rng(crc32(" ".join(name).encode())).spawn(3)
         cash = weight[own, None] * _amounts(terms[own], for_amounts)
         slipped = _dates(days[own, None], today[own, None], *_SLIPS[by], for_dates)
         places = np.searchsorted(edges, slipped, side="right")
         for place, amounts in zip(places, cash, strict=True):
-            sums[place, path] += amounts
+            sums[place, 0, path] += amounts
+        row, where, multiple = _specials(len(own) * (name[1] == "regular"), for_specials)
+        np.add.at(sums, (places[row, where], 1, where), multiple * cash[row, where])
+    sums[:, 1] += sums[:, 0]
     spans = zip(np.searchsorted(edges, first), np.searchsorted(edges, after), strict=True)
-    return np.array([sums[start + 1 : end + 1].sum(axis=0) for start, end in spans]).reshape(len(periods), _PATHS)
+    return np.array([sums[start + 1 : end + 1].sum(axis=0) for start, end in spans]).reshape(-1, 2, _PATHS)
 
 
 def _amounts(terms: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -94,11 +109,12 @@ def _amounts(terms: np.ndarray, random: np.random.Generator) -> np.ndarray:
     # A firm that drops one extra tends to drop the rest, and a good year lifts them all.
     luck, fortune = random.random(_PATHS), random.standard_normal(_PATHS)
     event, depth, size = random.random((len(terms), 3, _PATHS)).transpose(1, 0, 2)
-    normal = np.log(np.maximum(size, _TINY) / np.maximum(1 - size, _TINY)) * np.sqrt(3) / np.pi
+    normal = ndtri(np.maximum(size, _TINY))
     # What is all but lost already, as a missed payment, is no likelier to be lost in a crisis.
     stress = np.where(p_stop + p_cut < 0.5, _lognormal(LOSS_SHOCK, _SHOCK), 1)
     mean_cut = np.clip((loss - p_stop) / np.maximum(p_cut, _TINY), _TINY, 1)
     rise = gain / np.maximum(p_raise, _TINY) * _lognormal(RAISE_SHOCK, -_SHOCK) * _lognormal(_RAISE_SPREAD, normal)
+    # A cut follows a beta distribution with that mean.
     steps = np.select(
         [event < p_stop * stress, event < (p_stop + p_cut) * stress, event > 1 - p_raise],
         [0, 1 - depth ** (1 / mean_cut - 1), 1 + rise],
@@ -106,6 +122,13 @@ def _amounts(terms: np.ndarray, random: np.random.Generator) -> np.ndarray:
     )
     unchanged = expected / np.maximum(chance * np.cumprod(1 + gain - loss, axis=0), _TINY)
     return unchanged * np.cumprod(steps, axis=0) * (luck < chance) * _lognormal(spread, (fortune + normal) / np.sqrt(2))
+
+
+def _specials(n_payments: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The payments and paths that have one, and its multiple of the payment."""
+    draws = random.random((n_payments, _PATHS)) / _SPECIAL_CHANCE
+    row, path = np.nonzero(draws < 1)
+    return row, path, _SPECIAL_MULTIPLE * np.exp(_SPECIAL_SPREAD * ndtri(draws[row, path]))
 
 
 def _dates(days: np.ndarray, today: np.ndarray, share: float, mean: float, random: np.random.Generator) -> np.ndarray:

@@ -8,11 +8,10 @@ import pandas as pd
 from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from cf_models.outlook.panel import YEAR, day_numbers
+from cf_models.outlook.payments import MISSING_AFTER
 
 # Days from an anniversary within which a payment is that season's.
 _SEASON = 45
-# Days past its anniversary after which an extra is missed, and not merely late.
-_MISSED_AFTER = 21
 # A year counts this much of the one after it: for the chance, and for the amount.
 _MEMORY, _AMOUNT_MEMORY = 0.7, 0.5
 _YEARS = 12
@@ -85,7 +84,7 @@ def _seasons(days: np.ndarray, amounts: np.ndarray, today: int) -> list[_Season]
     for latest in np.flatnonzero(days > today - 3 * YEAR)[::-1]:
         if not is_free[latest]:
             continue
-        years_on = max(int(np.ceil((today - _MISSED_AFTER - days[latest]) / YEAR)), 1)
+        years_on = max(int(np.ceil((today - MISSING_AFTER - days[latest]) / YEAR)), 1)
         years_back = np.round((days[latest] - days) / YEAR).astype(int)
         is_in = is_free & (np.abs(days[latest] - days - years_back * YEAR) <= _SEASON)
         is_free &= ~is_in

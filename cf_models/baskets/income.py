@@ -21,13 +21,19 @@ def income_periods(day: pd.Timestamp) -> pd.DataFrame:
     return pd.concat([periods, pd.DataFrame([year])], ignore_index=True)
 
 
-def income(held: pd.DataFrame, periods: pd.DataFrame) -> pd.DataFrame:
+def to_come(held: pd.DataFrame) -> pd.DataFrame:
+    """The calendar's rows. A long overdue payment whose pay date has passed is neither to come nor known to be paid."""
+    return held[held.pay_date > held.date]
+
+
+def income(held: pd.DataFrame, periods: pd.DataFrame, day: pd.Timestamp) -> pd.DataFrame:
     """`periods` with what is still to come of `held_payments`, and what was received. No quantity counts as none."""
     held = held[held.quantity.notna()]
-    paid, due = held[held.status == "paid"], held[held.status != "paid"]
-    return bands(due, due.quantity, periods, "pay_date").assign(
-        declared=totals(due.pay_date, due.expected_cash * ~due.status.isin(FORECAST), periods),
-        extras=totals(due.pay_date, due.expected_cash * (due.kind != "regular"), periods),
+    paid, unpaid = held[held.status == "paid"], held[held.status != "paid"]
+    rest = periods.assign(first_day=periods.first_day.clip(lower=day + pd.Timedelta(days=1)))
+    return bands(unpaid, unpaid.quantity, rest, "pay_date", specials=True).assign(
+        declared=totals(unpaid.pay_date, unpaid.expected_cash * ~unpaid.status.isin(FORECAST), rest),
+        extras=totals(unpaid.pay_date, unpaid.expected_cash * (unpaid.kind != "regular"), rest),
         received=totals(paid.pay_date, paid.cash, periods),
     )
 

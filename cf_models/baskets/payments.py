@@ -6,6 +6,7 @@ import pandas as pd
 from cf_models.baskets.extras import banking_days, extras_ahead, is_recurring
 from cf_models.outlook.amounts import per_share
 from cf_models.outlook.panel import YEAR, day_numbers
+from cf_models.outlook.payments import MISSING_AFTER
 
 KEY = ["security_id", "ex_date", "kind"]
 # Days from ex-date to pay date for a firm that has never given both: the median of the S&P 500 sample.
@@ -87,9 +88,10 @@ def _regular(ahead: pd.DataFrame, known: pd.DataFrame, lags: pd.Series, day: pd.
     # The outlook expects neither gain nor loss of a payer whose amount goes up and down, and gives only a variance.
     is_variable = (rows.gain == 0) & (rows.p_raise > 0)
     spread = np.sqrt((rows.variance - rows.loss * (1 - rows.loss)).clip(lower=0).groupby(rows.security_id).cumsum())
-    estimate = np.maximum(
-        _days_after(rows.ex_date, rows.security_id.map(lags)), banking_days(day_numbers(np.array([day])) + 1)
-    )
+    estimate = _days_after(rows.ex_date, rows.security_id.map(lags))
+    # One that is merely late has yet to be paid. One that the feed has lost was paid on time.
+    may_come = rows.ex_date >= day - pd.Timedelta(days=MISSING_AFTER)
+    estimate = np.where(may_come, np.maximum(estimate, banking_days(day_numbers(np.array([day])) + 1)), estimate)
     rows = rows.assign(
         kind="regular",
         pay_date=rows.pay_date.where(rows.pay_date.notna(), estimate),

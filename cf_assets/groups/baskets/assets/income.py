@@ -14,15 +14,15 @@ def sum_basket_income(build: Build) -> Tables:
     # The day is the outlook's even for a basket that holds no payer.
     if holdings.empty or pd.isna(day := build.read("payments_ahead").date.max()):
         return {spec.name: pd.DataFrame() for spec in _OUTPUTS}
-    from cf_models.baskets.income import NEXT_YEAR, held_payments, income, income_periods, last_year
+    from cf_models.baskets.income import NEXT_YEAR, held_payments, income, income_periods, last_year, to_come
 
     payments, periods = build.read("security_payments"), income_periods(day)
     calendars, sums, years = [], [], []
     for basket, own in holdings.groupby("basket"):
         held = held_payments(own, payments, day).assign(basket=basket)
-        calendars.append(held[held.status != "paid"])
+        calendars.append(to_come(held))
         if own.quantity.notna().any():
-            rows = income(held, periods).assign(basket=basket, date=day)
+            rows = income(held, periods, day).assign(basket=basket, date=day)
             sums.append(rows[rows.period != NEXT_YEAR])
             years.append(rows[rows.period == NEXT_YEAR].assign(last_year=last_year(held, day)))
     return {
