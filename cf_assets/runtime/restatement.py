@@ -16,6 +16,8 @@ class Restatement:
     # The day that the run stands on, and the last day that any record had before it.
     as_of: date | None
     record_end: date
+    # The days in the range on which a basket has an outlook. The firms' parts are kept for few days unless asked for.
+    basket_days: tuple[date, ...] = ()
 
 
 def checked_restatement(
@@ -39,7 +41,9 @@ def checked_restatement(
             f"The days up to {last} cannot be restated as of {as_of}, which hides the later ones. "
             f"Give --as-of {end}, or end the range by {as_of}."
         )
-    return Restatement(first, last, reason.strip(), as_of, end)
+    of_baskets = _recorded_days(store, [name for name in daily_records(store) if name == "basket_outlook_record"])
+    basket_days = tuple(sorted(day for day in of_baskets if first <= day <= last))
+    return Restatement(first, last, reason.strip(), as_of, end, basket_days)
 
 
 def backfill_day(store: Store, last: date) -> date | None:
@@ -55,8 +59,9 @@ def last_as_of(store: Store) -> date | None:
     return store.read("sample_rules")["as_of"][0].as_py() if "sample_rules" in store.entries else None
 
 
-def _recorded_days(store: Store) -> set[date]:
-    return {day for name in daily_records(store) for day in store.read_record(name)["date"].unique().to_pylist()}
+def _recorded_days(store: Store, records: Sequence[str] | None = None) -> set[date]:
+    records = daily_records(store) if records is None else records
+    return {day for name in records for day in store.read_record(name)["date"].unique().to_pylist()}
 
 
 def require_every_record(store: Store, known: Collection[str], planned: Mapping[str, Sequence[str]]) -> None:

@@ -81,6 +81,8 @@ def forecast_dividends(build: Build) -> Tables:
         )
 
     is_kept = ~dates.to_period("M").duplicated(keep="last") | dates.isin(dates[-_RECENT_DAYS:])
+    if restatement := build.workspace.restatement:
+        is_kept |= dates.isin(pd.DatetimeIndex(restatement.basket_days))
     return {
         **of_firms,
         **_record(past, dates, work_out),
