@@ -5,6 +5,7 @@ from datetime import date
 
 from cf_resources.plurals import counted
 from cf_resources.storage.database import Connection
+from cf_resources.tables.industries import INDUSTRIES
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Outlook:
 
 # The record keeps its later rows when a run stands on an earlier day.
 IS_KNOWN = "date <= (SELECT coalesce(as_of, 'infinity'::DATE) FROM sample_rules)"
+# The market or one of its industries, and no basket or group.
+IS_OF_THE_MARKET = f"scope IN {('market', *INDUSTRIES)}"
 KNOWN_HEADLINE = f"FROM headline WHERE {IS_KNOWN}"
 # This fit has no cap: it does not go on until it converges.
 _SET_LENGTH = "returns.sweeps_per_draw"

@@ -1,6 +1,9 @@
 """Kenneth French's five industries, by four-digit SIC code."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 INDUSTRIES = ("consumer", "manufacturing", "hitech", "health", "other")
 
@@ -23,8 +26,10 @@ SIC_RANGES = {
 }  # fmt: skip
 
 
-def industry_codes() -> pd.DataFrame:
+def industry_codes() -> "pd.DataFrame":
     """A row for each SIC code that is not in `other`."""
+    import pandas as pd  # `cashflow query` starts without it
+
     rows = [
         (sic, industry)
         for industry, ranges in SIC_RANGES.items()

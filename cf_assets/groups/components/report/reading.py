@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from cf_assets.readings import KNOWN_HEADLINE, latest_outlook, trailing_growth
+from cf_assets.readings import IS_OF_THE_MARKET, KNOWN_HEADLINE, latest_outlook, trailing_growth
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Notice, Table, Text, Tiles
 from cf_assets.report.built import have_rows
@@ -16,13 +16,13 @@ from cf_resources.tables.industries import INDUSTRIES
 
 _SMOOTHED = "FROM components WHERE scope = 'market' AND model = 'baseline' ORDER BY date"
 _TRAILING = "SELECT date, growth FROM trailing_growth WHERE scope = 'market' AND date BETWEEN ? AND ? ORDER BY date"
-_SUPERSEDED = """
-    SELECT DISTINCT model FROM realtime_log
+_SUPERSEDED = f"""
+    SELECT DISTINCT model FROM realtime_log WHERE {IS_OF_THE_MARKET}
     QUALIFY model <> arg_max(model, entry) OVER (PARTITION BY scope, base_model) ORDER BY model"""
 
 
 def headline_paths(warehouse: Connection) -> dict[str, pd.DataFrame]:
-    query = f"{KNOWN_HEADLINE} AND (scope = 'market' OR scope IN {INDUSTRIES}) ORDER BY date"
+    query = f"{KNOWN_HEADLINE} AND {IS_OF_THE_MARKET} ORDER BY date"
     rows = warehouse.sql(query).df() if have_rows(warehouse, "headline") else None
     return {} if rows is None else {str(scope): path for scope, path in rows.groupby("scope")}
 

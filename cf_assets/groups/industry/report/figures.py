@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.groups.industry.report.blocks import LABELS, by_scope, rows_of_model
+from cf_assets.readings import IS_OF_THE_MARKET
 from cf_assets.report import charts, words
 from cf_assets.report.blocks import Chart, Notice, Section, Text
 from cf_assets.report.built import have_rows
@@ -39,9 +40,9 @@ _NEW_SUSPENDERS = f"""
 def build(warehouse: Connection) -> Section | None:
     if not have_rows(warehouse, "identification", "dividend_growth_daily"):
         return None
-    growth = warehouse.sql("""
+    growth = warehouse.sql(f"""
         SELECT date, scope, n_firms, n_suspenders, dividends, log_growth FROM dividend_growth_daily
-        WHERE variant = 'with_suspensions' ORDER BY date
+        WHERE variant = 'with_suspensions' AND {IS_OF_THE_MARKET} ORDER BY date
     """).df()
     years = growth.groupby(growth.date.dt.year).n_suspenders.sum()
     year = _PAPERS_YEAR if _PAPERS_YEAR in years.index else int(years.iloc[::-1].idxmax())

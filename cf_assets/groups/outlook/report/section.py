@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from cf_assets.groups.outlook.report import scores
-from cf_assets.readings import IS_KNOWN, lacking_inputs
+from cf_assets.readings import IS_KNOWN, IS_OF_THE_MARKET, lacking_inputs
 from cf_assets.report import charts
 from cf_assets.report.blocks import Block, Chart, Heading, Section, Table, Text
 from cf_assets.report.built import have_rows
@@ -19,7 +19,7 @@ IS_NUMBERED = False
 # Of the industries' days, only those with an outcome and the last are shown.
 _RECORD = f"""
     SELECT date, scope, horizon, growth, p05, p95, dollar_growth, raises, losses, origin, outcome
-    FROM dividend_outlook LEFT JOIN {{}} USING (date, scope, horizon) WHERE {IS_KNOWN}
+    FROM dividend_outlook LEFT JOIN {{}} USING (date, scope, horizon) WHERE {IS_KNOWN} AND {IS_OF_THE_MARKET}
     QUALIFY scope = 'market' OR outcome NOT NULL OR date = max(date) OVER () ORDER BY date"""
 _NO_OUTCOMES = "(SELECT date, scope, horizon, NULL::DOUBLE AS outcome FROM dividend_outlook)"
 _FORECASTS = """
