@@ -5,10 +5,11 @@ from datetime import date
 from functools import cache
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from cf_resources import reference
 from cf_resources.settings import Settings
-from cf_resources.storage.sql import SqlTable, sql_tables
+from cf_resources.storage.sql import Relation, SqlTable, select, sql_tables
 from cf_resources.tables.corrections import CORRECTIONS
 from cf_resources.tables.industries import industry_codes
 from cf_resources.tables.raw import ANNOUNCEMENTS, DIVIDEND_TABLES, LATER_VALUES, PRICES, SHARES
@@ -16,6 +17,10 @@ from cf_resources.tables.suspensions import SUSPENSION_INPUTS
 
 INDEX_MARTS = ("dividend_growth_daily", "firm_contributions", "exclusions", "ex_dated_exclusions", "suspended_dollars")
 _RAW_TABLES = (*DIVIDEND_TABLES, *SUSPENSION_INPUTS, CORRECTIONS, LATER_VALUES)
+_BY_SCOPE = """
+    SELECT rows.* REPLACE (scope AS industry, json_array(scope, firm_id)::VARCHAR AS firm_id)
+    FROM rows
+    JOIN members ON members.security_id = rows.security_id AND date BETWEEN members.start_date AND members.end_date"""
 
 
 @cache
@@ -33,6 +38,19 @@ def build_index(
     for name, table in index_tables(*marts).items():
         tables[name] = table.spec.conform(table.run(tables))
     return tables
+
+
+def for_scopes(table: SqlTable, tables: Mapping[str, Relation], members: Relation) -> pa.Table:
+    """The rows of one of the index's sums by industry, for the scopes of `members` in place of the industries.
+
+    Each row of its inputs is given to the query once for every scope that it is in on its day, as a firm of its own
+    with that scope as its industry. So scopes may overlap, and they share the market's arithmetic.
+    """
+    inputs = {name: tables[name] for name in table.inputs}
+    for name in inputs.keys() & index_tables().keys():
+        if "industry" in index_tables()[name].spec.column_names:
+            inputs[name] = select(_BY_SCOPE, {"rows": inputs[name], "members": members})
+    return table.run(inputs).filter(pc.field("scope") != "market")
 
 
 def with_reference_tables(

@@ -4,7 +4,9 @@ from functools import cache
 
 import pandas as pd
 
+from cf_assets.groups.baskets.tables.scopes import BASKET_HEADLINE
 from cf_resources.index import index_tables
+from cf_resources.reference import SAMPLE_RULES
 from cf_resources.storage.sql import sql_tables
 from cf_resources.tables.baskets import BASKET_LINES, BASKETS
 from cf_resources.tables.raw import SECURITIES, SHARES
@@ -15,7 +17,7 @@ def stock(ticker, group=None, start=None, end=None):
     return {"kind": "stock", "ticker": ticker, "group_name": group, "start_date": day(start), "end_date": day(end)}
 
 
-def codes(group, first=None, last=None):
+def codes(group, first, last):
     return {"kind": "codes", "group_name": group, "first_sic": first, "last_sic": last}
 
 
@@ -33,16 +35,16 @@ def list_tables(lists, on="2021-06-30"):
     }
 
 
-def with_lists(built, lists, on="2021-06-30"):
-    """The tables of `built`, with `linked_lines` and `scope_members`."""
-    tables = built.tables | list_tables(lists, on)
-    for name, table in _member_tables().items():
+def with_lists(built, lists, on="2021-06-30", wanted="scope_members", more=None):
+    """The tables of `built` and `more`, with the baskets' SQL tables up to the one `wanted`."""
+    tables = built.tables | list_tables(lists, on) | (more or {})
+    for name, table in _basket_tables(wanted).items():
         tables[name] = table.spec.conform(table.run(tables))
     return Built(tables)
 
 
 @cache
-def _member_tables():
-    known = {name: table.spec for name, table in index_tables().items()}
-    known |= {spec.name: spec for spec in (BASKETS, BASKET_LINES, SECURITIES, SHARES)}
-    return sql_tables(known, ["scope_members"])
+def _basket_tables(wanted):
+    known = {name: table.spec for name, table in index_tables().items()} | {"headline": BASKET_HEADLINE}
+    known |= {spec.name: spec for spec in (BASKETS, BASKET_LINES, BASKET_HEADLINE, SAMPLE_RULES, SECURITIES, SHARES)}
+    return sql_tables(known, [wanted])

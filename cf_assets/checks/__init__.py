@@ -33,7 +33,7 @@ _GATE = "delivery_"
 
 
 def checks_for(spec: TableSpec) -> list[Check]:
-    """A part of a table, such as one model's parameters, gets that table's checks too."""
+    """A part of a table, such as one model's parameters, gets that table's checks unless it has its own."""
     key, ranges = ", ".join(map(identifier, spec.key)), ranges_for(spec)
     return [
         Check(
@@ -50,8 +50,7 @@ def checks_for(spec: TableSpec) -> list[Check]:
                 ORDER BY copies > 1 OR {" OR ".join(f"{identifier(k)} IS NULL" for k in spec.key)} DESC LIMIT 1000""",
             finding=f"{{copies}} rows have {', '.join(f'{name} {{{name}}}' for name in spec.key)}",
         ),
-        *_suites().get(spec.published_in or "", ()),
-        *_suites().get(spec.name, ()),
+        *_suites().get(spec.name, _suites().get(spec.published_in or "", ())),
         *(ranges.checks(spec) if ranges else ()),
     ]
 

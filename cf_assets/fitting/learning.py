@@ -29,6 +29,7 @@ class LearnedModel:
     forecasts: bool = False
     settings: Sequence[str] = ()
     version: int = 2
+    keeps_draws: bool = True
 
     def rows(self, past: Past, scope: str, stored: Rows) -> Rows:
         """Learned from the first day each time, which is quick, and lets corrected history inform the new rows."""
@@ -52,11 +53,15 @@ class LearnedModel:
         learner.advance(timetable[0].estimated + 1)
         for stretch in timetable:
             day = days.index[stretch.estimated]
-            draws.append(long_draws(learner.draws(_DRAWS, settings.seed * 1_000_000 + day.toordinal()), day))
+            if self.keeps_draws:
+                draws.append(long_draws(learner.draws(_DRAWS, settings.seed * 1_000_000 + day.toordinal()), day))
             learned.append(learner.advance(stretch.stop).assign(estimated_on=day))
         rows = pd.concat(learned).set_axis(days.index[timetable[0].estimated + 1 :])
         has_varied = days.log_growth.expanding(_LEAST_OBSERVED).std() > 1e-9
-        rows, drawn = rows[has_varied[rows.index]], pd.concat(draws)
+        rows, drawn = (
+            rows[has_varied[rows.index]],
+            pd.concat(draws) if draws else pd.DataFrame(columns=["estimated_on"]),
+        )
         return Rows(
             rows[[*VALUES, "estimated_on"]].reset_index(),
             forecast_bands(days.log_growth, rows) if self.forecasts else pd.DataFrame(),

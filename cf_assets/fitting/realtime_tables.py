@@ -51,7 +51,8 @@ REALTIME_PARAMETERS = TableSpec(
 REALTIME_LOG = TableSpec(
     "realtime_log",
     "Which run added which real-time rows. A model's current series is the one in its last entry.",
-    _SERIES
+    columns("scope VARCHAR market; consumer, manufacturing, hitech, health or other; a basket's name; or NAME/GROUP")
+    + _SERIES[1:]
     + columns("""
         base_model VARCHAR The model whose series this is
         entry INTEGER Number of the entry for this scope and base_model

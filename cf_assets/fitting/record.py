@@ -86,6 +86,22 @@ class Past:
         chosen = {name: value for name, value in chosen.items() if value not in ({}, [])}
         return json.dumps({"version": version, "sources": self.sources("raw_announcements"), **chosen}, sort_keys=True)
 
+    def series_definition(self, model: "Method", scope: str) -> str:
+        """A change in it starts a new series."""
+        return self.definition(model.version, model.settings)
+
+    def change_notice(self, model: "Method", scope: str, earlier: str, old_name: str, new_name: str) -> str:
+        """What to say when a series with the `earlier` definition gives way to another."""
+        cause = "settings or sources" if json.loads(earlier)["version"] == model.version else "method"
+        return (
+            f"The {cause} of {model.name} changed: {COMPONENTS_REALTIME.name} now continues under "
+            f"model = '{new_name}', and '{old_name}' stays as it is. {REALTIME_CURRENT.name} has the new one."
+        )
+
+    def may_go_on_live(self, scope: str, is_current: bool) -> bool:
+        """Whether a series with a history may get a live row. It `is_current` unless this run returns to it."""
+        return True
+
     def origins(self, days: pd.Series, has_history: bool) -> pd.Series:
         may_be_live = has_history and not self.build.workspace.is_backfill
         return ((days == self.tonight) & may_be_live).map({True: "live", False: "backfilled"})
@@ -131,8 +147,8 @@ class Past:
         return max(recorded, through if restatement.as_of else min(through, restatement.record_end))
 
 
-class Recorded(Protocol):
-    """A model with a record."""
+class Method(Protocol):
+    """How a record's rows are made."""
 
     @property
     def name(self) -> str: ...
@@ -145,10 +161,14 @@ class Recorded(Protocol):
     def settings(self) -> Sequence[str]:
         """Those that define the series, beyond the preset, the seed and the index's."""
 
-    def scopes(self, settings: Settings) -> Sequence[str]: ...
-
     def rows(self, past: Past, scope: str, stored: Rows) -> Rows:
         """At least those after the `stored` ones. None may depend on a later day than its own."""
+
+
+class Recorded(Method, Protocol):
+    """A model with a record, of the scopes that the settings choose."""
+
+    def scopes(self, settings: Settings) -> Sequence[str]: ...
 
 
 def record_tables(name: str) -> list[TableSpec]:
@@ -179,26 +199,38 @@ def record_asset(
         seconds=len(models),
     )
     def record(build: Build) -> Tables:
-        past, stored = Past(build), [build.previous(spec) for spec in specs[:-1]]
-        records = [_Record(past, model, scope, stored) for model in models for scope in model.scopes(build.settings)]
-        restatement = build.workspace.restatement
-        restated = [record.restate(restatement, specs) for record in records if restatement and record.has(restatement)]
-        new = [[*(table.rows for table in tables), pd.DataFrame()] for tables in restated]  # the log gains none
-        new += [record.additions() for record in records]
-        added = [_joined(parts) for parts in zip(*new, strict=True)]
-        if added[0].empty and stored[0].empty:
+        series = [(model, scope) for model in models for scope in model.scopes(build.settings)]
+        added, current = extend_record(Past(build), series, specs[:-1], revisions)
+        if current.empty:
             raise Unavailable(f"Real-time rows start once the index has {FIRST_WINDOW} observed days that vary.")
-        # One notice serves all of a model's scopes.
-        for notice in dict.fromkeys(record.notice for record in records if record.notice):
-            build.say(notice)
-        rows = _joined([stored[0].drop(build.withdrawn.get(specs[0].name, [])), added[0]])
-        current = _current(rows, _joined([stored[-1], added[-1]]))
-        return {
-            **dict(zip((spec.name for spec in specs), [*added, current], strict=True)),
-            revisions.name: _joined([table.revisions for tables in restated for table in tables]),
-        }
+        return {**added, specs[-1].name: current.sort_values(list(REALTIME_CURRENT.key))}
 
     return record
+
+
+def extend_record(
+    past: Past, series: Sequence[tuple[Method, str]], specs: Sequence[TableSpec], revisions: TableSpec
+) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+    """The rows that each table gains from these models and scopes, and every current series in the first table.
+
+    `specs` are the tables of `Rows`, as many as the models fill, and then the log.
+    """
+    build, restatement = past.build, past.build.workspace.restatement
+    stored = [build.previous(spec) for spec in specs]
+    records = [_Record(past, model, scope, stored) for model, scope in series]
+    restated = [
+        record.restate(restatement, specs[:-1]) for record in records if restatement and record.has(restatement)
+    ]
+    new = [[*(table.rows for table in tables), pd.DataFrame()] for tables in restated]  # the log gains none
+    new += [record.additions() for record in records]
+    added = [_joined([tables[place] for tables in new]) for place in range(len(specs))]
+    # One notice serves all of a model's scopes.
+    for notice in dict.fromkeys(record.notice for record in records if record.notice):
+        build.say(notice)
+    rows = _joined([stored[0].drop(build.withdrawn.get(specs[0].name, [])), added[0]])
+    tables = {spec.name: table for spec, table in zip(specs, added, strict=True)}
+    tables[revisions.name] = _joined([table.revisions for each in restated for table in each])
+    return tables, _current(rows, _joined([stored[-1], added[-1]]))
 
 
 def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -209,16 +241,17 @@ def _joined(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def _current(rows: pd.DataFrame, log: pd.DataFrame) -> pd.DataFrame:
     latest = log.sort_values("entry").drop_duplicates(["scope", "base_model"], keep="last")
     current = rows.merge(latest[["scope", "model", "base_model"]]).rename(columns={"model": "series"})
-    return current.rename(columns={"base_model": "model"}).sort_values(list(REALTIME_CURRENT.key))
+    return current.rename(columns={"base_model": "model"})
 
 
 class _Record:
     """One model's series for one scope."""
 
-    def __init__(self, past: Past, model: Recorded, scope: str, stored: Sequence[pd.DataFrame]) -> None:
+    def __init__(self, past: Past, model: Method, scope: str, stored: Sequence[pd.DataFrame]) -> None:
         self.past, self.model, self.scope = past, model, scope
-        self.definition = past.definition(model.version, model.settings)
+        self.definition = past.series_definition(model, scope)
         *tables, log = (table[table.scope == scope] for table in stored)
+        self._n_tables = len(tables)
         self.log, self.notice = log[log.base_model == model.name], ""
         known = dict(zip(self.log.definition, self.log.model, strict=True))
         self.name = known.get(self.definition) or (f"{model.name}_v{len(known) + 1}" if known else model.name)
@@ -233,12 +266,14 @@ class _Record:
         restatement = within(restatement, components)
         first, last = pd.Timestamp(restatement.first), pd.Timestamp(restatement.last)
         earlier, later = components[components.date < first], components[components.date > last]
-        kept = Rows(earlier, forecasts[forecasts.date < first], _used_by(earlier, draws))
+        kept = Rows(
+            earlier, forecasts[forecasts.date < first] if len(forecasts) else forecasts, _used_by(earlier, draws)
+        )
         reworked = self.model.rows(self.past, self.scope, kept)
 
         old_rows, new_rows = (in_range(rows.components, restatement) for rows in (self.stored, reworked))
         new_draws = _unused_by(earlier, _used_by(new_rows, reworked.draws))
-        still_needed = _unused_by(new_rows, later)
+        still_needed = _unused_by(new_rows, later) if len(draws) else later
         old_draws = _unused_by(_joined([earlier, still_needed]), _used_by(_joined([old_rows, new_rows]), draws))
         old = Rows(old_rows, in_range(forecasts, restatement), old_draws)
         new = Rows(new_rows, in_range(reworked.forecasts, restatement), new_draws)
@@ -246,7 +281,7 @@ class _Record:
             restate(self.past.build, spec, was, now.assign(scope=self.scope, model=self.name))
             for spec, was, now in zip(specs, old, new, strict=False)
         ]
-        pairs = zip(self.stored, restated, strict=True)
+        pairs = zip(self.stored, restated, strict=False)
         self.stored = Rows(*(_joined([table.drop(each.withdrawn), each.rows]) for table, each in pairs))
         return restated
 
@@ -260,8 +295,10 @@ class _Record:
             )
             draws = _unused_by(self.stored.draws, draws)
         if len(rows):
-            rows = rows.assign(origin=self.past.origins(rows.date, len(recorded) > 0))
-        tables = [rows, forecasts, draws, self._log_entry(rows, bool(len(recorded)))]
+            is_current = current_series(self.log, self.model.name, self.scope) == self.name
+            goes_on = len(recorded) > 0 and self.past.may_go_on_live(self.scope, is_current)
+            rows = rows.assign(origin=self.past.origins(rows.date, goes_on))
+        tables = [*(rows, forecasts, draws)[: self._n_tables], self._log_entry(rows, bool(len(recorded)))]
         return [table.assign(scope=self.scope, model=self.name) if len(table) else pd.DataFrame() for table in tables]
 
     def _log_entry(self, rows: pd.DataFrame, has_history: bool) -> pd.DataFrame:
@@ -270,12 +307,8 @@ class _Record:
         if rows.empty and not (switched and has_history):
             return pd.DataFrame()
         if switched:
-            version = json.loads(self.log.definition[self.log.model == current].iloc[0])["version"]
-            cause = "settings or sources" if version == self.model.version else "method"
-            self.notice = (
-                f"The {cause} of {self.model.name} changed: {COMPONENTS_REALTIME.name} now continues under "
-                f"model = '{self.name}', and '{current}' stays as it is. {REALTIME_CURRENT.name} has the new one."
-            )
+            earlier = self.log.definition[self.log.model == current].iloc[0]
+            self.notice = self.past.change_notice(self.model, self.scope, earlier, current, self.name)
         dates = rows.date if len(rows) else pd.Series([pd.NaT], dtype="datetime64[ms]")
         entry = {
             "base_model": self.model.name,

@@ -12,6 +12,7 @@ from cf_resources.storage.home import Home
 from cf_resources.storage.revisions import RECORD_REVISIONS, from_json
 from cf_resources.storage.store import Entry, Store
 from cf_resources.storage.withholding import WITHHELD
+from cf_resources.tables.industries import INDUSTRIES
 
 _PUBLISHED = """
     SELECT table_name, map(list(asset), list(version)) FROM lineage, about
@@ -53,7 +54,8 @@ def _n_lacking(warehouse: Connection, store: Store, table: str, published: Mappi
     """`published` gives the version of each of the table's parts."""
     # The files that were published say it best, since a client may have written to the warehouse.
     files = [store.read_version(asset, version) for asset, version in published.items()]
-    source = identifier(table) if any(rows is None for rows in files) else _registered(warehouse, "published", files)
+    is_lost = any(rows is None for rows in files)
+    source = _recorded_in(warehouse, table) if is_lost else _registered(warehouse, "published", files)
     # Another release may have other columns, and a withheld one is published with nulls.
     shown = set(warehouse.sql(f"FROM {source}").columns) - set(_withheld_columns(warehouse, table))
     parts, revisions = _parts(store, table), _parts(store, RECORD_REVISIONS.name)
@@ -74,8 +76,17 @@ def _n_lacking(warehouse: Connection, store: Store, table: str, published: Mappi
     return count
 
 
+def _recorded_in(warehouse: Connection, table: str) -> str:
+    """The baskets' rows in a record of the market are copies from their own record, and go when a basket does."""
+    copies = "FROM lineage WHERE table_name = ? AND NOT append_only AND rows > 0"
+    if warehouse.execute(copies, [table]).fetchall():
+        return f"(FROM {identifier(table)} WHERE scope IN {('market', *INDUSTRIES)})"
+    return identifier(table)
+
+
 def _parts(store: Store, table: str) -> list[Entry]:
-    return [e for e in store.entries.values() if (e.spec.published_in or e.spec.name) == table and e.rows]
+    records = (entry for entry in store.entries.values() if entry.spec.append_only and entry.rows)
+    return [entry for entry in records if (entry.spec.published_in or entry.spec.name) == table]
 
 
 def _withheld_columns(warehouse: Connection, table: str) -> Iterator[str]:

@@ -10,7 +10,7 @@ RECORD_REVISIONS = TableSpec(
     "Each row of a record that `cashflow restate` replaced, removed or added, as it stood before. The headline's rows "
     "are those of components_realtime whose model starts with headline.",
     columns("""
-        table_name VARCHAR components_realtime, growth_forecasts, realtime_parameters or dividend_outlook
+        table_name VARCHAR The record, such as components_realtime, dividend_outlook or basket_headline_record
         date DATE The row's day; in realtime_parameters, its estimated_on
         scope VARCHAR The row's scope
         model VARCHAR The row's series; null in dividend_outlook

@@ -24,28 +24,21 @@ code_changes AS (
     JOIN described ON described.security_id = days.security_id AND day BETWEEN start_date AND end_date
     QUALIFY row_number() OVER (PARTITION BY described.security_id, day ORDER BY source_rank, start_date DESC, source) = 1
 ),
+-- A firm with no code has code 0, as in CRSP.
 codes AS MATERIALIZED (
     SELECT
-        security_id, sic, day AS start_date,
+        security_id, coalesce(sic, 0) AS sic, day AS start_date,
         lead(day - 1, 1, DATE '2099-12-31') OVER (PARTITION BY security_id ORDER BY day) AS end_date
     FROM code_changes
     UNION ALL
-    SELECT DISTINCT security_id, NULL, DATE '1900-01-01', DATE '2099-12-31'
+    SELECT DISTINCT security_id, 0, DATE '1900-01-01', DATE '2099-12-31'
     FROM linked_payments
     WHERE EXISTS (FROM ranges) AND NOT EXISTS (FROM securities)
 ),
-in_ranges AS MATERIALIZED (
+grouped_codes AS (
     SELECT basket, group_name, sic, start_date, end_date
     FROM (SELECT DISTINCT sic FROM codes)
     JOIN ranges ON sic BETWEEN first_sic AND last_sic
-),
--- A group with no range takes the codes that no other group has, and the firms with no code.
-grouped_codes AS (
-    FROM in_ranges
-    UNION ALL
-    SELECT basket, group_name, sic, start_date, end_date
-    FROM (FROM ranges, (SELECT DISTINCT sic FROM codes) WHERE first_sic IS NULL)
-    ANTI JOIN in_ranges USING (basket, sic)
 ),
 listed AS (
     SELECT basket, group_name, security_id, start_date, end_date FROM lines WHERE security_id IS NOT NULL
@@ -54,7 +47,7 @@ listed AS (
         basket, group_name, security_id,
         greatest(codes.start_date, grouped.start_date), least(codes.end_date, grouped.end_date)
     FROM grouped_codes AS grouped
-    JOIN codes ON codes.sic IS NOT DISTINCT FROM grouped.sic
+    JOIN codes USING (sic)
 ),
 spans AS (
     SELECT DISTINCT * REPLACE (unnest([NULL, group_name]) AS group_name) FROM listed WHERE start_date <= end_date

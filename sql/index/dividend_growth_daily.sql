@@ -5,7 +5,7 @@
 -- after: delivery_gate
 -- optional: suspension_zeros, suspension_ledger
 -- date DATE Trading day; under the paper preset, calendar day
--- scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
+-- scope VARCHAR market; consumer, manufacturing, hitech, health or other; a basket's name; or NAME/GROUP for one of its groups
 -- variant VARCHAR announced (by declaration date), with_suspensions (the same, with suspenders' zeros, as in the COVID paper), with_resumptions (with their rebounds too, as in suspension_ledger), cap_weighted (announced, weighted by market value), paid (by pay date) or ex_dated (by ex-date)
 -- n_firms INTEGER Number of matched firms, suspenders and rebounds included
 -- n_suspenders INTEGER Number of those firms that had suspended their dividend

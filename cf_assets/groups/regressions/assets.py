@@ -12,6 +12,7 @@ import pandas as pd
 import pyarrow as pa
 
 from cf_assets.runtime.tables import ON_DEMAND, SPECS, Build, Tables, table_asset
+from cf_assets.subjects import SUBJECTS
 from cf_resources.errors import Unavailable
 from cf_resources.reference import NO_COUNTS, NO_DECLARATIONS
 from cf_resources.regressions import contest, figures
@@ -28,6 +29,7 @@ from cf_resources.regressions.results import (
 )
 from cf_resources.settings import Settings
 from cf_resources.settings.regressions import Declaration
+from cf_resources.tables.industries import INDUSTRIES
 from cf_resources.tables.schema import TableSpec
 
 if TYPE_CHECKING:
@@ -39,9 +41,9 @@ def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.Assets
     readable = [SPECS[name] for name in tags if SPECS[name].published]
     routine = [spec for spec in readable if ON_DEMAND not in tags[spec.name]]
 
-    def asset(outputs: Sequence[TableSpec], reads: Callable[[Settings], set[str]], after: list[str]) -> Any:
+    def asset(outputs: Sequence[TableSpec], reads: Callable[[Settings], list[str]], after: list[str]) -> Any:
         def stored_parts(workspace: "Workspace") -> list[str]:
-            return [name for name in _parts(readable, reads(workspace.settings)) if name in workspace.store.entries]
+            return [name for name in reads(workspace.settings) if name in workspace.store.entries]
 
         return table_asset(
             *outputs,
@@ -53,7 +55,8 @@ def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.Assets
         )
 
     def reading(tables: set[str], *outputs: TableSpec) -> Any:
-        return asset(outputs, lambda _: tables, _parts(routine, tables))
+        parts, after = (_parts(_without_baskets(specs), tables) for specs in (readable, routine))
+        return asset(outputs, lambda _: parts, after)
 
     papers = [
         reading(_tables_of([declaration]), REGRESSIONS.part(name), SPECIFICATIONS.part(f"{name}_specifications"))(
@@ -63,7 +66,7 @@ def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.Assets
     ]
     own = asset(
         (REGRESSIONS, SPECIFICATIONS),
-        lambda settings: _tables_of(settings.regressions.tables.values()),
+        lambda settings: _own_parts(readable, settings.regressions.tables.values()),
         [*(spec.name for spec in routine), *paper_tables()],
     )
     compared = [name for names in figures.COMPARED.values() for name in names]
@@ -78,6 +81,18 @@ def regression_assets(upstream: Sequence[dg.AssetsDefinition]) -> list[dg.Assets
 
 def _parts(specs: Iterable[TableSpec], tables: set[str]) -> list[str]:
     return [spec.name for spec in specs if (spec.published_in or spec.name) in tables]
+
+
+def _without_baskets(specs: Iterable[TableSpec]) -> list[TableSpec]:
+    """The baskets' rows in the market's tables are left out, so that adding one estimates nothing again."""
+    return [spec for spec in specs if not (spec.published_in and SUBJECTS[spec.name].subject == "baskets")]
+
+
+def _own_parts(specs: Sequence[TableSpec], declarations: Iterable[Declaration]) -> list[str]:
+    variables = [variable for table in declarations for variable in variables_of(table).values()]
+    scopes = {origin.where.get("scope") for each in variables for origin in filter(None, (each, each.realtime))}
+    names_a_basket = scopes - {None, "market", *INDUSTRIES}
+    return _parts(specs if names_a_basket else _without_baskets(specs), tables_behind(variables))
 
 
 def _tables_of(declarations: Iterable[Declaration]) -> set[str]:

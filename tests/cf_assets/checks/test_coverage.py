@@ -20,8 +20,8 @@ from cf_resources.tables.schema import to_frame
 pytestmark = pytest.mark.xdist_group("checks")
 
 
-# One asset for each table of the warehouse, since a table's parts share its checks.
-TABLES = {spec.published_in or name: spec for name, spec in SPECS.items()}
+# One asset for each table of the warehouse, since a table's parts share its checks unless they have their own.
+TABLES = {name if name in _ranges() else spec.published_in or name: spec for name, spec in SPECS.items()}
 CHECKS = {f"{name}.{check.name}": (spec, check) for name, spec in TABLES.items() for check in checks_for(spec)}
 
 
