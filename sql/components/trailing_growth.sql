@@ -4,25 +4,29 @@
 -- layer: realtime
 -- key: date, scope
 -- needs: declaration_span
--- date DATE Trading day, from a year after the scope's index starts
+-- date DATE Trading day on which the scope's index has run for a year
 -- carries: scope
 -- growth DOUBLE Log of dividends over prior_dividends; null if either is zero
 -- dividends DOUBLE Dollars of the with_resumptions index in the twelve months to the day
 -- prior_dividends DOUBLE The same firms' dollars a year earlier
 WITH days AS (
-    SELECT date, scope, dividends::DECIMAL(38, 9) AS dividends, prior_dividends::DECIMAL(38, 9) AS prior_dividends
+    SELECT
+        date, scope,
+        sum(dividends::DECIMAL(38, 9)) OVER so_far AS dividends,
+        sum(prior_dividends::DECIMAL(38, 9)) OVER so_far AS prior_dividends,
+        -- A stray early declaration is no start: the index starts again after a gap longer than an annual payer's.
+        coalesce(date - lag(date) OVER so_far > 400, true) AS is_start
     FROM dividend_growth_daily
     WHERE variant = 'with_resumptions'
-),
-totals AS (
-    SELECT date, scope, sum(dividends) OVER so_far AS dividends, sum(prior_dividends) OVER so_far AS prior_dividends
-    FROM days
     WINDOW so_far AS (PARTITION BY scope ORDER BY date)
+),
+totals AS MATERIALIZED (
+    SELECT *, max(date) FILTER (is_start) OVER (PARTITION BY scope ORDER BY date) AS started_on FROM days
 ),
 grid AS (
     SELECT date, scope, (date - INTERVAL 1 YEAR)::DATE AS year_before
-    FROM calendar, (SELECT scope, min(date) AS first_day FROM days GROUP BY ALL)
-    WHERE is_trading_day AND year_before >= first_day AND date <= (SELECT max(date) FROM days)
+    FROM calendar, (SELECT scope, min(date) AS first_day FROM totals GROUP BY ALL)
+    WHERE is_trading_day AND date BETWEEN first_day AND (SELECT max(date) FROM totals)
 ),
 years AS (
     SELECT
@@ -32,5 +36,6 @@ years AS (
     FROM grid
     ASOF JOIN totals AS now ON now.scope = grid.scope AND grid.date >= now.date
     ASOF JOIN totals AS earlier ON earlier.scope = grid.scope AND year_before >= earlier.date
+    WHERE now.started_on <= year_before AND year_before < now.date
 )
 SELECT *, ln(nullif(dividends, 0) / nullif(prior_dividends, 0)) AS growth FROM years
