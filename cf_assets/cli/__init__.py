@@ -64,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--home", metavar="DIR", help=HOME_HELP)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in modules_of("cf_assets.cli.commands"):
-        name = module.__name__.rpartition(".")[2]
+        name = module.__name__.rpartition(".")[2].replace("_", "-")
         command = commands.add_parser(name, help=module.__doc__, description=module.__doc__)
         command.add_argument("--home", metavar="DIR", default=argparse.SUPPRESS, help=HOME_HELP)
         if hasattr(module, "add_arguments"):

@@ -6,14 +6,12 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import pyarrow as pa
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from cf_resources.baskets.kept_files import FORMAT, read_contents, write_contents
 from cf_resources.calendar import EARLIEST, LATEST
-from cf_resources.errors import HomeError
-from cf_resources.storage.files import write_atomically
 from cf_resources.tables.baskets import INDEX_LEVELS, LIMITS, LINES
 
-_FORMAT = 1
 _Day = Annotated[date, Field(ge=EARLIEST, lt=LATEST)]
 _Code = Annotated[int, Field(ge=0, le=9999)]
 
@@ -80,22 +78,12 @@ class _Contents(BaseModel):
 
 def write_list_file(file: Path, basket: Basket) -> None:
     about = {name: getattr(basket, name) for name in ("source", "added_on", "list_date", "index_level")}
-    contents = _Contents.model_validate({"format": _FORMAT, "lines": basket.lines.to_pylist(), **about})
-    write_atomically(file, contents.model_dump_json(exclude_none=True, indent=1))
+    contents = _Contents.model_validate({"format": FORMAT, "lines": basket.lines.to_pylist(), **about})
+    write_contents(file, contents)
 
 
 def read_list_file(file: Path, name: str) -> Basket:
     """Raises HomeError with what is wrong with the file, as the end of a sentence."""
-    try:
-        stored = _Contents.model_validate_json(file.read_bytes())
-    except OSError as error:
-        raise HomeError(f"cannot be opened ({error.strerror})") from None
-    except ValidationError as error:
-        first = error.errors()[0]
-        number = next((each["input"] for each in error.errors() if each["loc"] == ("format",)), None)
-        if isinstance(number, int) and number > _FORMAT:
-            raise HomeError(f"has format {number}, which needs a newer cashflow") from None
-        place = f"{'.'.join(map(str, first['loc']))[:60]}: " if first["loc"] else ""
-        raise HomeError(f"is damaged ({place}{first['msg']})") from None
+    stored = read_contents(file, _Contents)
     lines = pa.Table.from_pylist([dict(line) for line in stored.lines], LINES.arrow_schema)
     return Basket(name, stored.source, stored.added_on, lines, stored.list_date, stored.index_level)

@@ -32,12 +32,12 @@ def fault_of_name(name: str) -> str | None:
     return None
 
 
-def require_free_name(name: str, baskets: Iterable[str], tables: Iterable[str] = ()) -> None:
+def require_free_name(name: str, baskets: Iterable[str], tables: Iterable[str] = (), what: str = "basket") -> None:
     """The very name of one of the `baskets` is free, since adding it again replaces it."""
     fault = fault_of_name(name)
     if name.casefold() in map(str.casefold, tables):
         fault = "a table has that name, and `cashflow export` takes either"
     if twin := next((other for other in baskets if other != name and other.casefold() == name.casefold()), None):
-        fault = f"it differs only by case from the basket {twin!r}, whose own spelling would replace it"
+        fault = f"it differs only by case from the {what} {twin!r}, whose own spelling would replace it"
     if fault:
-        raise SettingsError(f"A basket cannot be called {name[: 2 * _LONGEST]!r}: {fault}. Give another --name.")
+        raise SettingsError(f"A {what} cannot be called {name[: 2 * _LONGEST]!r}: {fault}. Give another --name.")

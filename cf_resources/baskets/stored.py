@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from cf_resources.baskets.kept_files import file_for, named_files, problem_of_name
 from cf_resources.baskets.list_file import Basket, read_list_file, write_list_file
-from cf_resources.baskets.names import composed, fault_of_name
 from cf_resources.errors import HomeError
 from cf_resources.storage.files import remove, write_atomically
 from cf_resources.storage.home import Home
@@ -38,12 +38,11 @@ def basket_names(home: Home, is_demo: bool) -> list[str]:
 
 def kept_baskets(home: Home, is_demo: bool = False) -> list[Basket | BrokenBasket]:
     files = _files(home, is_demo)
-    firsts = {name.casefold(): name for name in reversed(files)}
-    return [_loaded(home, name, file, firsts[name.casefold()]) for name, file in files.items()]
+    return [_loaded(home, name, file, list(files)) for name, file in files.items()]
 
 
 def keep_basket(home: Home, basket: Basket) -> None:
-    write_list_file(_files(home, is_demo=False).get(basket.name, home.baskets / f"{basket.name}.json"), basket)
+    write_list_file(file_for(home.baskets, basket.name), basket)
 
 
 def remove_basket(home: Home, name: str, is_demo: bool) -> None:
@@ -57,18 +56,16 @@ def remove_basket(home: Home, name: str, is_demo: bool) -> None:
 
 
 def _files(home: Home, is_demo: bool) -> dict[str, Path]:
-    # A file's name need not be valid text, and a table's must be.
-    files = {composed(file.stem.encode(errors="replace").decode()): file for file in home.baskets.glob("[!.]*.json")}
+    files = named_files(home.baskets)
     is_replaced = DEMO_NAME in map(str.casefold, files) or (home.baskets / _NO_DEMO_FILE).exists()
     if is_demo and not is_replaced and (home.demo / DEMO_FILE).exists():
         files[DEMO_NAME] = home.demo / DEMO_FILE
     return dict(sorted(files.items()))
 
 
-def _loaded(home: Home, name: str, file: Path, first_spelling: str) -> Basket | BrokenBasket:
-    fault = fault_of_name(name) or (f"it differs only by case from {first_spelling}" if name != first_spelling else "")
-    if fault:
-        return BrokenBasket(name, f"Its name is not allowed: {fault}.")
+def _loaded(home: Home, name: str, file: Path, names: list[str]) -> Basket | BrokenBasket:
+    if problem := problem_of_name(name, names):
+        return BrokenBasket(name, problem)
     try:
         return replace(read_list_file(file, name), is_simulated=file.parent == home.demo)
     except HomeError as error:
