@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 from python_calamine import CalamineError
@@ -21,9 +22,19 @@ class TextRows:
 
     def headers(self, *required: str) -> list[int]:
         """The rows that have all these names, where "a|b" accepts either."""
-        wanted = [set(map(normalize, names.split("|"))) for names in required]
-        wide = ((number, row) for number, row in self.rows.items() if len(row) >= len(wanted))
-        return [number for number, row in wide if _names_all(row, wanted)]
+        wanted = [self._spellings(names.split("|")) for names in required]
+        if not all(wanted):
+            return []
+        return [number for number, row in self.rows.items() if not any(each.isdisjoint(row) for each in wanted)]
+
+    def _spellings(self, names: Iterable[str]) -> set[str]:
+        wanted = set(map(normalize, names))
+        return {text for text, name in self._words.items() if name in wanted}
+
+    @cached_property
+    def _words(self) -> dict[str, str]:
+        """Each distinct cell that could be a header, normalized."""
+        return {text: normalize(text) for text in set().union(*self.rows.values()) if not text[:1].isdigit()}
 
     def grid(self, header: Sequence[str], numbers: Iterable[int]) -> Grid:
         """These rows under that header. Short rows are filled out, and long ones cut."""
@@ -53,11 +64,6 @@ def text_rows(document: Document, known: Iterable[str]) -> TextRows:
     grid = load_grid(document, wanted, {})
     header = [grid.spellings[name] for name in grid.cells]
     return TextRows(_filled([(0, header), *zip(grid.cells.index, grid.cells.to_numpy(), strict=True)]))
-
-
-def _names_all(row: Sequence[str], wanted: Sequence[set[str]]) -> bool:
-    names = set(map(normalize, row))
-    return all(names & each for each in wanted)
 
 
 def _known_names(rows: Iterable[Iterable[object]], wanted: set[str]) -> int:

@@ -51,7 +51,7 @@ def read(file: ListFile) -> ListReading:
     file = split_at_spaces(file, _KNOWN)
     if (top := _header_row(file)) is None:
         numbers, notes = _data_rows(file, list(file.text.rows), has_header=False)
-        day = file.stated_date("as of", (number for number in file.text.rows if number not in set(numbers[:50])))
+        day = file.stated_date("as of", sorted(file.text.rows.keys() - numbers))
         if not numbers:
             raise InputError(f"{file.document.path} lists no tickers. Write one on each line (see docs/baskets.md).")
         file, header, numbers = with_guessed_header(file, numbers)

@@ -54,7 +54,7 @@ def _statement(file: ListFile) -> ListReading:
         currency = ending.code("currency").replace("BASE CURRENCY SUMMARY", base)
         # The summary, where there is one, is the sum of the currencies that follow it.
         is_summary = ending.code("currency") == "BASE CURRENCY SUMMARY"
-        worth = ending.number("total") * currency.map(rates) / rates.get("USD", float("nan"))
+        worth = ending.number("total") * currency.map(rates).astype(float) / rates.get("USD", float("nan"))
         worth = worth[is_summary] if is_summary.any() else worth
         parts.append(pd.DataFrame({"kind": "cash", "name": "Cash", "market_value": worth}))
     day = file.stated_date("^statement data period|^open position summary (?:metainfo as of|data)", file.text.rows)

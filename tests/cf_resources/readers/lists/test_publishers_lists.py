@@ -72,6 +72,11 @@ def test_a_linked_account_counts_once_whether_or_not_its_positions_are_listed(tm
     assert "BROKERAGELINK" in set(read_list(changed(tmp_path, "fidelity", "BrokerageLink", "Other")).lines.name)
 
 
+def test_a_statement_with_no_closing_cash_still_gives_its_stocks(tmp_path):
+    lines = read_list(changed(tmp_path, "ib_statement", "Ending Cash", "Deposits")).lines
+    assert lines.kind.tolist() == ["other", "stock", "stock", "other"]
+
+
 def test_a_firm_called_total_is_no_total(tmp_path):
     assert "KO" in set(read_list(changed(tmp_path, "fidelity", "COCA COLA CO", "TOTAL")).lines.ticker)
 
