@@ -48,7 +48,7 @@ def band(x: Any, low: Any, high: Any, name: str = "90% band", colour: str = BLUE
     ]
 
 
-def whiskers(x: Any, middle: Any, low: Any, high: Any, name: str = "Total and 90% band") -> Trace:
+def whiskers(x: Any, middle: Any, low: Any, high: Any, name: str = "90% band") -> Trace:
     """A band around each of a few figures, such as bars' totals."""
     reach = {"array": _values(high - middle), "arrayminus": _values(middle - low)}
     return dots(x, middle, name, INK, 4) | {"error_y": reach | {"color": INK, "thickness": 1, "width": 2}}

@@ -49,7 +49,7 @@ def blocks(warehouse: Connection, basket: str) -> Iterator[Block]:
         "Income is expected over the next twelve months.": "income" in held,
     }
     note = " ".join(remark for remark, applies in remarks.items() if applies)
-    columns = ["Name", "Weight", "Shares", "Income, $", "Chance of a cut", "Status", "Reason"]
+    columns = ["Name", "Status", "Weight", "Shares", "Income, $", "Chance of a cut", "Reason"]
     yield _table("All holdings", held, note, columns)
 
 

@@ -38,7 +38,8 @@ def build(warehouse: Connection) -> Section | None:
     formats = {"Holdings": "{:,.0f}", "Groups": "{:,.0f}", "Income, $": cells.DOLLARS, "Outlook": cells.GROWTH}
     formats |= dict.fromkeys(("Covered", "Unknown", "Headline"), cells.SHARE)
     anchors = {"Basket": [cells.basket_anchor(basket.basket) for basket in baskets]}
-    return Section("Your baskets", [Table("", frame, note, formats, anchors=anchors)])
+    problems = [Notice(f"{each.basket} could not be read: {each.problem}") for each in baskets if pd.notna(each.problem)]
+    return Section("Your baskets", [*problems, Table("", frame, note, formats, anchors=anchors)])
 
 
 def subviews(warehouse: Connection) -> list[Subview]:
@@ -65,7 +66,6 @@ def _summary(warehouse: Connection, basket: Any) -> dict[str, Any]:
         "Holdings": coverage and coverage.n_holdings,
         "Groups": len(scopes) - 1 if len(scopes) > 1 else None,
         "List of": basket.list_date if basket.is_dated else None,
-        "Problem": basket.problem,
     }
 
 
