@@ -19,7 +19,8 @@ _NAMED = 6
 def blocks(warehouse: Connection, basket: Any) -> Iterator[Block]:
     name = basket.basket
     coverage, year = row_of(warehouse, name, "basket_coverage"), row_of(warehouse, name, "basket_year")
-    yield Text(_origin(basket, coverage))
+    if coverage:
+        yield Text(_origin(basket, coverage))
     if coverage and coverage.is_notional:
         yield Notice(
             f"The list gives only weights, so dollars are for a basket of {cells.money(coverage.market_value)}."
@@ -39,14 +40,14 @@ def blocks(warehouse: Connection, basket: Any) -> Iterator[Block]:
 
 
 def _origin(basket: Any, coverage: Any) -> str:
-    said = [f"A list {'of' if basket.is_dated else 'with no date, taken to be of'} {basket.list_date:%Y-%m-%d}"]
-    if coverage:
-        said[0] += f", with {words.counted(coverage.n_holdings, 'holding')}"
-        if pd.notna(coverage.market_value) and not coverage.is_notional:
-            said[0] += f" then worth {cells.money(coverage.market_value)}"
+    said = [f"A list of {words.counted(coverage.n_holdings, 'holding')} on {basket.list_date:%Y-%m-%d}"]
+    if pd.notna(coverage.market_value) and not coverage.is_notional:
+        said[0] += f", then worth {cells.money(coverage.market_value)}"
+    if not basket.is_dated:
+        said.append("The list has no date of its own")
     if pd.notna(basket.index_level):
         said.append(f"Its index stood at {basket.index_level:,.2f}")
-    if coverage:
+    if pd.notna(coverage.date):
         said.append(f"Figures are as of {coverage.date:%Y-%m-%d}")
     return ". ".join(said) + "."
 
@@ -82,7 +83,7 @@ def _growth(scope: Any) -> Iterator[_Tile]:
     if pd.notna(scope.mu):
         yield "Headline", f"{scope.mu:z.1%}", f"In dollars. 90% band {scope.mu_p05:z.1%} to {scope.mu_p95:z.1%}"
     elif scope.is_thin:
-        yield "Headline", "None", "Too few of its firms pay for a daily reading"
+        yield "Headline", "None", "Too thin for one: see Dividend growth"
     if pd.notna(scope.trailing):
         yield "Trailing growth", f"{scope.trailing:z.1%}", "In dollars, over the last twelve months"
     if pd.notna(scope.outlook):

@@ -1,5 +1,6 @@
 """The growth of the whole dividends of a basket's firms, and of each group's: headline, trailing growth and outlook."""
 
+import re
 from collections.abc import Iterator
 
 import pandas as pd
@@ -31,6 +32,7 @@ _WEEKS = f"""
     SELECT scope AS basket, * FROM {{table}}
     WHERE scope IN (SELECT basket FROM baskets UNION SELECT 'market') AND {IS_KNOWN}
     QUALIFY date = max(date) OVER (PARTITION BY scope, date_trunc('week', date)) ORDER BY date"""
+_SENTENCE = re.compile(r"\S.*?(?:\.(?= )|$)")
 _COLUMNS = ["mu", "mu_p05", "mu_p95", "trailing", "outlook", "p05", "p95"]
 
 
@@ -53,12 +55,14 @@ def blocks(warehouse: Connection, basket: str) -> Iterator[Block]:
         return
     yield Text(_MEANING)
     is_group = scopes.group_name.notna()
-    yield from map(Notice, filter(None, scopes.note[~is_group].dropna()))
+    if own_note := " ".join(scopes.note[~is_group].dropna()):
+        yield Notice(own_note)
     if traces := _history(warehouse, basket):
-        note = "Year-on-year log growth in dollars, each week. Trailing growth is the plain figure for twelve months."
+        note = "Year-on-year log growth in dollars, each week."
+        note += " Trailing growth is twelve months' plain figure." * any(each["name"] == "Trailing" for each in traces)
         yield Chart("Over time", charts.figure(("", traces), percent=[0]), note)
     if is_group.any():
-        yield _groups(scopes[is_group])
+        yield _groups(scopes[is_group], own_note)
 
 
 def _history(warehouse: Connection, basket: str) -> list[charts.Trace]:
@@ -75,7 +79,10 @@ def _history(warehouse: Connection, basket: str) -> list[charts.Trace]:
     return traces
 
 
-def _groups(groups: pd.DataFrame) -> Table:
+def _groups(groups: pd.DataFrame, basket_note: str) -> Table:
+    # What holds for the basket and for every group is said once, and not on each of 49 rows.
+    notes = [_SENTENCE.findall(note) for note in groups.note.fillna("")]
+    shared = [said for said in notes[0] if said in basket_note and all(said in note for note in notes)]
     shown = {
         "Group": groups.group_name,
         "Firms": groups.n_in_sample,
@@ -84,8 +91,10 @@ def _groups(groups: pd.DataFrame) -> Table:
         "Trailing": groups.trailing,
         "Outlook": groups.outlook,
         "Its 90% band": cells.spans(groups.p05, groups.p95, cells.GROWTH),
-        "Note": groups.note,
+        "Note": [" ".join(said for said in note if said not in shared) for note in notes],
     }
     note = "The headline and trailing growth are in dollars. The outlook is per share, for the next year."
+    if groups.has_hindsight.all():
+        note += " Every group's members were chosen with hindsight."
     formats = {"Headline": cells.SHARE, "Trailing": cells.SHARE, "Outlook": cells.GROWTH}
     return Table("Groups", cells.filled(shown), note, formats)

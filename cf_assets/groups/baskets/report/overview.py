@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cf_assets.groups.baskets.report import cards, cells, growth, holdings, income, points
+from cf_assets.groups.baskets.report import cards, cells, growth, holdings, income, points, what_ifs
 from cf_assets.groups.baskets.report.rows import row_of
 from cf_assets.report.blocks import Block, Notice, Section, Subview, Table
 from cf_assets.report.built import have_rows
@@ -20,6 +20,7 @@ IS_NUMBERED = False
 
 _SECTIONS: dict[str, Callable[[Connection, str], Iterable[Block]]] = {
     "Income": income.blocks,
+    "What if": what_ifs.blocks,
     "Holdings": holdings.blocks,
     "Index points": points.blocks,
     "Dividend growth": growth.blocks,
@@ -38,7 +39,9 @@ def build(warehouse: Connection) -> Section | None:
     formats = {"Holdings": "{:,.0f}", "Groups": "{:,.0f}", "Income, $": cells.DOLLARS, "Outlook": cells.GROWTH}
     formats |= dict.fromkeys(("Covered", "Unknown", "Headline"), cells.SHARE)
     anchors = {"Basket": [cells.basket_anchor(basket.basket) for basket in baskets]}
-    problems = [Notice(f"{each.basket} could not be read: {each.problem}") for each in baskets if pd.notna(each.problem)]
+    problems = [
+        Notice(f"{each.basket} could not be read: {each.problem}") for each in baskets if pd.notna(each.problem)
+    ]
     return Section("Your baskets", [*problems, Table("", frame, note, formats, anchors=anchors)])
 
 
@@ -80,6 +83,8 @@ def _view(warehouse: Connection, basket: Any) -> Subview:
         opening.insert(0, Notice(still_to_come("this basket's figures", "baskets" in to_come.outdated_subjects)))
     built = {title: _guarded(warehouse, name, blocks(warehouse, name)) for title, blocks in _SECTIONS.items()}
     sections = [Section(title, blocks) for title, blocks in built.items() if blocks]
+    if not (opening or sections):
+        opening = [Notice("Nothing has been built for this basket yet. `cashflow run` builds it.")]
     return Subview(cells.basket_anchor(name), name, opening, sections)
 
 
