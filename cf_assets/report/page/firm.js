@@ -29,7 +29,7 @@ const OUTSIDE = {
 const MAY_LACK = ["Declared", "Paid", "$m a year#"];
 const BASIS_POINTS = 1e4;
 const RISK_MEANING = "At each month's end, the chance that the annual rate would be at least a fifth lower, or " +
-  "stopped, twelve months on. Triangles mark such cuts.";
+  "stopped, twelve months on.";
 
 // Plotly reads tags in a name.
 const asText = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
@@ -185,7 +185,7 @@ function showFirm(place, tables, firm) {
     firmTiles(own),
     ...titled("Dividends per share", "Adjusted for splits up to the latest dividend." + history),
     chartOf(dividendFigure(own.dividends)),
-    ...(own.cut_risk?.length ? [...titled("Chance of a cut", RISK_MEANING), chartOf(riskFigure(own))] : []),
+    ...(own.cut_risk?.length ? [...titled("Chance of a cut", RISK_MEANING + (firm.outside ? "" : " Triangles mark such cuts.")), chartOf(riskFigure(own))] : []),
     ...part("Outlook", outlookNote(own.firm_outlook), own.firm_outlook, "No payment is expected.", {
       "Ex-date": (row) => row.ex_date,
       "Amount#": nextAmount,

@@ -1,7 +1,7 @@
 """The list of all baskets, and the sections of each one's view."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -29,8 +29,18 @@ _SECTIONS: dict[str, Callable[[Connection, str], Iterable[Block]]] = {
 
 
 def build(warehouse: Connection) -> Section | None:
-    if not (baskets := _baskets(warehouse)):
-        return None
+    baskets = _baskets(warehouse)
+    return Section("Your baskets", _guarded(warehouse, _listing(warehouse, baskets))) if baskets else None
+
+
+def subviews(warehouse: Connection) -> list[Subview]:
+    return [_view(warehouse, basket) for basket in _baskets(warehouse)]
+
+
+def _listing(warehouse: Connection, baskets: list[Any]) -> Iterator[Block]:
+    for basket in baskets:
+        if pd.notna(basket.problem):
+            yield Notice(f"{basket.basket} could not be read: {basket.problem}")
     frame = cells.filled(pd.DataFrame([_summary(warehouse, basket) for basket in baskets]).to_dict("series"))
     note = (
         "Income is the holdings' own, over the next twelve months. The headline and the outlook are for the whole "
@@ -39,20 +49,14 @@ def build(warehouse: Connection) -> Section | None:
     formats = {"Holdings": "{:,.0f}", "Groups": "{:,.0f}", "Income, $": cells.DOLLARS, "Outlook": cells.GROWTH}
     formats |= dict.fromkeys(("Covered", "Unknown", "Headline"), cells.SHARE)
     anchors = {"Basket": [cells.basket_anchor(basket.basket) for basket in baskets]}
-    problems = [
-        Notice(f"{each.basket} could not be read: {each.problem}") for each in baskets if pd.notna(each.problem)
-    ]
-    return Section("Your baskets", [*problems, Table("", frame, note, formats, anchors=anchors)])
-
-
-def subviews(warehouse: Connection) -> list[Subview]:
-    return [_view(warehouse, basket) for basket in _baskets(warehouse)]
+    yield Table("", frame, note, formats, anchors=anchors)
 
 
 def _baskets(warehouse: Connection) -> list[Any]:
     if not have_rows(warehouse, "baskets"):
         return []
-    return list(warehouse.sql("FROM baskets ORDER BY lower(basket), basket").df().itertuples())
+    listed = "SELECT * REPLACE (coalesce(is_dated, false) AS is_dated) FROM baskets ORDER BY lower(basket), basket"
+    return list(warehouse.sql(listed).df().itertuples())
 
 
 def _summary(warehouse: Connection, basket: Any) -> dict[str, Any]:
@@ -75,20 +79,19 @@ def _summary(warehouse: Connection, basket: Any) -> dict[str, Any]:
 def _view(warehouse: Connection, basket: Any) -> Subview:
     name, to_come = basket.basket, pending(warehouse)
     if pd.notna(basket.problem):
-        remedy = "Add it again with `cashflow basket add`, or drop it with `cashflow basket remove`."
-        opening: list[Block] = [Notice(f"This list could not be read: {basket.problem}\n{remedy}")]
+        opening: list[Block] = [Notice(f"This list could not be read: {basket.problem}")]
         return Subview(cells.basket_anchor(name), name, opening, [])
-    opening = _guarded(warehouse, name, cards.blocks(warehouse, basket))
+    opening = _guarded(warehouse, cards.blocks(warehouse, basket))
     if "baskets" in to_come.subjects:
         opening.insert(0, Notice(still_to_come("this basket's figures", "baskets" in to_come.outdated_subjects)))
-    built = {title: _guarded(warehouse, name, blocks(warehouse, name)) for title, blocks in _SECTIONS.items()}
+    built = {title: _guarded(warehouse, blocks(warehouse, name)) for title, blocks in _SECTIONS.items()}
     sections = [Section(title, blocks) for title, blocks in built.items() if blocks]
     if not (opening or sections):
         opening = [Notice("Nothing has been built for this basket yet. `cashflow run` builds it.")]
     return Subview(cells.basket_anchor(name), name, opening, sections)
 
 
-def _guarded(warehouse: Connection, basket: str, blocks: Iterable[Block]) -> list[Block]:
+def _guarded(warehouse: Connection, blocks: Iterable[Block]) -> list[Block]:
     """No list of a user's may cost the night its report, so a fault is told in place of the blocks."""
     try:
         with if_ready(warehouse):
@@ -96,5 +99,5 @@ def _guarded(warehouse: Connection, basket: str, blocks: Iterable[Block]) -> lis
     except NotReady as lack:
         return [Notice(str(lack))]
     except Exception as error:
-        logging.getLogger(__name__).warning("A part of the report on the basket %s failed: %r", basket, error)
+        logging.getLogger(__name__).warning("A part of the report on baskets failed: %r", error)
         return [Notice(f"This part could not be shown: {error!r}")]
