@@ -24,14 +24,14 @@ code_changes AS (
     JOIN described ON described.security_id = days.security_id AND day BETWEEN start_date AND end_date
     QUALIFY row_number() OVER (PARTITION BY described.security_id, day ORDER BY source_rank, start_date DESC, source) = 1
 ),
--- A firm with no code has code 0, as in CRSP.
+-- A firm with no code has 9999, which is for the unclassified. CRSP writes 0.
 codes AS MATERIALIZED (
     SELECT
-        security_id, coalesce(sic, 0) AS sic, day AS start_date,
+        security_id, if(sic >= 100, sic, 9999) AS sic, day AS start_date,
         lead(day - 1, 1, DATE '2099-12-31') OVER (PARTITION BY security_id ORDER BY day) AS end_date
     FROM code_changes
     UNION ALL
-    SELECT DISTINCT security_id, 0, DATE '1900-01-01', DATE '2099-12-31'
+    SELECT DISTINCT security_id, 9999, DATE '1900-01-01', DATE '2099-12-31'
     FROM linked_payments
     WHERE EXISTS (FROM ranges) AND NOT EXISTS (FROM securities)
 ),

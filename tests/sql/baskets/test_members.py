@@ -95,10 +95,8 @@ def test_spans_that_overlap_or_touch_are_one(built):
     }
 
 
-def test_codes_follow_a_firm_and_one_with_none_has_code_zero(built):
-    found = spans(
-        built, [codes("food", 2000, 2099), codes("money", 6000, 6999), codes("rest", 0, 99), codes("rest", 7000, 9999)]
-    )
+def test_codes_follow_a_firm_and_one_with_none_is_unclassified(built):
+    found = spans(built, [codes("food", 2000, 2099), codes("money", 6000, 6999), codes("rest", 7000, 9999)])
     assert {key: value for key, value in found.items() if key[0] in ("mine/money", "mine/rest")} == {
         ("mine/money", "1"): [("1900-01-01", "2020-06-14")],
         ("mine/money", "O"): [ALWAYS],

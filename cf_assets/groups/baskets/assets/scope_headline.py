@@ -49,6 +49,8 @@ class _Announced(ScopesPast):
 @dataclass(frozen=True)
 class _Headline:
     suspended: pd.DataFrame
+    # Those of the market's headline. `basket add` reads no files, so by its clock a day may only seem to be quiet.
+    days: pd.DatetimeIndex
     # By scope, the months in which it has enough payers.
     months: dict[str, pd.DataFrame]
     name: str = "basket_headline"
@@ -61,9 +63,8 @@ class _Headline:
 
         if scope not in self.months:
             return Rows.joined([])
-        days = pd.DatetimeIndex(past.series("market", "announced").index)
-        wanted = days[days.to_period("M").isin(self.months[scope].month.dt.to_period("M"))]
-        if wanted.empty or (stored.components.date >= wanted[-1]).any():
+        wanted = self.days[self.days.to_period("M").isin(self.months[scope].month.dt.to_period("M"))]
+        if wanted.empty or (stored.components.date >= wanted.max()).any():
             return Rows.joined([])
         payers = _PAYERS.rows(past, scope, Rows(stored.components[:0])).components
         if payers.empty:
@@ -77,9 +78,11 @@ class _Headline:
 @table_asset(
     *record_specs(HEADLINE_RECORD, BASKET_HEADLINE),
     group="baskets",
-    optional=[*PAST_TABLES, "linked_lines", "scope_payers", BASKET_GROWTH.name, BASKET_SUSPENDED.name],
+    optional=[*PAST_TABLES, "headline", "linked_lines", "scope_payers", BASKET_GROWTH.name, BASKET_SUSPENDED.name],
     kind="numba",
 )
 def record_basket_headlines(build: Build) -> Tables:
-    model = _Headline(build.read(BASKET_SUSPENDED.name), by_scope(build.read("scope_payers").query("is_enough")))
+    days = pd.DatetimeIndex(build.read("headline").query("scope == 'market'").date)
+    months = by_scope(build.read("scope_payers").query("is_enough"))
+    model = _Headline(build.read(BASKET_SUSPENDED.name), days, months)
     return _Announced(build, HEADLINE_RECORD, BASKET_HEADLINE).extended(model)

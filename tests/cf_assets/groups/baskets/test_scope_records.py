@@ -6,12 +6,13 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from cf_assets.cli import main
 from cf_assets.running import run_job
+from cf_resources.baskets.stored import Basket, keep_basket
 from cf_resources.errors import HomeError
 from cf_resources.storage.home import Home
 from cf_resources.storage.published_record import require_records_kept
 from cf_resources.storage.store import Store
+from tests.scope_cases import list_tables, stock
 from tests.support import query
 
 pytestmark = pytest.mark.xdist_group("scope_records")
@@ -28,8 +29,8 @@ def night(home, day, orders=None):
 
 
 def add(home, name, members):
-    members.to_csv(file := home / "list.csv", index=False)
-    assert main(["basket", "add", str(file), "--name", name, "--home", str(home)]) == 0
+    lines = list_tables({name: [stock(*member) for member in members.itertuples(index=False)]})["basket_lines"]
+    keep_basket(Home(home), Basket(name, "typed", FIRST, lines.drop_columns("basket")))
 
 
 def firms(home):
@@ -127,6 +128,14 @@ def test_a_night_adds_its_day_as_live_and_a_new_basket_is_backfilled_to_the_same
     pd.testing.assert_frame_equal(late[-5:].reset_index(drop=True), after[late.columns][-5:].reset_index(drop=True))
 
 
+def test_building_the_baskets_alone_records_no_day_that_the_market_lacks(added, tmp_path_factory):
+    home = copy(added, tmp_path_factory)
+
+    run_job(Home(home), "main", select="basket_headline,basket_outlook", orders={"as_of": str(SECOND)})
+
+    assert [rows(home, record, "twenty").date.max().date() for record in RECORDS] == [FIRST, FIRST]
+
+
 @pytest.mark.parametrize(("table", "record"), list(zip(TABLES[1:], RECORDS, strict=True)))
 def test_other_members_start_a_series_and_the_old_rows_stay(second, changed, table, record):
     for scope in ("twenty", "gone", "late"):
@@ -157,15 +166,16 @@ def test_restating_replaces_the_rows_that_differ_on_their_own_days_and_keeps_the
     paid = pd.read_csv(file, keep_default_na=False, dtype=str)
     chosen = paid.DisDeclareDt.between("2023-02", str(FIRST)) & (paid.DisDivAmt != "")
     chosen &= ~paid.PERMNO.isin(firms(home).ticker[:3])
-    paid.loc[chosen, "DisDivAmt"] = (paid.DisDivAmt[chosen].astype(float) * 1.01).astype(str)
+    paid.loc[chosen, "DisDivAmt"] = (paid.DisDivAmt[chosen].astype(float) * 1.003).astype(str)
     paid.to_csv(file, index=False)
     add(home, "gone", firms(home)[["ticker"]][:15])
 
-    night(home, MUCH_LATER, {"accept": "A test", "restate": {"from": "2023-01-01", "reason": "A test"}})
+    night(home, MUCH_LATER, {"restate": {"from": "2023-01-01", "reason": "A test"}})
 
     revisions = query(home, "FROM record_revisions WHERE starts_with(table_name, 'basket') AND scope <> 'gone'")
     assert set(revisions.table_name) == set(RECORDS)
     assert set(revisions.change) == {"replaced"}
+    assert set(rows(home, RECORDS[0], "gone").model) == {"basket_headline"}  # the same list resumes its series
     assert "basket_headline" not in set(revisions.query("scope == 'twenty'").model)  # the superseded series
     for table in TABLES[1:]:
         was, now = (rows(each, table, "all") for each in (changed, home))
