@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from cf_models.baskets.bands import bands, calendar_periods, totals
+from cf_models.outlook.payments import MISSING_AFTER
 
-# A dividend that is overdue by more was stopped, or is missing from the feed, and will not go ex late.
-_LATE_BY_AT_MOST = pd.Timedelta(days=21)
 _BEFORE_EVERY_PERIOD = pd.Timedelta(days=3650)
 # Beyond this the scaled figure would be mostly a guess.
 _MOST_UNKNOWN = 0.2
@@ -56,10 +55,11 @@ def points(holdings: pd.DataFrame, payments: pd.DataFrame, divisor: float, perio
 
 def point_payments(holdings: pd.DataFrame, payments: pd.DataFrame, divisor: float) -> pd.DataFrame:
     """The payments of the holdings, each with its `weight`: the points that a dollar a share is worth."""
-    weights = holdings.groupby("security_id").quantity.sum().rename("weight") / divisor
-    rows = payments.join(weights[weights != 0], on="security_id", how="inner")
+    weights = holdings.groupby("security_id").quantity.sum() / divisor
+    rows = payments.assign(weight=weights.reindex(payments.security_id, fill_value=0).to_numpy()).query("weight != 0")
     is_overdue = rows.status == "overdue"
-    is_late = is_overdue & (rows.date - rows.ex_date <= _LATE_BY_AT_MOST)
+    # A dividend that is long overdue was stopped, or is missing from the feed, and will not go ex late.
+    is_late = is_overdue & (rows.date - rows.ex_date <= pd.Timedelta(days=MISSING_AFTER))
     # One that counts in no period keeps its row, since a stop at it would carry over to the firm's later payments.
     ex_date = rows.ex_date.mask(is_overdue, rows.ex_date - _BEFORE_EVERY_PERIOD)
     return rows.assign(ex_date=ex_date.mask(is_late, rows.date + pd.offsets.BDay()))
