@@ -181,7 +181,7 @@ def by_horizon(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def gap_to_a_run_as_of(sample: Sample, home: Path, listed: str) -> float:
-    """The forecasts above come from one home. This is their largest gap to those of a home that never saw later rows."""
+    """The other forecasts all come from one home. This is their largest gap to a home that never saw later rows."""
     file, level = FUNDS[listed]
     blind = Tables.of_home(home).holding_file(sample.data / "baskets" / file, level).read("index_points")
     columns = [*BAND, "scaled"]
