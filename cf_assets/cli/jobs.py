@@ -51,6 +51,7 @@ def _run(
 ) -> set[str]:
     """Return the reasons for skipped tables that an earlier run gave."""
     from cf_assets.runtime.receipts import MAIN_JOB, has_nothing_to_do, run_inputs
+    from cf_resources.alerts.ledger import alert_problems
     from cf_resources.calendar import standing_day
     from cf_resources.inputs import find_files
     from cf_resources.settings import load_settings, remember_data
@@ -61,7 +62,7 @@ def _run(
     find_files(map(Path, data))
     told = {entry.skipped for entry in Store(home).entries.values() if entry.skipped and home.warehouse.exists()}
 
-    if not (select or orders) and has_nothing_to_do(
+    if not (select or orders or alert_problems(home)) and has_nothing_to_do(
         home, job, run_inputs(home, settings.with_data(data), as_of, standing_day(as_of))
     ):
         print("Nothing is new since the last run.", file=sys.stderr)

@@ -36,11 +36,12 @@ def print_outcome(home: Home, told: Collection[str] = ()) -> None:
     A reason for skipping a table is given in full unless it is among those `told` before.
     """
     from cf_assets.readings import cautions, check_warnings, reading_lines
+    from cf_resources.alerts.ledger import alert_problems
     from cf_resources.storage.database import open_warehouse
 
     with open_warehouse(home) as warehouse:
         print(*reading_lines(warehouse), f"Warehouse: {home.warehouse}", f"Report: {home.report}", sep="\n", flush=True)
-        warnings = [*cautions(warehouse), *check_warnings(warehouse)]
+        warnings = [*cautions(warehouse), *check_warnings(warehouse), *alert_problems(home)]
         skipped = warehouse.execute("SELECT DISTINCT skipped FROM lineage WHERE skipped NOT NULL ORDER BY 1").fetchall()
         lines = [
             *(f"Warning: {warning}" for warning in warnings),

@@ -1,4 +1,4 @@
-"""The assets that publish: the first results, the warehouse and the report."""
+"""The assets that publish: the first results, the warehouse, the report and the alerts."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -13,7 +13,10 @@ from cf_assets.runtime.receipts import stamp
 from cf_assets.runtime.stages import MODELS_STAGE, READING_STAGE, priority, stage_of
 from cf_assets.runtime.tables import RECIPES, SPECS, plain_failures
 from cf_assets.runtime.workspace import Workspace
+from cf_resources.alerts.ledger import alert_problems
+from cf_resources.alerts.sending import send_alerts
 from cf_resources.bundled import code_digest
+from cf_resources.plurals import counted
 from cf_resources.storage.database import open_warehouse
 from cf_resources.storage.warehouse import Pending
 
@@ -60,7 +63,24 @@ def publishing_assets(tables: Iterable[str]) -> list[dg.AssetsDefinition]:
             workspace.write_report()
         return dg.MaterializeResult(metadata=metadata)
 
-    return [first_results, warehouse, report]
+    @dg.asset(deps=[report], code_version=code_digest("cf_resources.alerts"), **common)
+    def alerts(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+        """What the baskets' firms announced, and sharp rises in their risk, sent once to $CASHFLOW_ALERT_URL."""
+        workspace: Workspace = context.resources.workspace
+        if reason := _reason_for_silence(workspace):
+            return dg.MaterializeResult(metadata={"status": "skipped", "skipped": reason})
+        try:
+            sent = send_alerts(workspace.home, workspace.today)
+        except OSError as error:  # the night is published, and stands
+            say(problem := f"Warning: the alerts' files could not be written: {error}")
+            return dg.MaterializeResult(metadata={"status": "failed", "failed": problem})
+        for problem in alert_problems(workspace.home):
+            context.log.warning(problem)
+        if sent:
+            say(f"Sent {counted(sent, 'alert')}.")
+        return dg.MaterializeResult(metadata={"sent": sent, "simulated": bool(workspace.store.simulated)})
+
+    return [first_results, warehouse, report, alerts]
 
 
 def catch_up(workspace: Workspace, instance: dg.DagsterInstance) -> None:
@@ -93,4 +113,12 @@ def _reason_to_wait(workspace: Workspace, pending: list[Pending]) -> str | None:
         return "A night publishes once, at its end."
     if not (names - store.entries.keys() or names & store.stale_tables()):
         return "No model in this run has new inputs."
+    return None
+
+
+def _reason_for_silence(workspace: Workspace) -> str | None:
+    if workspace.restatement or workspace.is_backfill:
+        return "A backfill or a restatement sends nothing."
+    if workspace.store.refused or not workspace.has_published:
+        return "This run published nothing."
     return None

@@ -18,6 +18,7 @@ def test_the_code_location_loads_and_every_asset_is_described():
     assert [spec.key for spec in specs if not (spec.description and spec.code_version)] == []
     built = [spec for spec in specs if spec.tags.get(LAYER) != "downloads"]
     assert {spec.key.path[0] for spec in built if "dagster/column_schema" not in spec.metadata} == {
+        "alerts",
         "first_results",
         "recorded_days",
         "warehouse",
@@ -31,6 +32,7 @@ def test_lineage_runs_from_the_sources_to_the_report():
 
     assert {"raw_announcements", "raw_shares", "splits", "dividend_growth_daily"} <= {key.path[0] for key in upstream}
     assert {key.path[0] for key in defs.resolve_asset_graph().get_all_asset_keys() - published} == {
+        "alerts",
         "first_results",
         "recorded_days",
     }

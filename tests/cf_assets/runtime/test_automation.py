@@ -1,14 +1,11 @@
 """The schedule, the sensors and the webhook."""
 
-import json
 import os
 import shutil
 import subprocess
 import sys
-import threading
 import time
 from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import dagster as dg
 import httpx
@@ -19,6 +16,7 @@ from cf_assets.runtime import automation
 from cf_resources.alerts import WEBHOOK_VARIABLE
 from cf_resources.storage.home import Home
 from tests.support import ROOT, free_port, query
+from tests.webhook import listening_at
 
 
 @contextmanager
@@ -101,31 +99,19 @@ def test_the_sensor_follows_the_corrections_file_even_in_a_home_without_data_fol
 
 @pytest.fixture
 def webhook(monkeypatch):
-    posts = []
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_POST(self):
-            posts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
-            self.send_response(500 if len(posts) > 1 else 200)
-            self.end_headers()
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        monkeypatch.setenv(WEBHOOK_VARIABLE, f"http://127.0.0.1:{server.server_port}/secret-token")
-        yield posts
-        server.shutdown()
+    with listening_at(WEBHOOK_VARIABLE, monkeypatch) as server:
+        yield server
 
 
 def test_a_failed_update_calls_the_webhook_and_never_shows_its_address(cashflow, webhook):
     cashflow.configure("sed = 1")
 
-    first, second = cashflow("update"), cashflow("update")
+    first = cashflow("update")
+    webhook.status = 500
+    second = cashflow("update")
 
-    assert webhook[0]["job"] == "nightly"
-    assert "`sed`: there is no such setting" in webhook[0]["cause"]
+    assert webhook.posts[0]["job"] == "nightly"
+    assert "`sed`: there is no such setting" in webhook.posts[0]["cause"]
     assert (first.status, second.status) == (1, 1)
     assert "answered HTTP 500" in second.err
     assert "secret-token" not in first.err + second.err
@@ -156,4 +142,4 @@ def test_a_run_that_fails_under_the_daemon_calls_the_webhook(webhook, tags, pare
 
     automation.failure_webhook(context.for_run_failure())
 
-    assert ["the cause" in post["cause"] for post in webhook] == [True] * posts
+    assert ["the cause" in post["cause"] for post in webhook.posts] == [True] * posts
