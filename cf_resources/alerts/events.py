@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import BaseModel
 
@@ -78,24 +78,13 @@ _SUSPENSIONS = """
     FROM suspensions
     JOIN classes USING (firm_id)
     WHERE date > $since AND date <= $night AND coalesce(end_date > $night, true)"""
-# `days` has the rows of cut_risk to judge.
-SHARP_RISES = f"""
-    SELECT
-        days.security_id, days.ticker, days.date, 'risk' AS kind, days.p_cut, days.driver_1 AS evidence,
-        min(earlier.p_cut) AS earlier_p_cut, arg_min(earlier.date, (earlier.p_cut, earlier.date)) AS earlier_date
-    FROM days
-    JOIN cut_risk AS earlier
-        ON earlier.security_id = days.security_id AND date_diff('month', earlier.date, days.date) BETWEEN 1 AND 3
-    WHERE days.p_cut >= {RISK_LEVELS[0]}
-    GROUP BY ALL
-    HAVING days.p_cut >= {RISK_MULTIPLE} * earlier_p_cut"""
-_RISKS = f"""
-    WITH days AS (FROM cut_risk WHERE date > $since AND date = (SELECT max(date) FROM cut_risk WHERE date <= $night))
-    {SHARP_RISES}"""
+_LATEST_RISKS = "FROM cut_risk WHERE date > $since AND date = (SELECT max(date) FROM cut_risk WHERE date <= $night)"
 TABLES_READ = ("payment_bases", "screened_payments", "inferred_specials", "suspensions", "cut_risk")
 
 
 class Event(BaseModel):
+    risk_levels: ClassVar[tuple[float, ...]] = RISK_LEVELS
+
     kind: Kind
     security_id: str
     ticker: str | None
@@ -120,7 +109,7 @@ class Event(BaseModel):
     def marks(self) -> list[str]:
         """Two events that share a mark are one, though a vendor has since corrected a date, an amount or a name."""
         if self.p_cut is not None:
-            return self._marked(f"risk {max(level for level in RISK_LEVELS if level <= self.p_cut)}")
+            return self._marked(f"risk {max(level for level in self.risk_levels if level <= self.p_cut)}")
         if self.amount is None:
             return self._marked(f"{self.kind} on {self.date}", f"{self.kind} after {self.last_dividend_date}")
         kind = "special" if self.kind == "special" else "regular"
@@ -130,16 +119,32 @@ class Event(BaseModel):
 
     def marks_covered(self) -> list[str]:
         """Its own, and those of the lower levels of risk, to which a fall is no news."""
-        return self.marks() + self._marked(*(f"risk {level}" for level in RISK_LEVELS if level <= (self.p_cut or 0)))
+        return self.marks() + self._marked(
+            *(f"risk {level}" for level in self.risk_levels if level <= (self.p_cut or 0))
+        )
 
     def _marked(self, *facts: str) -> list[str]:
         firms = dict.fromkeys(filter(None, (self.security_id, self.ticker)))
         return [f"{firm} {fact}" for firm in firms for fact in facts]
 
 
+def sharp_rises(level: float = RISK_LEVELS[0], multiple: float = RISK_MULTIPLE) -> str:
+    """A query on `days`, the rows of cut_risk to judge."""
+    return f"""
+        SELECT
+            days.security_id, days.ticker, days.date, 'risk' AS kind, days.p_cut, days.driver_1 AS evidence,
+            min(earlier.p_cut) AS earlier_p_cut, arg_min(earlier.date, (earlier.p_cut, earlier.date)) AS earlier_date
+        FROM days
+        JOIN cut_risk AS earlier
+            ON earlier.security_id = days.security_id AND date_diff('month', earlier.date, days.date) BETWEEN 1 AND 3
+        WHERE days.p_cut >= {level}
+        GROUP BY ALL
+        HAVING days.p_cut >= {multiple} * earlier_p_cut"""
+
+
 def recent_events(warehouse: Connection, since: dt.date, night: dt.date) -> Iterator[Event]:
     """Those of every payer, dated after `since`."""
-    for query in (_DIVIDENDS, _SUSPENSIONS, _RISKS):
+    for query in (_DIVIDENDS, _SUSPENSIONS, f"WITH days AS ({_LATEST_RISKS}) {sharp_rises()}"):
         result = warehouse.execute(query, {"since": since, "night": night})
         names = [column[0] for column in result.description]
         yield from (Event(**dict(zip(names, row, strict=True))) for row in result.fetchall())

@@ -38,8 +38,8 @@ class Ledger(BaseModel):
     def news_among(self, events: Sequence[Event], since: date, night: date) -> list[Event]:
         """Move on to `night`. With no night before it to compare with, only what is dated that day is news."""
         if self.goes_on_to(night):
-            news = [event for event in events if self.seen.keys().isdisjoint(event.marks())]
             self.seen = {mark: day for mark, day in self.seen.items() if day > since}
+            news = [event for event in events if self.seen.keys().isdisjoint(event.marks())]
         else:
             news, self.seen = [event for event in events if event.date == night and event.kind != "risk"], {}
         self.seen |= {mark: event.date for event in events for mark in event.marks_covered()}

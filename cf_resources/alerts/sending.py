@@ -41,7 +41,7 @@ def send_alerts(home: Home, night: date) -> int:
 
 def _last_day(warehouse: Connection) -> date | None:
     """That the dividends cover. None if there are none, or a run of some assets has left a table unbuilt."""
-    if not _NEEDED <= {name for (name,) in warehouse.sql("SHOW TABLES").fetchall()}:
+    if _NEEDED - {name for (name,) in warehouse.sql("SHOW TABLES").fetchall()}:
         return None
     day: date | None = warehouse.sql("SELECT max(last_day) FROM sample_rules").fetchall()[0][0]
     return day

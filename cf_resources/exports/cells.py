@@ -59,7 +59,8 @@ class Book:
 @contextmanager
 def new_book(file: Path, title: str, is_streamed: bool = False) -> Iterator[Book]:
     """A streamed book needs little memory, and its sheets must be written from the top down."""
-    workbook = Workbook(file, {"constant_memory": is_streamed, "in_memory": not is_streamed, "use_zip64": is_streamed})
+    memory = {"constant_memory": is_streamed, "in_memory": not is_streamed, "use_zip64": is_streamed}
+    workbook = Workbook(file, memory | {"default_format_properties": {"font_name": "Arial", "font_size": 10}})
     workbook.set_properties({"title": title})
     yield Book(workbook)
     try:

@@ -2,13 +2,22 @@
 
 import argparse
 import sys
-from collections.abc import Collection
+from collections.abc import Mapping
+from datetime import date
 from difflib import get_close_matches
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from cf_resources.errors import SettingsError
+from cf_resources.errors import HomeError, SettingsError
 from cf_resources.plurals import counted
 from cf_resources.storage.home import Home
+
+if TYPE_CHECKING:
+    from cf_resources.storage.database import Connection
+
+# Only a workbook has sheets. Another format gets the basket's rows of the first of these that has any.
+_OF_A_BASKET = ("income_calendar", "basket_holdings", "basket_scopes")
+_MOST_MATCHES = 6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,35 +25,72 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, required=True, metavar="FILE", help="ending in .xlsx, .csv, .parquet or .dta (Stata)"
     )
+    parser.add_argument("--table", action="store_true", help="NAME is a table, though a basket has that name too")
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
     from cf_assets.readings import cautions, is_simulated
     from cf_resources.exports.destination import checked_destination
-    from cf_resources.exports.formats import writer_for
-    from cf_resources.exports.published import read_table, table_descriptions
+    from cf_resources.exports.formats import EXCEL, writer_for
+    from cf_resources.exports.published import read_table
+    from cf_resources.exports.workbook.basket import PublishedBasket
+    from cf_resources.exports.workbook.writing import write_workbook
     from cf_resources.storage.database import open_warehouse
     from cf_resources.storage.files import replacing
 
-    write = writer_for(options.out)
+    write, changes = writer_for(options.out), []
     with open_warehouse(home) as warehouse:
         target = checked_destination(home, options.out)
-        table = read_table(warehouse, _known(options.name, table_descriptions(warehouse)))
+        name, is_basket = _found(home, warehouse, options.name, options.table)
         with replacing(target) as scratch:
-            changes = write(table, scratch)
+            if is_basket and options.out.suffix.lower() == EXCEL:
+                sheets = write_workbook(PublishedBasket(warehouse, name), scratch, date.today())
+                what = f"the workbook of {name} ({', '.join(sheets)})"
+            else:
+                of_basket = name if is_basket else None
+                table = read_table(warehouse, _table_of(warehouse, name) if is_basket else name, of_basket)
+                changes = write(table, scratch)
+                what = f"{counted(len(table.rows), 'row')} of {table.name}" + (f" for {name}" if is_basket else "")
+                changes += ["Only an .xlsx file holds a basket's whole workbook."] if is_basket else []
         for warning in (*cautions(warehouse), *changes):
             print(f"Warning: {warning}", file=sys.stderr)
-        label = " (simulated demo market)" if is_simulated(warehouse) else ""
-    print(f"Wrote {counted(len(table.rows), 'row')} of {table.name}{label} to {target}")
+        print(f"Wrote {what}{' (simulated demo market)' if is_simulated(warehouse) else ''} to {target}")
 
 
-def _known(name: str, known: Collection[str]) -> str:
-    if name.lower() in known:
-        return name.lower()
-    near = dict.fromkeys(
-        [*get_close_matches(name.lower(), known), *sorted(each for each in known if name.lower() in each)]
-    )
-    hint = f"Did you mean {', '.join(list(near)[:6])}? " if near else ""
+def _found(home: Home, warehouse: "Connection", name: str, is_table: bool) -> tuple[str, bool]:
+    """The name as the warehouse spells it, and whether it is a basket's."""
+    from cf_resources.baskets.stored import kept_baskets
+    from cf_resources.exports.published import table_descriptions
+
+    tables, wanted = table_descriptions(warehouse), name.casefold()
+    has_baskets = "baskets" in tables and not is_table
+    problems = dict(warehouse.sql("SELECT basket, problem FROM baskets").fetchall()) if has_baskets else {}
+    baskets = {basket.casefold(): basket for basket in problems}
+    if basket := baskets.get(wanted):
+        if problems[basket]:
+            raise HomeError(f"The basket {basket} could not be read: {problems[basket]}")
+        return basket, True
+    if wanted in tables:
+        return wanted, False
+    if not is_table and any(kept.name.casefold() == wanted for kept in kept_baskets(home)):
+        raise HomeError(f"The basket {name} is not published yet. Run `cashflow update`.")
+    near = _near(wanted, {table: table for table in tables} | baskets)
     raise SettingsError(
-        f'No basket or table is named {name!r}. {hint}`cashflow query "FROM catalog"` lists the tables.'
+        f"No basket or table is named {name!r}. {f'Did you mean {near}? ' if near else ''}"
+        '`cashflow basket list` lists the baskets, and `cashflow query "FROM catalog"` the tables.'
     )
+
+
+def _near(wanted: str, spellings: Mapping[str, str]) -> str:
+    found = dict.fromkeys([*get_close_matches(wanted, spellings), *sorted(n for n in spellings if wanted in n)])
+    return ", ".join(spellings[name] for name in list(found)[:_MOST_MATCHES])
+
+
+def _table_of(warehouse: "Connection", basket: str) -> str:
+    from cf_resources.exports.workbook.basket import PublishedBasket
+
+    published = PublishedBasket(warehouse, basket)
+    for table in _OF_A_BASKET:
+        if published.rows(f"FROM {table} WHERE basket = $basket LIMIT 1", table):
+            return table
+    raise HomeError(f"Nothing is published for the basket {basket}. `cashflow status` says what is missing.")

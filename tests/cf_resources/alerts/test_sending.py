@@ -29,11 +29,14 @@ TABLES = """
         FROM payments;
     CREATE TABLE inferred_specials (payment_id BIGINT);
     CREATE TABLE splits (security_id TEXT, date DATE, factor DOUBLE);
-    CREATE TABLE suspensions (firm_id TEXT, date DATE, status TEXT, evidence TEXT, last_dividend_date DATE, end_date DATE);
+    CREATE TABLE suspensions (
+        firm_id TEXT, date DATE, status TEXT, evidence TEXT, last_dividend_date DATE, end_date DATE
+    );
     CREATE TABLE cut_risk (security_id TEXT, ticker TEXT, date DATE, p_cut DOUBLE, driver_1 TEXT);
     CREATE TABLE basket_holdings (basket TEXT, security_id TEXT, ticker TEXT, name TEXT, quantity DOUBLE);
     CREATE VIEW baskets AS SELECT DISTINCT basket FROM basket_holdings;
-    CREATE VIEW basket_coverage AS SELECT basket, last_day AS date, basket = 'weights' AS is_notional FROM baskets, sample_rules;
+    CREATE VIEW basket_coverage AS
+        SELECT basket, last_day AS date, basket = 'weights' AS is_notional FROM baskets, sample_rules;
 """
 
 

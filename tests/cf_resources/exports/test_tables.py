@@ -62,9 +62,11 @@ def test_excel_gets_real_values_and_the_descriptions(export):
 def test_parquet_keeps_the_rows_and_the_descriptions(export):
     table = pq.read_table(export("kinds", "parquet"))
 
-    assert table.select(["day", "amount", "is_paid"]).to_pylist()[0] == dict(
-        day=date(2025, 3, 4), amount=0.1 + 0.2, is_paid=True
-    )
+    assert table.select(["day", "amount", "is_paid"]).to_pylist()[0] == {
+        "day": date(2025, 3, 4),
+        "amount": 0.1 + 0.2,
+        "is_paid": True,
+    }
     assert table.schema.metadata[b"description"] == b"One of each kind."
     assert table.field("amount").metadata == {b"description": b"Dollars a share"}
 

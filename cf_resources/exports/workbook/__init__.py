@@ -1,0 +1,1 @@
+"""A basket's workbook, to send to a client."""
