@@ -25,7 +25,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, required=True, metavar="FILE", help="ending in .xlsx, .csv, .parquet or .dta (Stata)"
     )
-    parser.add_argument("--table", action="store_true", help="NAME is a table, though a basket has that name too")
 
 
 def execute(home: Home, options: argparse.Namespace) -> None:
@@ -41,7 +40,7 @@ def execute(home: Home, options: argparse.Namespace) -> None:
     write, changes = writer_for(options.out), []
     with open_warehouse(home) as warehouse:
         target = checked_destination(home, options.out)
-        name, is_basket = _found(home, warehouse, options.name, options.table)
+        name, is_basket = _found(home, warehouse, options.name)
         with replacing(target) as scratch:
             if is_basket and options.out.suffix.lower() == EXCEL:
                 sheets = write_workbook(PublishedBasket(warehouse, name), scratch, date.today())
@@ -57,14 +56,13 @@ def execute(home: Home, options: argparse.Namespace) -> None:
         print(f"Wrote {what}{' (simulated demo market)' if is_simulated(warehouse) else ''} to {target}")
 
 
-def _found(home: Home, warehouse: "Connection", name: str, is_table: bool) -> tuple[str, bool]:
+def _found(home: Home, warehouse: "Connection", name: str) -> tuple[str, bool]:
     """The name as the warehouse spells it, and whether it is a basket's."""
     from cf_resources.baskets.stored import kept_baskets
     from cf_resources.exports.published import table_descriptions
 
     tables, wanted = table_descriptions(warehouse), name.casefold()
-    has_baskets = "baskets" in tables and not is_table
-    problems = dict(warehouse.sql("SELECT basket, problem FROM baskets").fetchall()) if has_baskets else {}
+    problems = dict(warehouse.sql("SELECT basket, problem FROM baskets").fetchall()) if "baskets" in tables else {}
     baskets = {basket.casefold(): basket for basket in problems}
     if basket := baskets.get(wanted):
         if problems[basket]:
@@ -72,7 +70,7 @@ def _found(home: Home, warehouse: "Connection", name: str, is_table: bool) -> tu
         return basket, True
     if wanted in tables:
         return wanted, False
-    if not is_table and any(kept.name.casefold() == wanted for kept in kept_baskets(home)):
+    if any(kept.name.casefold() == wanted for kept in kept_baskets(home)):
         raise HomeError(f"The basket {name} is not published yet. Run `cashflow update`.")
     near = _near(wanted, {table: table for table in tables} | baskets)
     raise SettingsError(

@@ -15,7 +15,7 @@ _NOTES = (
         "Forecasts",
         "A declared dividend counts at its amount. Later ones follow each firm's own timing, and its chances of a "
         "raise, a cut or a stop, which are learned from past dividends and from prices where there are any. "
-        "Earnings, debt and news are not used. A suspended firm is not expected to resume.",
+        "Earnings, debt and news are not used.",
     ),
     (
         "Income by month",

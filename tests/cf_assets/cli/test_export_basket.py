@@ -18,13 +18,13 @@ ROWS = {
     "about (simulated)": "(false)",
     "sample_rules (dated_by)": "('declaration')",
     "source_freshness (source, table_name, last_date, allowed_days)": f"('all', 'raw_announcements', {DAY}, 7)",
-    "baskets (basket, list_date, problem)": f"('Mine', {DAY}, NULL), ('checks', {DAY}, NULL), ('bad', NULL, 'Torn.')",
+    "baskets (basket, list_date, problem)": f"('Mine', {DAY}, NULL), ('list', {DAY}, NULL), ('bad', NULL, 'Torn.')",
     "basket_holdings (basket, ticker, security_id, name, quantity, weight, weighed_by, status, reason)": f"""
         ('Mine', 'KO', 'KO', '{HOSTILE}', 100, 0.7, 'value', 'covered', 'It pays quarterly.'),
         ('Mine', '0012', NULL, NULL, 5, 0.3, 'value', 'unknown', 'No such ticker.'),
-        ('checks', 'PEP', 'PEP', 'Of another client', NULL, 1, 'count', 'covered', NULL)""",
+        ('list', 'PEP', 'PEP', 'Of another client', NULL, 1, 'count', 'covered', NULL)""",
     "basket_coverage (basket, date, n_covered, n_unknown, covered_share, unknown_share, weighed_by)": f"""
-        ('Mine', {DAY}, 1, 1, 0.7, 0.3, 'value'), ('checks', {DAY}, 1, 0, 1, 0, 'count')""",
+        ('Mine', {DAY}, 1, 1, 0.7, 0.3, 'value'), ('list', {DAY}, 1, 0, 1, 0, 'count')""",
     "cut_risk (date, security_id, p_cut, dividend_yield)": f"({DAY}, 'KO', 0.02, 0.03), ({DAY} - 17, 'KO', 0.5, 0.5)",
     "income_calendar (basket, ticker, kind, status, pay_date, amount, expected_cash)": f"""
         ('Mine', 'KO', 'regular', 'gone_ex', {DAY} + 5, 0.51, 51),
@@ -94,7 +94,7 @@ def test_empty_sheets_are_left_out_and_each_of_the_rest_says_simulated(cashflow,
     with duckdb.connect(cashflow.home.warehouse) as warehouse:
         warehouse.execute("UPDATE about SET simulated = true")
 
-    export("checks", "a.xlsx")
+    export("list", "a.xlsx")
 
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert book.sheetnames == ["Summary", "Holdings", "Notes"]
@@ -102,15 +102,14 @@ def test_empty_sheets_are_left_out_and_each_of_the_rest_says_simulated(cashflow,
 
 
 @pytest.mark.parametrize(
-    ("arguments", "said", "rows"),
+    ("name", "said", "rows"),
     [
-        (["Mine"], "3 rows of income_calendar for Mine", 3),
-        (["checks"], "1 row of basket_holdings for checks", 1),
-        (["checks", "--table"], "0 rows of checks", 0),
+        ("Mine", "3 rows of income_calendar for Mine", 3),
+        ("list", "1 row of basket_holdings for list", 1),
     ],
 )
-def test_another_format_gets_one_table_and_says_which(export, tmp_path, arguments, said, rows):
-    assert said in export(arguments[0], "a.csv", *arguments[1:]).out
+def test_another_format_gets_one_table_and_says_which(export, tmp_path, name, said, rows):
+    assert said in export(name, "a.csv").out
     assert len(pd.read_csv(tmp_path / "a.csv")) == rows
 
 
