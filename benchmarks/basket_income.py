@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import csr_array
 
 from benchmarks.realtime import run
 from cf_assets.cli import main
@@ -108,15 +109,20 @@ def shares_on(sample: Sample, day: pd.Timestamp) -> Shares:
         rate=lambda rows: rows.security_id.map(_latest_rates(sample, day)).fillna(0),
     )
     firms = firms.dropna().sort_values("ticker", ignore_index=True)
-    expected, paths, came = [], [], []
-    due = payments[payments.status != "paid"]
-    for firm in firms.itertuples():
-        own, paid = due[due.security_id == firm.security_id], source[source.ticker == firm.ticker]
-        known = bands.totals(own.pay_date, own.expected_amount * ~own.status.isin(bands.FORECAST), periods)
-        expected.append(bands.totals(own.pay_date, own.expected_amount, periods))
-        paths.append(known[:, None, None] + bands.simulated(own, np.ones(len(own)), periods, "pay_date"))
-        came.append(bands.totals(paid.pay_date, paid.amount, periods))
-    return Shares(firms, payments, periods, np.array(expected), np.array(paths), np.array(came))
+    unpaid = payments[(payments.status != "paid") & payments.security_id.isin(firms.security_id)]
+    place = pd.Series(firms.index, firms.security_id)
+
+    def by_firm(places: pd.Series, dates: pd.Series, values: pd.Series) -> np.ndarray:
+        days, spans = dates.to_numpy()[:, None], (periods.first_day.to_numpy(), periods.last_day.to_numpy())
+        within = pd.DataFrame(((spans[0] <= days) & (days <= spans[1])) * values.to_numpy()[:, None])
+        return within.groupby(places.to_numpy()).sum().reindex(firms.index, fill_value=0).to_numpy()
+
+    owners, is_known = unpaid.security_id.map(place), ~unpaid.status.isin(bands.FORECAST)
+    paths = bands.known_paths(by_firm(owners, unpaid.pay_date, unpaid.expected_amount * is_known))
+    for security, each in bands.simulated(unpaid, np.ones(len(unpaid)), periods, "pay_date"):
+        paths[place[security]] += each
+    came = by_firm(source.ticker.map(pd.Series(firms.index, firms.ticker)), source.pay_date, source.amount)
+    return Shares(firms, payments, periods, by_firm(owners, unpaid.pay_date, unpaid.expected_amount), paths, came)
 
 
 def _latest_rates(sample: Sample, day: pd.Timestamp) -> pd.Series:
@@ -138,10 +144,13 @@ def random_quantities(shares: Shares, day: pd.Timestamp, stocks: int) -> np.ndar
 def forecasts(sample: Sample, shares: Shares, day: pd.Timestamp, stocks: int) -> pd.DataFrame:
     quantities, periods = random_quantities(shares, day, stocks), shares.periods
     expected = quantities @ shares.expected
-    p05, p95 = bands.percentiles(expected, np.tensordot(quantities, shares.paths, 1))
+    paths = csr_array(quantities) @ shares.paths.reshape(len(shares.firms), -1)
+    p05, p95 = bands.percentiles(expected, paths.reshape(PORTFOLIOS, *shares.paths.shape[1:]))
     figures = {"expected": expected, "p05": p05, "p95": p95, "came": quantities @ shares.came}
     rivals = {name: (quantities @ shares.firms[name].to_numpy()).repeat(len(periods)) for name in ("last_year", "rate")}
-    rows = pd.concat([periods] * PORTFOLIOS).assign(**{name: each.ravel() for name, each in figures.items()}, **rivals)
+    rows = periods.iloc[np.tile(periods.index, PORTFOLIOS)].assign(
+        **{name: each.ravel() for name, each in figures.items()}, **rivals
+    )
     return rows[rows.last_day <= sample.last_day].assign(date=day, stocks=stocks, part=_part(day))
 
 

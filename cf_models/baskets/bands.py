@@ -5,6 +5,7 @@ payments not yet declared are simulated. Each security has a seed of its own: th
 else the home holds.
 """
 
+from collections.abc import Iterator
 from zlib import crc32
 
 import numpy as np
@@ -52,7 +53,7 @@ def bands(
     values = np.asarray(weights, float) * payments.expected_amount.to_numpy(float)
     expected = totals(payments[by], values, periods)
     known = totals(payments[by], values * ~payments.status.isin(FORECAST).to_numpy(), periods)
-    paths = known[:, None, None] + simulated(payments, weights, periods, by)
+    paths = sum((each for _, each in simulated(payments, weights, periods, by)), known_paths(known))
     p05, p95 = percentiles(expected, paths if specials else paths[:, :1])
     return periods.assign(expected=expected, p05=p05, p95=p95)
 
@@ -64,6 +65,11 @@ def totals(dates: pd.Series, values: np.ndarray | pd.Series, periods: pd.DataFra
     return np.array([values[(first <= days) & (days <= last)].sum() for first, last in spans])
 
 
+def known_paths(known: np.ndarray) -> np.ndarray:
+    """Sums that are the same on every path, in the shape that `simulated` gives."""
+    return np.tile(known[..., None, None], (2, _PATHS))
+
+
 def percentiles(expected: np.ndarray, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The wider of the bands without and with specials, so that its low end never counts on one.
 
@@ -73,10 +79,12 @@ def percentiles(expected: np.ndarray, paths: np.ndarray) -> tuple[np.ndarray, np
     return np.minimum(low.min(axis=-1), expected), np.maximum(high.max(axis=-1), expected)
 
 
-def simulated(payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: pd.DataFrame, by: str) -> np.ndarray:
-    """The weighted sum of the payments not yet declared: by period, without and with unforeseen specials, and by path.
+def simulated(
+    payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: pd.DataFrame, by: str
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each security with the weighted sum of its regular payments not yet declared, and again with that of its extras.
 
-    The paths of two baskets add up to those of both together.
+    A sum is by period, then without and with unforeseen specials, then by path.
     """
     rows = payments.assign(weight=np.asarray(weights, float))
     rows = rows[rows.status.isin(FORECAST) & (rows.weight != 0)]
@@ -85,22 +93,20 @@ def simulated(payments: pd.DataFrame, weights: np.ndarray | pd.Series, periods: 
     rows = rows.assign(weight=rows.groupby(key).weight.transform("sum")).drop_duplicates(key).sort_values(key)
     first, after = day_numbers(periods.first_day), day_numbers(periods.last_day) + 1
     edges = np.union1d(first, after)
-    sums = np.zeros((len(edges) + 1, 2, _PATHS))
+    starts, ends = np.searchsorted(edges, first), np.searchsorted(edges, after)
     terms, weight = rows[_TERMS].to_numpy(float), rows.weight.to_numpy()
     days, today, path = day_numbers(rows[by]), day_numbers(rows.date), np.arange(_PATHS)
-    for name, own in rows.groupby(["security_id", "kind"]).indices.items():
+    for (security, kind), own in rows.groupby(["security_id", "kind"]).indices.items():
         # Each draws apart, so that a row added at the end changes no earlier one.
-        for_amounts, for_dates, for_specials = np.random.default_rng(crc32(" ".join(name).encode())).spawn(3)
+        for_amounts, for_dates, for_specials = np.random.default_rng(crc32(f"{security} {kind}".encode())).spawn(3)
         cash = weight[own, None] * _amounts(terms[own], for_amounts)
+        with_specials = cash * (1 + (kind == "regular") * _specials(len(own), for_specials))
         slipped = _dates(days[own, None], today[own, None], *_SLIPS[by], for_dates)
-        places = np.searchsorted(edges, slipped, side="right")
-        for place, amounts in zip(places, cash, strict=True):
-            sums[place, 0, path] += amounts
-        row, where, multiple = _specials(len(own) * (name[1] == "regular"), for_specials)
-        np.add.at(sums, (places[row, where], 1, where), multiple * cash[row, where])
-    sums[:, 1] += sums[:, 0]
-    spans = zip(np.searchsorted(edges, first), np.searchsorted(edges, after), strict=True)
-    return np.array([sums[start + 1 : end + 1].sum(axis=0) for start, end in spans]).reshape(-1, 2, _PATHS)
+        places = (np.searchsorted(edges, slipped, side="right") * _PATHS + path).ravel()
+        size = (len(edges) + 1) * _PATHS
+        sums = [np.bincount(places, each.ravel(), size).reshape(-1, _PATHS) for each in (cash, with_specials)]
+        running = np.stack(sums, axis=1).cumsum(axis=0)
+        yield security, running[ends] - running[starts]
 
 
 def _amounts(terms: np.ndarray, random: np.random.Generator) -> np.ndarray:
@@ -124,11 +130,12 @@ def _amounts(terms: np.ndarray, random: np.random.Generator) -> np.ndarray:
     return unchanged * np.cumprod(steps, axis=0) * (luck < chance) * _lognormal(spread, (fortune + normal) / np.sqrt(2))
 
 
-def _specials(n_payments: int, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The payments and paths that have one, and its multiple of the payment."""
+def _specials(n_payments: int, random: np.random.Generator) -> np.ndarray:
+    """By payment and path, an unforeseen special as a multiple of the payment; nearly always zero."""
     draws = random.random((n_payments, _PATHS)) / _SPECIAL_CHANCE
-    row, path = np.nonzero(draws < 1)
-    return row, path, _SPECIAL_MULTIPLE * np.exp(_SPECIAL_SPREAD * ndtri(draws[row, path]))
+    multiples = np.zeros(draws.shape)
+    multiples[draws < 1] = _SPECIAL_MULTIPLE * np.exp(_SPECIAL_SPREAD * ndtri(draws[draws < 1]))
+    return multiples
 
 
 def _dates(days: np.ndarray, today: np.ndarray, share: float, mean: float, random: np.random.Generator) -> np.ndarray:

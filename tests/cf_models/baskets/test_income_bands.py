@@ -50,7 +50,7 @@ def test_a_band_has_no_width_where_all_is_declared_and_then_widens():
 
 def test_the_paths_average_to_the_expected_amount():
     payments = market(20).assign(chance=0.8, spread=0.3)
-    paths = simulated(payments, np.ones(len(payments)), YEARS, "pay_date")[:, 0]
+    paths = sum(each[:, 0] for _, each in simulated(payments, np.ones(len(payments)), YEARS, "pay_date"))
     excess = paths.mean(axis=1) / band(payments).expected.to_numpy() - 1
 
     # A shock that lasts strikes the same dividends again, so it takes a little less than its yearly chances say.

@@ -50,9 +50,9 @@ def incomes(raw, lists, day, listed_on):
     ahead = payments_ahead(learned(frames, day), sessions_of(day, day).item(), split_factors(day, frames["splits"]))
     tables["payments_ahead"] = SPECS["payments_ahead"].conform(ahead)
     run_sql("basket_holdings")
-    for name in ("security_payments", "basket_income"):
-        built = RECIPES[name].function(SimpleNamespace(read=lambda name: to_frame(tables[name])))
-        tables |= {name: SPECS[name].conform(rows) for name, rows in built.items()}
+    build = SimpleNamespace(read=lambda name: to_frame(tables[name]))
+    for asset in ("security_payments", "basket_income"):
+        tables.update({name: SPECS[name].conform(rows) for name, rows in RECIPES[asset].function(build).items()})
     return Built(tables)
 
 
