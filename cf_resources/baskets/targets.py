@@ -3,14 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
 from cf_resources.baskets.names import composed
+from cf_resources.baskets.what_if_reader import TypedChange
 from cf_resources.baskets.what_ifs import Change, Kind
 from cf_resources.errors import InputError
-from cf_resources.readers.what_ifs import TypedChange
 from cf_resources.storage.database import Connection
 from cf_resources.tables.industries import INDUSTRIES
 
@@ -64,7 +64,7 @@ def resolved(typed: Sequence[TypedChange], targets: Sequence[Target], path: Path
             faults.append(f"row {line.row}: row {first} changes {found[0].name} from the same day. Keep one of them.")
         else:
             about = {"kind": found[0].kind, "who": found[0].name, "security_id": found[0].security_id}
-            changes.append(Change(row=line.row, change=line.change, start_date=line.start_date, **about))
+            changes.append(Change.model_validate(asdict(line) | about))
     if faults:
         more = [f"And {len(faults) - _MOST_FAULTS:,} more rows."] if len(faults) > _MOST_FAULTS else []
         raise InputError("\n".join([*(f"{path}, {fault}" for fault in faults[:_MOST_FAULTS]), *more]))

@@ -15,9 +15,9 @@ from cf_resources.baskets.kept_files import (
     read_contents,
     write_contents,
 )
+from cf_resources.baskets.what_if_reader import LARGEST_CHANGE
 from cf_resources.calendar import EARLIEST, LATEST
 from cf_resources.errors import HomeError
-from cf_resources.readers.what_ifs import LARGEST_CHANGE
 from cf_resources.storage.files import remove
 from cf_resources.storage.home import Home
 

@@ -33,8 +33,8 @@ def _add(home: Home, options: argparse.Namespace) -> None:
     from cf_assets.readings import has_rows, has_table
     from cf_resources.baskets.names import composed, require_free_name
     from cf_resources.baskets.targets import known_targets, resolved
+    from cf_resources.baskets.what_if_reader import read_what_if
     from cf_resources.baskets.what_ifs import WhatIf, keep_what_if, what_if_names
-    from cf_resources.readers.what_ifs import read_what_if
     from cf_resources.settings import load_settings
     from cf_resources.storage.database import open_warehouse
 

@@ -132,14 +132,14 @@ def _quarter_before(path: pd.DataFrame) -> pd.Series:
 
 def industries(warehouse: Connection, headlines: dict[str, pd.DataFrame]) -> Iterator[Table]:
     frame = warehouse.sql(f"""
-        SELECT scope, ln(sum(dividends) / sum(prior_dividends)) AS "Raw growth, 12 months",
+        SELECT scope, ln(sum(dividends) / sum(prior_dividends)) AS "Plain growth, 12 months",
             sum(dividends) / 1e9 AS "Dividends, $bn"
         FROM dividend_growth_daily
         WHERE variant = 'with_resumptions' AND scope IN {INDUSTRIES}
             AND date > (SELECT max(date) FROM dividend_growth_daily WHERE variant = 'announced') - INTERVAL 1 YEAR
         GROUP BY scope ORDER BY 3 DESC
     """).df()
-    note = "Raw growth is that of all dividends announced in the last twelve months, with suspensions and resumptions."
+    note = "Plain growth is that of the last twelve months' dollars, with suspensions and resumptions."
     means = [
         {
             "scope": scope,
@@ -155,6 +155,6 @@ def industries(warehouse: Connection, headlines: dict[str, pd.DataFrame]) -> Ite
         frame = pd.DataFrame(means).merge(frame, how="outer").sort_values("Dividends, $bn", ascending=False)
     frame.insert(0, "Industry", [charts.SCOPES[scope][0] for scope in frame.pop("scope")])
     formats = {"Quarter's change, points": "{:+z.1f}", "Dividends, $bn": "{:,.1f}"}
-    formats |= dict.fromkeys(("Headline μ", "Payers only", "Raw growth, 12 months"), "{:.1%}")
+    formats |= dict.fromkeys(("Headline μ", "Payers only", "Plain growth, 12 months"), "{:.1%}")
     if len(frame):
         yield Table("Industries", frame, note, formats)

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from cf_resources.baskets.targets import Target, resolved
+from cf_resources.baskets.what_if_reader import read_what_if
 from cf_resources.errors import InputError
-from cf_resources.readers.what_ifs import read_what_if
 
 TARGETS = [
     Target("industry", "other", ("other",)),
