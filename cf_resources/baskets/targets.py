@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from difflib import get_close_matches
+from itertools import chain
 from pathlib import Path
 
 from cf_resources.baskets.names import composed
@@ -57,9 +58,7 @@ def resolved(typed: Sequence[TypedChange], targets: Sequence[Target], path: Path
         found = [target for target in found if composed(line.who) in target.spellings] or found
         found = [target for target in found if target.name == composed(line.who)] or found
         if len(found) != 1:
-            faults.append(
-                f"row {line.row}: {_unknown(line.who, targets) if not found else _ambiguous(line.who, found)}"
-            )
+            faults.append(f"row {line.row}: {_unknown(line.who, by_key) if not found else _ambiguous(line.who, found)}")
         elif (first := first_rows.setdefault((found[0], line.start_date), line.row)) != line.row:
             faults.append(f"row {line.row}: row {first} changes {found[0].name} from the same day. Keep one of them.")
         else:
@@ -82,9 +81,9 @@ def _ambiguous(who: str, found: Sequence[Target]) -> str:
     return f"{who!r} could be {listed}. Write one of them just so."
 
 
-def _unknown(who: str, targets: Sequence[Target]) -> str:
-    key, by_key = _key(who), {_key(spelling): target for target in targets for spelling in target.spellings}
-    near = [by_key[match] for match in get_close_matches(key, by_key, cutoff=0.7)]
+def _unknown(who: str, by_key: Mapping[str, Sequence[Target]]) -> str:
+    key, targets = _key(who), chain.from_iterable(by_key.values())
+    near = [target for match in get_close_matches(key, by_key, cutoff=0.7) for target in by_key[match]]
     near += [target for target in targets if len(key) > 3 and _key(target.issuer or "").startswith(key)]
     hint = f"Did you mean {' or '.join(map(str, list(dict.fromkeys(near))[:4]))}?" if near else ""
     remedy = hint or f"The industries are {', '.join(INDUSTRIES)}. `cashflow basket add` gives other groups."

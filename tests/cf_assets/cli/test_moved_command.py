@@ -32,7 +32,7 @@ def test_the_totals_and_every_firm_tie_to_the_daily_rate(demo):
 
 @pytest.mark.parametrize(
     ("arguments", "said"),
-    [(["helth"], "Did you mean health?"), (["--from", "2020-02-03", "--to", "2020-01-02"], "Give an earlier one")],
+    [(["helth"], "Did you mean health"), (["--from", "2020-02-03", "--to", "2020-01-02"], "Give an earlier one")],
 )
 def test_a_mistake_is_named(demo, arguments, said):
     outcome = demo("moved", *arguments)
