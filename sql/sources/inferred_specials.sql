@@ -70,7 +70,9 @@ spaced AS (
         due_on - lag(due_on) OVER history AS gap,
         lag(base_amount) OVER history AS last_amount,
         lead(base_amount) OVER history AS next_amount,
-        frequency <> lag(frequency) OVER history AS has_new_frequency
+        frequency <> lag(frequency) OVER history AS has_new_frequency,
+        -- What is left of those declared together is alike. Three of them are a schedule.
+        count(*) OVER (PARTITION BY security_id, known_on) >= 3 AS is_scheduled
     FROM wholes
     WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on)
 ),
@@ -105,7 +107,7 @@ judged AS (
                 AND NOT (repeats_last AND abs(gap - 365) <= 20) THEN 'windfall'
             WHEN repeats_last THEN NULL
             -- Too soon after a regular payment, and unlike it.
-            WHEN (usual_gap < 200 OR kind = 'regular') AND last_amount / usual BETWEEN 0.8 AND 1.4
+            WHEN (usual_gap < 200 OR kind = 'regular') AND last_amount / usual BETWEEN 0.8 AND 1.4 AND NOT is_scheduled
                 AND abs(gap) <= usual_gap * if(multiple BETWEEN 0.55 AND 1.8, 0.5, 0.75)
                 AND (multiple NOT BETWEEN 0.7 AND 1.4 OR gap = 0)
                 -- A third of the amount after a third of the time is a quicker rhythm.

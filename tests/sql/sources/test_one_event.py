@@ -96,5 +96,7 @@ def test_a_quarterly_payer_that_turns_monthly_keeps_its_first_three_dividends():
     case = Case().pay_every("TURNS", "2019-01-15", 3, [0.3] * 5)
     for days in (10, 42, 70):
         case.pay("TURNS", DAY, 0.1, ex=days)
+    built = case.build()
 
-    assert case.build()["screened_payments"].reason.isna().all()
+    assert built["screened_payments"].reason.isna().all()
+    assert built["inferred_specials"].empty

@@ -135,9 +135,9 @@ def test_a_real_funds_holdings_give_the_points_that_were_paid(real_home, shared_
     holdings = fund.read("basket_holdings").set_index("ticker")
     rows = by_period(fund).loc[["2025Q1", "2025Q2", "2025Q3"]]
 
-    # A separate sum over all the sample's rows gave these. Ours takes DOC's first monthly dividend for a special.
-    assert (rows.paid + rows.specials).round(2).tolist() == [18.58, 18.76, 19.09]
-    assert rows.specials.sum() < 0.01
+    # A separate sum over all the sample's rows gave these.
+    assert rows.paid.round(2).tolist() == [18.58, 18.76, 19.09]
+    assert rows.specials.sum() == 0
     assert holdings.split_ratio[["FAST", "ORLY", "TSCO", "NVDA", "LEN"]].tolist() == [2, 15, 5, 1, 1]
     assert holdings.status[["O", "AMZN", "BA", "ACN"]].tolist() == [
         "covered",
