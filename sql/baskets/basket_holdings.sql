@@ -6,7 +6,7 @@
 -- carries: security_id
 -- name VARCHAR What the list calls it, or else the files
 -- group_name VARCHAR The group that the list puts it in; the first, if there are several
--- kind VARCHAR stock (a fund too), cash, or other (a bond, an option or a future)
+-- kind VARCHAR stock (a fund too), cash, or other (a bond, an option, a future or a listing abroad)
 -- carries: listed_quantity, quantity, split_ratio, market_value, valued_by
 -- weight DOUBLE Its share of the basket on the list's date; negative if sold short. Without their signs, a basket's add up to 1
 -- weighed_by VARCHAR What the basket's weights come from: value, the list's own weight, or count (each holding alike)
@@ -32,7 +32,7 @@ judged AS (
         coalesce(CASE weighed_by WHEN 'value' THEN market_value WHEN 'weight' THEN listed_weight ELSE if(quantity < 0, -1, 1) END, 0) AS size,
         CASE
             WHEN kind = 'cash' THEN ['pays_nothing', 'It is cash, whose interest is not counted.']
-            WHEN kind = 'other' THEN ['unknown', 'It is a bond, an option or a future, and those are not forecast.']
+            WHEN kind = 'other' THEN ['unknown', 'It is no US stock: bonds, options, futures and listings abroad are not forecast.']
             WHEN security_id IS NULL THEN ['unknown', link_reason]
             WHEN status = 'covered' AND is_sized AND quantity IS NULL
                 THEN ['unknown', 'It pays, but the list gives no quantity, and no value and price to work one out from.']
