@@ -72,7 +72,9 @@ def write_listing(book: Book, basket: PublishedBasket, listing: Listing) -> None
         widths.append(_width(field, number_format, [*values, total]))
         sheet.set_column(column, column, widths[-1])
         side = _LEFT if number_format in (TEXT, DAY, MONTH) else _RIGHT
-        heading = book.style(bold=True, font_color="white", bg_color=INK, text_wrap=True, **side)
+        heading = book.style(
+            bold=True, font_color="white", bg_color=INK, text_wrap=True, left=1, left_color="white", **side
+        )
         book.put(sheet, HEADINGS_ROW, column, field.heading, heading)
         look = {"num_format": number_format, "text_wrap": True, "bottom": 1, "bottom_color": "#DDDDDD", **side}
         for row, record in enumerate(listing.rows, HEADINGS_ROW + 1):

@@ -68,7 +68,7 @@ _GROUPS = """
         SELECT 'market' AS scope, 'The market, for comparison' AS label, 2 AS place
     )
     SELECT
-        label, place, place <> 1 AS is_bold, n_members, n_in_sample, note, mu, mu_p05, mu_p95, past.growth AS past,
+        label, place, place = 2 AS is_bold, n_members, n_in_sample, note, mu, mu_p05, mu_p95, past.growth AS past,
         ahead.growth, p05, p95
     FROM scopes
     CROSS JOIN known
@@ -76,16 +76,25 @@ _GROUPS = """
     LEFT JOIN trailing_growth AS past USING (scope, date)
     LEFT JOIN (FROM dividend_outlook WHERE horizon = 'year') AS ahead USING (scope, date)
     ORDER BY place, label"""
+# Another basket's name may be another client's.
 _WHAT_IFS = """
-    WITH lines AS (
+    WITH named_lines AS (
+        SELECT *, CASE
+            WHEN kind = 'group' THEN who[instr(who, '/') + 1:]
+            WHEN kind = 'basket' AND who <> $basket THEN 'The firms of another list'
+            ELSE who
+        END AS named
+        FROM what_if_lines
+    ),
+    lines AS (
         SELECT
             what_if,
             string_agg(
-                who || if(change = -1, ' stops', printf(' %+g%%', round(100 * change, 2)))
+                named || if(change = -1, ' stopped', printf(' %+g%%', round(100 * change, 2)))
                     || coalesce(' from ' || strftime(start_date, '%-d %b %Y'), ''),
                 '; ' ORDER BY row
             ) AS supposes
-        FROM what_if_lines GROUP BY what_if
+        FROM named_lines GROUP BY what_if
     )
     SELECT
         what_if, replace(period, 'next twelve', 'Next twelve') AS period,
@@ -100,7 +109,7 @@ _WHAT_IFS = """
     QUALIFY bool_or(value <> base) OVER (PARTITION BY what_if)
     ORDER BY what_if, measure, length(period) = 4, period"""
 
-_FIRM = (Field("ticker", "Ticker", width=10), Field("name", "Name", width=28))
+_FIRM = (Field("ticker", "Ticker", width=10), Field("name", "Name", width=36))
 _INCOME_FIELDS = (
     Field("received", "Already received", CENTS),
     Field("regular", "Regular dividends to come", CENTS),
@@ -128,7 +137,7 @@ def holdings(basket: PublishedBasket) -> Listing:
         Field("dividend_yield", "Yield", PERCENT),
         Field("p_cut", "Chance of a cut", PERCENT),
         Field("status", "Status"),
-        Field("reason", "Reason", width=36),
+        Field("reason", "Reason", width=42),
     )
     explanation = (
         "Largest first. The yield is the regular annual rate over the latest price. The chance of a cut is that of a "
@@ -189,7 +198,7 @@ def groups(basket: PublishedBasket) -> Listing:
         Field("growth", "Outlook, next twelve months", CHANGE),
         Field("p05", "Outlook, low", CHANGE),
         Field("p95", "Outlook, high", CHANGE),
-        Field("note", "Note", width=70),
+        Field("note", "Note", width=60),
     )
     explanation = (
         "Yearly log growth in the members' dividends, with 90% ranges. Firms count by all that they pay, not by the "
