@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from urllib.parse import unquote
 
 from playwright.sync_api import sync_playwright
 
@@ -41,7 +42,8 @@ def read(home: Home) -> None:
         def opened(anchor: str) -> None:
             start = time.perf_counter()
             page.goto(home.report.as_uri() + anchor)
-            page.wait_for_selector(f"{anchor.partition('/')[0]}.open[data-drawn]", timeout=120_000)
+            view = "firm" if anchor.startswith("#firm/") else unquote(anchor[1:])
+            page.wait_for_selector(f'[id="{view}"].open[data-drawn]', timeout=120_000)
             height, words = page.evaluate(_SIZE)
             print(f"{anchor:24} {height:7,} px {words:6,} words {time.perf_counter() - start:5.1f} s")
 

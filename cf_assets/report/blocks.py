@@ -64,7 +64,7 @@ class Table:
 
     @property
     def targets(self) -> dict[str, Sequence[str]]:
-        firms = {self.firms: [f"firm/{code}" for code in self.frame[self.firms]]} if self.firms in self.frame else {}
+        firms = {name: [f"firm/{code}" for code in self.frame[name]] for name in self.frame if name == self.firms}
         return {**firms, **self.anchors}
 
     @property

@@ -36,6 +36,11 @@ def money(amount: float) -> str:
     return f"{sign}${size:,.{2 if 0 < size < 100 else 0}f}"
 
 
+def dollar_unit(amounts: pd.Series) -> tuple[float, str, str]:
+    """The unit for a table of these amounts, its sign, and the format of a figure: a fund's are in millions."""
+    return (1e6, "$m", "{:z,.1f}") if amounts.abs().max() >= 1e8 else (1, "$", DOLLARS)
+
+
 def firm_anchors(securities: Iterable[str]) -> list[str]:
     """By identifier, since a list may spell a ticker its own way, or hold one that has passed to another firm."""
     return [f"firm/{security}" for security in securities]

@@ -82,7 +82,10 @@ def _history(warehouse: Connection, basket: str) -> list[charts.Trace]:
 def _groups(groups: pd.DataFrame, basket_note: str) -> Table:
     # What holds for the basket and for every group is said once, and not on each of 49 rows.
     notes = [_SENTENCE.findall(note) for note in groups.note.fillna("")]
-    shared = [said for said in notes[0] if said in basket_note and all(said in note for note in notes)]
+    with_members = groups[groups.n_members > 0]
+    shared = [
+        said for said in _SENTENCE.findall(basket_note) if all(said in note for note in with_members.note.fillna(""))
+    ]
     shown = {
         "Group": groups.group_name,
         "Firms": groups.n_in_sample,
@@ -94,7 +97,7 @@ def _groups(groups: pd.DataFrame, basket_note: str) -> Table:
         "Note": [" ".join(said for said in note if said not in shared) for note in notes],
     }
     note = "The headline and trailing growth are in dollars. The outlook is per share, for the next year."
-    if groups.has_hindsight.all():
+    if len(with_members) and with_members.has_hindsight.all():
         note += " Every group's members were chosen with hindsight."
     formats = {"Headline": cells.SHARE, "Trailing": cells.SHARE, "Outlook": cells.GROWTH}
     return Table("Groups", cells.filled(shown), note, formats)

@@ -61,8 +61,7 @@ def _by_month(months: pd.DataFrame, parts: pd.DataFrame) -> Chart:
 
 
 def _by_year(years: pd.DataFrame) -> Table:
-    is_large = bool(years.expected.abs().max() >= 1e8)
-    unit, shown_as = (1e6, "{:z,.1f}") if is_large else (1, cells.DOLLARS)
+    unit, sign, shown_as = cells.dollar_unit(years.expected)
     years = years.assign(**years.select_dtypes("number") / unit)
     received = years.received.fillna(0)
     shown = {
@@ -75,9 +74,7 @@ def _by_year(years: pd.DataFrame) -> Table:
         "Of it, extras": years.extras.where(years.extras != 0),
     }
     frame = cells.filled(shown)
-    note = (
-        f"In {'millions of ' * is_large}dollars. Received is what today's shares were paid, whenever you bought them."
-    )
+    note = f"In {sign}. Received is what today's shares were paid, whenever you bought them."
     return Table("By year", frame, note, dict.fromkeys(frame.select_dtypes("number"), shown_as))
 
 

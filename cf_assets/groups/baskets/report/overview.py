@@ -79,7 +79,8 @@ def _summary(warehouse: Connection, basket: Any) -> dict[str, Any]:
 def _view(warehouse: Connection, basket: Any) -> Subview:
     name, to_come = basket.basket, pending(warehouse)
     if pd.notna(basket.problem):
-        opening: list[Block] = [Notice(f"This list could not be read: {basket.problem}")]
+        remedy = "Add it again with `cashflow basket add`, or drop it with `cashflow basket remove`."
+        opening: list[Block] = [Notice(f"This list could not be read: {basket.problem}\n{remedy}")]
         return Subview(cells.basket_anchor(name), name, opening, [])
     opening = _guarded(warehouse, cards.blocks(warehouse, basket))
     if "baskets" in to_come.subjects:

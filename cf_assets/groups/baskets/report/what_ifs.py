@@ -22,7 +22,6 @@ _CASES = """
         ' ', who, if(change = -1, 'stops', printf('%+g%%', 100 * change)), 'from ' || start_date
     ) ORDER BY row)
     FROM what_ifs LEFT JOIN what_if_lines USING (what_if) GROUP BY ALL ORDER BY what_if"""
-_MEASURES = {"income": ("Income to come, $", "z,.0f"), "points": ("Index points", "z,.2f")}
 _HEADINGS = [("Base case", ""), ("What if", ""), ("Change", "")]
 _NO_MOVE = 1e-9
 
@@ -54,17 +53,20 @@ def _cases(warehouse: Connection) -> list[tuple[Any, ...]]:
 
 
 def _figures(rows: pd.DataFrame, basket: str) -> Iterator[tuple[str, list[tuple[str, list[str]]]]]:
-    for measure, (title, shape) in _MEASURES.items():
+    unit, sign, shown_as = cells.dollar_unit(rows.base[rows.measure == "income"])
+    measures = {"income": (f"Income to come, {sign}", unit, shown_as), "points": ("Index points", 1, "{:z,.2f}")}
+    for measure, (title, scale, shape) in measures.items():
         if periods := list(rows[rows.measure == measure].itertuples()):
-            yield title, [(row.period.replace("next twelve", "12"), _amounts(row, shape)) for row in periods]
+            yield title, [(row.period.replace("next twelve", "12"), _amounts(row, scale, shape)) for row in periods]
     growth = rows[rows.measure == "growth"]
     groups = growth[(growth.scope != basket) & (growth.move > _NO_MOVE)].nlargest(_MOST_GROUPS, "move")
     if scopes := [*growth[growth.scope == basket].itertuples(), *groups.itertuples()]:
         yield "Outlook", [(str(row.scope).partition("/")[2] or "All", _growths(row)) for row in scopes]
 
 
-def _amounts(row: Any, shape: str) -> list[str]:
-    return [format(row.base, shape), format(row.value, shape), format(row.value - row.base, "+" + shape)]
+def _amounts(row: Any, unit: float, shown_as: str) -> list[str]:
+    base, value = row.base / unit, row.value / unit
+    return [shown_as.format(base), shown_as.format(value), shown_as.replace(":", ":+").format(value - base)]
 
 
 def _growths(row: Any) -> list[str]:
