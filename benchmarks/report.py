@@ -10,6 +10,7 @@ import time
 from pathlib import Path
 from urllib.parse import unquote
 
+import duckdb
 from playwright.sync_api import sync_playwright
 
 from cf_resources.storage.home import Home
@@ -54,16 +55,33 @@ def read(home: Home) -> None:
             opened(link.get_attribute("href") or "")
 
 
+def cost_of_baskets(home: Home, rounds: int) -> None:
+    """Against the same warehouse with its list of baskets emptied."""
+    bare = Home(home.root / "bare")
+    bare.root.mkdir()
+    shutil.copyfile(home.warehouse, bare.warehouse)
+    with duckdb.connect(bare.warehouse) as warehouse:
+        ((n,),) = warehouse.execute("DELETE FROM baskets").fetchall()
+    times = [[cpu_seconds(_ROOT, each)[1] for each in (home, bare)] for _ in range(rounds)]
+    seconds, without = map(min, zip(*times, strict=True))
+    extra = home.report.stat().st_size - bare.report.stat().st_size
+    print(f"{n} baskets: {seconds:.2f} CPU s against {without:.2f} ({seconds / without:.2f}x), {extra / 1e6:.2f} MB")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("home", type=Path)
     parser.add_argument("--against", type=Path, help="another checkout, to be timed in turn with this one")
     parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--baskets", action="store_true", help="measure only what the home's baskets add")
     arguments = parser.parse_args()
     checkouts = [*filter(None, [arguments.against]), _ROOT]
     with tempfile.TemporaryDirectory() as folder:
         home = Home(Path(folder))
         shutil.copyfile(Home(arguments.home).warehouse, home.warehouse)
+        if arguments.baskets:
+            cost_of_baskets(home, arguments.rounds)
+            return
         rounds = [[cpu_seconds(checkout.resolve(), home) for checkout in checkouts] for _ in range(arguments.rounds)]
         for checkout, times in zip(checkouts, zip(*rounds, strict=True), strict=True):
             cold, warm = map(min, zip(*times, strict=True))

@@ -54,4 +54,6 @@ def is_built(warehouse: Connection, table: str) -> bool:
 
 @remembered
 def _filled(warehouse: Connection) -> set[str]:
-    return {name for (name,) in warehouse.execute("SELECT table_name FROM lineage WHERE rows > 0").fetchall()}
+    # The baskets' part of a table such as `headline` does not stand for the market's rows.
+    filled = "SELECT table_name FROM lineage WHERE rows > 0 AND (asset = table_name OR NOT asset ^@ 'basket_')"
+    return {name for (name,) in warehouse.execute(filled).fetchall()}

@@ -145,10 +145,11 @@ def test_it_opens_on_a_morning_of_three_screens_that_states_the_warehouses_figur
     with reading(browser, home) as page:
         morning = drawn(page, "morning")
         line = page.evaluate("document.querySelector('.chart').data.find(trace => trace.name == 'Headline')")
-        figures = morning.locator(".tile strong").all_text_contents()
+        now = morning.locator(".tile strong").first.text_content()
+        next_year = morning.locator(".tile:has-text('Next year') strong").text_content()
 
         assert page.evaluate("document.documentElement.scrollHeight") <= 3 * LAPTOP["height"]
-        assert (figures[0], figures[3]) == (f"{path.mu.iloc[-1]:.1%}", f"{ahead.growth.iloc[-1]:+.1%}")
+        assert (now, next_year) == (f"{path.mu.iloc[-1]:.1%}", f"{ahead.growth.iloc[-1]:+.1%}")
         assert line["y"] == pytest.approx(list(path.mu[-len(line["y"]) :]), rel=1e-4)
         assert morning.locator("article").count() == morning.locator("article:has(.tile, table):has(h2 a)").count() == 8
 

@@ -18,7 +18,8 @@ def warehouse():
 def publish(warehouse, **tables):
     for name, rows in tables.items():
         warehouse.execute(f"CREATE TABLE {name} AS FROM {rows}")
-    warehouse.execute("CREATE TABLE lineage AS SELECT unnest(?) AS table_name, 1 AS rows", [list(tables)])
+    warehouse.execute("CREATE TABLE lineage (asset TEXT, table_name TEXT, rows INTEGER)")
+    warehouse.executemany("INSERT INTO lineage VALUES ($1, $1, 1)", [[name] for name in tables])
 
 
 def test_a_what_if_stands_beside_the_base_case_and_one_that_moves_nothing_is_only_named(warehouse):
