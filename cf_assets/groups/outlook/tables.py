@@ -4,7 +4,7 @@ from cf_resources.tables.schema import TableSpec, columns
 
 _DAY = columns("""
     date DATE Trading day, at whose end the forecast is made
-    scope VARCHAR market, or one of consumer, manufacturing, hitech, health and other
+    scope VARCHAR market; consumer, manufacturing, hitech, health or other; in dividend_outlook, a basket or group too
 """)
 _HORIZON = columns("horizon VARCHAR quarter (three months on) or year (twelve)")
 _FORECAST = columns("""

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from cf_assets.fitting.learning import LearnedModel
 from cf_assets.fitting.record import PAST_TABLES, Past, Rows
-from cf_assets.groups.baskets.scope_series import ScopesPast, by_scope, record_specs
+from cf_assets.groups.baskets.inputs import ScopesPast, by_scope, record_specs
 from cf_assets.groups.baskets.tables.scopes import BASKET_GROWTH, BASKET_HEADLINE, BASKET_SUSPENDED, HEADLINE_RECORD
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources.tables.schema import to_frame

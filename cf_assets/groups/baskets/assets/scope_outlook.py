@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from cf_assets.fitting.record import Past, Rows
-from cf_assets.groups.baskets.scope_series import ScopesPast, by_scope, record_specs
+from cf_assets.groups.baskets.inputs import ScopesPast, by_scope, record_specs
 from cf_assets.groups.baskets.tables.scopes import BASKET_OUTLOOK, OUTLOOK_RECORD
 from cf_assets.runtime.tables import Build, Tables, table_asset
 from cf_resources.storage.sql import select
