@@ -7,6 +7,7 @@ import ctypes
 import logging
 import platform
 import time
+import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
@@ -35,6 +36,8 @@ if TYPE_CHECKING:  # it publishes, and the report's code must stay out of every 
     from cf_assets.runtime.workspace import Workspace
 
 Tables = Mapping[str, pd.DataFrame | pa.Table]
+# No other subject needs these, and the market's night must not wait on a user's list.
+_NEVER_BLOCKING = {"baskets"}
 
 
 @dataclass
@@ -155,10 +158,15 @@ def build_tables(workspace: "Workspace", recipe: Recipe, log: Any = None) -> Bui
     own_log, kept = logging.Logger(recipe.name), BufferingHandler(inf)  # type: ignore[arg-type]
     own_log.addHandler(kept)
     build = Build(watched(workspace, reads), recipe.inputs, log or own_log, code_version=recipe.definition)
-    produced = _produce(build, recipe)
-    provenance = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
-    entries = [_stored(workspace, spec, produced, build, provenance) for spec in recipe.outputs]
-    del produced
+
+    def entries_of(produced: Tables) -> list[Entry]:
+        made = replace(provenance, fingerprint=_fingerprint(workspace, recipe, reads))
+        return [_stored(workspace, spec, produced, build, made) for spec in recipe.outputs]
+
+    if recipe.subject in _NEVER_BLOCKING and not workspace.restatement:
+        entries = _built_or_left_out(build, recipe, entries_of)
+    else:
+        entries = entries_of(_produce(build, recipe))
     _give_back_memory()
     lines = [(line.levelno, line.getMessage()) for line in kept.buffer]
     return Built(entries, build.simulated, time.perf_counter() - started, lines)
@@ -181,6 +189,27 @@ def make_current(workspace: "Workspace", recipe: Recipe, log: Any = None) -> Bui
 def blocking_failures(built: Built) -> dict[str, list[CheckOutcome]]:
     failed = {e.spec.name: [c for c in e.checks if c.blocking and not c.passed] for e in built.entries}
     return {name: checks for name, checks in failed.items() if checks}
+
+
+def _built_or_left_out(build: Build, recipe: Recipe, entries_of: Callable[[Tables], list[Entry]]) -> list[Entry]:
+    """A fault or a failed check skips the tables, and those that need them. A record keeps the rows that it had."""
+    try:
+        entries = entries_of(_produce(build, recipe))
+        if not (failures := blocking_failures(Built(entries))):
+            return entries
+        cause = " ".join(f"{table}: {check.detail}" for table, checks in failures.items() for check in checks)
+    except OSError:
+        raise
+    except Exception as error:
+        build.log.warning(traceback.format_exc())
+        cause = f"{type(error).__name__}: {error}"
+    reason = (
+        f"Some results of the {recipe.subject} are left out, because the step {recipe.name} failed. "
+        f"Remove the list that was added last, and please report this: {cause}"
+    )
+    build.say(f"Warning: {reason}")
+    build.skipped, build.withdrawn = {spec.name: reason for spec in recipe.outputs}, {}
+    return entries_of({})
 
 
 def _give_back_memory() -> None:

@@ -6,6 +6,7 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from cf_assets.groups.baskets.assets import scope_outlook
 from cf_assets.running import run_job
 from cf_resources.baskets.stored import Basket, keep_basket
 from cf_resources.errors import HomeError
@@ -201,3 +202,21 @@ def test_a_store_that_lacks_a_baskets_recorded_rows_is_refused_but_a_removed_bas
     with pytest.raises(HomeError, match=r"in basket_headline_record, [\d,]+ in basket_outlook_record") as refusal:
         require_records_kept(Home(added), Store(Home(bare)))
     assert "dividend_outlook" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [(lambda rows: 1 / 0, "ZeroDivisionError"), (lambda rows: pd.concat([rows, rows]), "2 rows have")],
+    ids=["error", "failed check"],
+)
+def test_a_fault_in_a_baskets_step_stops_no_night_and_loses_no_record(
+    added, tmp_path_factory, monkeypatch, fault, cause
+):
+    home, summed = copy(added, tmp_path_factory), scope_outlook.by_scope
+    monkeypatch.setattr(scope_outlook, "by_scope", lambda sums: summed(fault(sums)))
+    night(home, SECOND)
+
+    assert live_days(home, "dividend_outlook", "market") == live_days(home, "headline", "twenty") == {SECOND}
+    assert rows(home, "dividend_outlook", "twenty").empty
+    assert cause in query(home, "FROM lineage WHERE asset = 'basket_outlook'").skipped.item()
+    pd.testing.assert_frame_equal(*(rows(each, "basket_outlook_record", "twenty") for each in (added, home)))
