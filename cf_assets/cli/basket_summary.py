@@ -42,13 +42,18 @@ def kept_rows(home: Home, is_demo: bool) -> list[tuple[object, ...]]:
 
 
 def print_summary(home: Home, name: str) -> None:
-    """What is published of one basket, and the warnings of its subject's checks."""
+    """What is published of one basket."""
     with open_warehouse(home) as warehouse:
         lines = [*_coverage(warehouse, name), *_income(warehouse, name), *_groups(warehouse, name)]
         label = ["All figures are of the simulated demo market."] if is_simulated(warehouse) else []
+    print(*label, *lines, f"Report: {home.report}", sep="\n", flush=True)
+
+
+def print_warnings(home: Home) -> None:
+    """Those of the checks on all baskets and what-ifs."""
+    with open_warehouse(home) as warehouse:
         own = warehouse.sql("SELECT table_name FROM catalog WHERE subject = 'baskets'").fetchall()
         warnings = [each for each in check_warnings(warehouse) if any(f"[{table}." in each for (table,) in own)]
-    print(*label, *lines, f"Report: {home.report}", sep="\n", flush=True)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 

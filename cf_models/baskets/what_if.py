@@ -14,15 +14,24 @@ from cf_models.outlook.scopes import PARTS, summed_outlook
 KINDS = ("market", "industry", "basket", "group", "firm")
 
 
-def changes(payments: pd.DataFrame, reached: pd.DataFrame) -> np.ndarray:
-    """Each payment's change, as a fraction. `reached` has a row for each line and each security that it names.
+def lines_in_force(payments: pd.DataFrame, reached: pd.DataFrame) -> pd.DataFrame:
+    """For each payment that a line changes, its `place` and that line's row of `reached`.
 
-    Of the lines that have started by the ex-date, the narrowest holds; then the one that started last; then the last.
+    `reached` has a row for each line and each security that it names. Of the lines that have started by the ex-date,
+    the narrowest holds, by kind and then by its number of firms; then the one that started last; then the last.
     """
-    rows = payments[["security_id", "ex_date"]].assign(place=np.arange(len(payments))).merge(reached, on="security_id")
-    rows = rows[~(rows.ex_date < rows.start_date)].assign(width=lambda each: each.kind.map(KINDS.index))
-    rows = rows.sort_values(["width", "start_date", "row"], na_position="first").drop_duplicates("place", keep="last")
-    found = np.zeros(len(payments))
+    lines = reached.assign(
+        narrowness=reached.kind.map(KINDS.index), fewness=-reached.row.map(reached.row.value_counts())
+    )
+    rows = payments[["security_id", "ex_date"]].assign(place=np.arange(len(payments))).merge(lines, on="security_id")
+    rows = rows[~(rows.ex_date < rows.start_date)]
+    rows = rows.sort_values(["narrowness", "fewness", "start_date", "row"], na_position="first")
+    return rows.drop_duplicates("place", keep="last")
+
+
+def changes(payments: pd.DataFrame, reached: pd.DataFrame) -> np.ndarray:
+    """Each payment's change, as a fraction."""
+    rows, found = lines_in_force(payments, reached), np.zeros(len(payments))
     found[rows.place.to_numpy(int)] = rows.change.to_numpy(float)
     return found
 

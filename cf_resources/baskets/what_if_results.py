@@ -72,6 +72,8 @@ class BaseCase:
 
 
 def worked_out(what_if: WhatIf | BrokenWhatIf, base: BaseCase) -> WorkedOut:
+    from cf_models.baskets.what_if import lines_in_force
+
     about, nothing = pd.DataFrame({"what_if": [what_if.name], "date": base.day}), pd.DataFrame()
     if isinstance(what_if, BrokenWhatIf):
         return WorkedOut(about.assign(problem=what_if.problem), nothing, nothing)
@@ -82,9 +84,10 @@ def worked_out(what_if: WhatIf | BrokenWhatIf, base: BaseCase) -> WorkedOut:
         [
             firms[firms.security_id.isin(base.payers.security_id)],
             scopes.merge(base.members, left_on="who", right_on="scope"),
-        ]
+        ],
+        ignore_index=True,
     )
-    paying = reached[reached.security_id.isin(base.ahead.security_id)]
+    paying = lines_in_force(base.ahead, reached).drop_duplicates(["row", "security_id"])
     lines["n_payers"] = lines.row.map(paying.row.value_counts()).fillna(0).astype(int)
     # A firm that has since been bought changes nothing, and the results still hold.
     lost = lines[~lines.row.isin(reached.row) & ~lines.who.isin(INDUSTRIES)]

@@ -36,7 +36,7 @@ def execute(home: Home, options: argparse.Namespace) -> None:
 def _add(home: Home, options: argparse.Namespace) -> None:
     """Read a list, keep it, and build its results."""
     from cf_assets.cli.basket_builds import build_baskets, table_names
-    from cf_assets.cli.basket_summary import contents, print_summary
+    from cf_assets.cli.basket_summary import contents, print_summary, print_warnings
     from cf_resources.baskets.names import composed, require_free_name
     from cf_resources.baskets.stored import Basket, basket_names, keep_basket
     from cf_resources.readers.lists import read_list
@@ -64,6 +64,7 @@ def _add(home: Home, options: argparse.Namespace) -> None:
         print(f"The list is kept. {next_step}")
     else:
         print_summary(home, name)
+        print_warnings(home)
 
 
 def _list(home: Home, options: argparse.Namespace) -> None:
@@ -79,6 +80,7 @@ def _list(home: Home, options: argparse.Namespace) -> None:
 def _remove(home: Home, options: argparse.Namespace) -> None:
     """Forget a list, and take its results out of what is published."""
     from cf_assets.cli.basket_builds import build_baskets
+    from cf_assets.cli.basket_summary import print_warnings
     from cf_resources.baskets.names import composed
     from cf_resources.baskets.stored import remove_basket
 
@@ -87,8 +89,12 @@ def _remove(home: Home, options: argparse.Namespace) -> None:
     name = composed(options.name or options.named or "")
     remove_basket(home, name, _is_demo(home))
     print(f"Removed {name}.", flush=True)
-    if home.warehouse.exists() and (next_step := build_baskets(home)):
+    if not home.warehouse.exists():
+        return
+    if next_step := build_baskets(home):
         print(f"What is published still shows it. {next_step}")
+    else:
+        print_warnings(home)
 
 
 def _is_demo(home: Home) -> bool:

@@ -76,15 +76,26 @@ _GROUPS = """
     LEFT JOIN trailing_growth AS past USING (scope, date)
     LEFT JOIN (FROM dividend_outlook WHERE horizon = 'year') AS ahead USING (scope, date)
     ORDER BY place, label"""
-# Another basket's name may be another client's.
+# Only the lines that reach this basket. The name of another, or of its groups, may be another client's.
 _WHAT_IFS = """
-    WITH named_lines AS (
+    WITH reaching AS (
+        SELECT unnest([scope, ticker, industry]) AS who
+        FROM (SELECT security_id FROM basket_holdings WHERE basket = $basket)
+        LEFT JOIN scope_members USING (security_id)
+        LEFT JOIN (SELECT DISTINCT security_id, coalesce(ticker, security_id) AS ticker, industry FROM firm_outlook)
+            USING (security_id)
+    ),
+    nameable AS (
+        SELECT basket FROM baskets WHERE basket = $basket OR source IN ('french', 'ishares', 'spdr')
+    ),
+    named_lines AS (
         SELECT *, CASE
-            WHEN kind = 'group' THEN who[instr(who, '/') + 1:]
-            WHEN kind = 'basket' AND who <> $basket THEN 'The firms of another list'
+            WHEN kind = 'group' AND split_part(who, '/', 1) IN (FROM nameable) THEN who[instr(who, '/') + 1:]
+            WHEN kind IN ('basket', 'group') AND who <> $basket THEN 'The firms of another list'
             ELSE who
         END AS named
         FROM what_if_lines
+        WHERE kind = 'market' OR who IN (FROM reaching)
     ),
     lines AS (
         SELECT
@@ -222,7 +233,8 @@ def what_ifs(basket: PublishedBasket) -> Listing:
         Field("change", "Change", CHANGE),
     )
     explanation = "Suppositions, not forecasts. Each changes only the payments that are not yet declared."
-    return Listing("What if", explanation, fields, basket.rows(_WHAT_IFS, "what_if_results", "what_if_lines"))
+    rows = basket.rows(_WHAT_IFS, "what_if_results", "what_if_lines", "scope_members", "firm_outlook")
+    return Listing("What if", explanation, fields, rows)
 
 
 def _points(basket: PublishedBasket, table: str, title: str, periods: str) -> Listing:

@@ -17,6 +17,8 @@ from cf_resources.readers.values.names import without_us_suffix
 
 SOURCE = "typed"
 
+# As a firm typed by its name does. A title may end in a year.
+_ENDS_IN_A_QUANTITY = re.compile(r"\s(?!(?:19|20)\d\d$)\d[\d,]*$")
 _ID = ("security_id", "permno", "lpermno")
 _TICKER = (
     *("ticker", "symbol", "tickers", "symbols", "ticker symbol", "stock symbol", "stock ticker", "id"),
@@ -99,6 +101,8 @@ def _data_rows(file: ListFile, numbers: list[int], has_header: bool) -> tuple[li
     rows = file.text.rows
 
     def is_prose(row: list[str]) -> bool:
+        if _ENDS_IN_A_QUANTITY.search(row[0]):
+            return False
         return is_remark(row) and " " in row[0] and not is_security(row[0].upper()) and row[0].lower() != "us dollar"
 
     def is_total(row: list[str]) -> bool:

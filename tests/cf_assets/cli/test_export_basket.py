@@ -36,8 +36,12 @@ ROWS = {
     "index_points (basket, period, date, last_day, expected)": f"('Mine', '2025', {DAY}, DATE '2025-12-31', 76.25)",
     "basket_scopes (scope, basket, group_name, note)": "('Mine/a', 'Mine', 'a', NULL), ('Mine/b', 'Mine', 'b', NULL)",
     "headline (date, scope, mu)": f"({DAY}, 'market', 0.05), ({DAY}, 'Mine/a', 0.04), ({DAY} - 400, 'Mine/b', 0.9)",
+    "baskets (basket, source)": "('ff', 'french')",
+    "firm_outlook (security_id, ticker)": "('KO', 'KO'), ('PEP', 'PEP')",
+    "scope_members (scope, security_id)": "('another client/banks', 'KO'), ('ff/Soda', 'KO'), ('ff/Oil', 'XOM')",
     "what_if_lines (what_if, row, who, kind, change)": """
         ('stress', 1, 'KO', 'firm', -0.3), ('stress', 2, 'another client/banks', 'group', -1),
+        ('stress', 3, 'ff/Soda', 'group', 0.1), ('stress', 4, 'PEP', 'firm', -1), ('stress', 5, 'ff/Oil', 'group', 1),
         ('elsewhere', 1, 'PEP', 'firm', -1)""",
     "what_if_results (what_if, scope, measure, period, base, value)": """
         ('stress', 'Mine', 'income', 'next twelve months', 110, 88),
@@ -86,7 +90,7 @@ def test_the_workbook_has_the_baskets_figures_and_nothing_of_another(export, tmp
     assert listed(book["Income by month"])[1]["Regular dividends to come"] == 53
     assert [row["Persistent growth"] for row in listed(book["Groups"])] == [0.04, None, 0.05]
     assert [(row["Supposing"], row["Difference"]) for row in listed(book["What if"])] == [
-        ("KO -30%; banks stopped", -22)
+        ("KO -30%; The firms of another list stopped; Soda +10%", -22)
     ]
     assert (book["Holdings"].freeze_panes, book["Holdings"].auto_filter.ref[-1]) == ("B5", "6")
     assert "'Income by month'!$C$5:$C$6" in parts["xl/charts/chart1.xml"]

@@ -21,10 +21,13 @@ def sum_basket_income(build: Build) -> Tables:
     for basket, own in holdings.groupby("basket"):
         held = held_payments(own, payments, day).assign(basket=basket)
         calendars.append(to_come(held))
-        if own.quantity.notna().any():
+        known = own.ticker[(own.status != "unknown") & own.quantity.notna()]
+        if len(known):
             rows = income(held, periods, day).assign(basket=basket, date=day)
             sums.append(rows[rows.period != NEXT_YEAR])
-            years.append(rows[rows.period == NEXT_YEAR].assign(last_year=last_year(held, day)))
+            # An unknown holding has no forecast, so what it paid would read as a fall.
+            before = last_year(held[held.ticker.isin(known)], day)
+            years.append(rows[rows.period == NEXT_YEAR].assign(last_year=before))
     return {
         spec.name: pd.concat(frames)[[column.name for column in spec.columns]] if frames else pd.DataFrame()
         for spec, frames in zip(_OUTPUTS, (calendars, sums, years), strict=True)

@@ -22,9 +22,7 @@ def blocks(warehouse: Connection, basket: Any) -> Iterator[Block]:
     if coverage:
         yield Text(_origin(basket, coverage))
     if coverage and coverage.is_notional:
-        yield Notice(
-            f"The list gives only weights, so dollars are for a basket of {cells.money(coverage.market_value)}."
-        )
+        yield Notice("The list gives only weights, so dollars are for a basket of $1,000,000.")
     if coverage and coverage.n_unknown:
         held = holdings.holdings_of(warehouse, name)
         unknown = words.first_few(list(held.ticker[held.status == "unknown"]), _NAMED)

@@ -70,6 +70,6 @@ BASKET_YEAR = TableSpec(
     BASKET
     + _DAY
     + _BAND
-    + columns("last_year DOUBLE Dollars that today's holdings would have received in the twelve months to the day"),
+    + columns("last_year DOUBLE Dollars that today's known holdings were paid in the twelve months to the day"),
     key=("basket",),
 )

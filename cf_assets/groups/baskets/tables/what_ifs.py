@@ -25,7 +25,7 @@ WHAT_IF_LINES = TableSpec(
         kind VARCHAR firm, group, basket, industry or market. Where lines overlap, the first of these holds
         change DOUBLE The change to payments not yet declared, as a fraction of their forecast; -1 stops them
         start_date DATE The first ex-date that it applies to; null for all
-        n_payers INTEGER Payers that the line reaches
+        n_payers INTEGER Payers that the line changes, without those that a narrower line takes
     """),
     key=("what_if", "row"),
 )

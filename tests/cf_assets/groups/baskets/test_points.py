@@ -47,6 +47,12 @@ class TestWorkedCase:
         for period, points in {"2020Q1": 1.21, "2020Q4": 1.61, "2021Q2": 1.2, "2020": 5.24}.items():
             assert rows.loc[period, ["paid", "expected", "p05", "p95"]].tolist() == pytest.approx([points] * 4)
 
+    def test_what_an_unknown_holding_paid_is_no_part_of_last_years_income(self, market):
+        plain, bought = FUND[0], FUND[2]
+        years = [market.holding(lines, LISTED).read("basket_year") for lines in ([plain], [plain, bought], [bought])]
+
+        assert [year.last_year.tolist() for year in years] == [[400], [400], []]
+
     def test_extras_count_and_specials_are_only_shown(self, fund):
         rows = by_period(fund)
 

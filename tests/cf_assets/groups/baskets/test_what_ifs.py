@@ -10,6 +10,7 @@ import pytest
 from cf_assets.groups.baskets.tables.what_ifs import WHAT_IF_LINES, WHAT_IF_RESULTS, WHAT_IFS
 from cf_assets.groups.outlook.tables import OUTLOOK_PARTS
 from cf_assets.runtime.tables import RECIPES
+from cf_models.baskets.what_if import changes
 from cf_models.outlook.panel import day_numbers
 from cf_models.outlook.scopes import firm_parts, scope_outlooks
 from cf_models.outlook.sums import Month
@@ -97,11 +98,16 @@ class TestWorkedCase:
     def test_a_firms_own_line_beats_its_groups_which_beats_the_markets(self, market):
         lines = ("firm", "SPLITS", 0.1), ("group", "mine/Banks", -0.3), ("market", "market", -0.5)
         row = market.results(*lines).loc["income", "mine", "2022"]
-        changes = {"SPLITS": 0.1, "BANK": -0.3, "REIT": -0.5, "CHIPS": -0.5}
+        moves = {"SPLITS": 0.1, "BANK": -0.3, "REIT": -0.5, "CHIPS": -0.5}
 
         assert row.value - row.base == pytest.approx(
-            sum(change * market.income_of(ticker, "2022-01-01", "2022-12-31") for ticker, change in changes.items())
+            sum(change * market.income_of(ticker, "2022-01-01", "2022-12-31") for ticker, change in moves.items())
         )
+
+    def test_a_line_that_a_narrower_one_overrules_counts_no_payer(self, market):
+        lines = market.under(("firm", "BANK", 0), ("firm", "SPLITS", 0), ("group", "mine/Banks", -0.3)).lines
+
+        assert lines.n_payers.tolist() == [1, 1, 0]
 
     def test_a_later_line_ends_a_pause(self, market):
         rows = market.results(("firm", "BANK", 0, date(2023, 1, 1)), ("firm", "BANK", -1, date(2022, 1, 1)))
@@ -155,6 +161,13 @@ class TestWorkedCase:
 
         about, lines, results = market.under(("firm", "BANK", -1), ("firm", "BOUGHT", -1))
         assert (lines.n_payers.tolist(), about.n_payers.item()) == ([1, 0], 1) and len(results)
+
+
+def test_the_smaller_of_two_groups_holds_whatever_their_order():
+    payments = pd.DataFrame({"security_id": [*"AB"], "ex_date": pd.Timestamp("2022-01-03")})
+    reached = pd.DataFrame({"row": [1, 2, 2], "security_id": [*"AAB"], "change": [-0.3, -0.5, -0.5]})
+
+    assert changes(payments, reached.assign(kind="group", start_date=pd.NaT)).tolist() == [-0.3, -0.5]
 
 
 def test_no_table_is_built_from_a_what_if():

@@ -148,6 +148,7 @@ def test_a_preferreds_small_letter_and_a_formula_stay_as_they_are(typed):
         ("Aktie,Anzahl\nKO,5\n", "row 1: 'Anzahl' is neither a number nor a known header"),
         ("KO,5,66.2\n", "row 1: with no header, it is unclear what '66.2' is"),
         ("KO\nthe second one was sold\nO\n", "row 2: 'the second one was sold' is no ticker"),
+        ("KO 100\nJohnson & Johnson 50\n", "row 2"),
         ("This is only a note to myself.\n", "lists no tickers"),
     ],
 )
