@@ -24,7 +24,7 @@ listed AS MATERIALIZED (
     ) AS classed USING (security_id, ticker)
     WHERE EXISTS (FROM lines)
     UNION ALL
-    SELECT unnest([trading_symbol, ticker || '.' || share_class]), 1, security_id, start_date, end_date
+    SELECT unnest([trading_symbol, ticker || '.' || share_class]) AS ticker, 1, security_id, start_date, end_date
     FROM listing_periods
     WHERE security_id IS NOT NULL AND EXISTS (FROM lines)
 ),

@@ -53,9 +53,12 @@ parts AS (
 )
 SELECT
     security_id, trading_day AS date,
-    arg_max_null(COLUMNS(['firm_id', 'ticker', 'name', 'industry']), parts.date),
+    arg_max_null(firm_id, parts.date) AS firm_id, arg_max_null(ticker, parts.date) AS ticker,
+    arg_max_null(name, parts.date) AS name, arg_max_null(industry, parts.date) AS industry,
     arg_max_null(if(in_sample AND annual_dollars IS NULL, NULL, rate), parts.date)::DOUBLE AS annual_dollars,
-    sum(COLUMNS(['change', 'raises', 'cuts', 'starts', 'stops', 'share_counts', 'joined_data', 'left_data']))::DOUBLE,
+    sum(change)::DOUBLE AS change, sum(raises)::DOUBLE AS raises, sum(cuts)::DOUBLE AS cuts,
+    sum(starts)::DOUBLE AS starts, sum(stops)::DOUBLE AS stops, sum(share_counts)::DOUBLE AS share_counts,
+    sum(joined_data)::DOUBLE AS joined_data, sum(left_data)::DOUBLE AS left_data,
     sum(change - raises - cuts - starts - stops - share_counts - joined_data - left_data)::DOUBLE AS other
 FROM parts
 JOIN calendar USING (date)

@@ -50,7 +50,7 @@ def warehouse_of(tables, members=()):
         warehouse.execute("CREATE TABLE scope_members (scope TEXT, security_id TEXT, start_date DATE, end_date DATE)")
         for member in members:
             warehouse.execute("INSERT INTO scope_members VALUES (?, ?, ?, ?)", member)
-        warehouse.execute("CREATE TABLE lineage AS SELECT 'rate_changes' AS table_name, 1 AS rows")
+        warehouse.execute("CREATE TABLE lineage AS SELECT 'rate_changes' AS table_name, table_name AS asset, 1 AS rows")
         write_macro(warehouse)
         yield warehouse
 

@@ -11,7 +11,8 @@ from cf_assets.groups.industry.report.figures import futures_figure
 def warehouse():
     with duckdb.connect() as connection:
         connection.execute("""
-            CREATE TABLE lineage AS FROM (VALUES ('series', 1), ('suspensions', 1)) AS t (table_name, rows);
+            CREATE TABLE lineage AS
+                SELECT unnest(['series', 'suspensions']) AS table_name, table_name AS asset, 1 AS rows;
             CREATE TABLE series AS FROM (VALUES
                 ('dividend_futures_2020', DATE '2019-12-31', 50.0), ('dividend_futures_2020', '2020-01-02', 55),
                 ('dividend_futures_2020', '2020-03-20', 44), ('dividend_futures_2020', '2020-07-01', 60),

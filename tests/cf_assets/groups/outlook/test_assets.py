@@ -85,7 +85,8 @@ def test_a_home_too_young_for_any_score_still_reports_its_outlook(cashflow, tmp_
 def test_every_trading_day_has_rows_and_the_firms_add_up_to_the_last(demo_home):
     days = query(
         demo_home,
-        """SELECT count(scope) AS n FROM calendar LEFT JOIN dividend_outlook USING (date)
+        """SELECT count(scope) AS n
+        FROM calendar LEFT JOIN (FROM dividend_outlook ANTI JOIN basket_scopes USING (scope)) USING (date)
         WHERE is_trading_day AND date BETWEEN '2015-06-01' AND (SELECT max(date) FROM headline) GROUP BY date""",
     )
     summed = query(

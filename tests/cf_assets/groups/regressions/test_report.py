@@ -14,7 +14,7 @@ from tests.regression_cases import dividends, economy, reader_of
 
 def warehouse_of(**frames):
     warehouse = duckdb.connect()
-    lineage = pd.DataFrame({"table_name": list(frames), "rows": list(map(len, frames.values()))})
+    lineage = pd.DataFrame({"asset": list(frames), "table_name": list(frames), "rows": list(map(len, frames.values()))})
     for name, frame in (frames | {"lineage": lineage}).items():
         warehouse.from_df(frame).create(name)
     return warehouse
