@@ -43,8 +43,6 @@ def _last_day(warehouse: Connection) -> date | None:
     """That the dividends cover. None if there are none, or a run of some assets has left a table unbuilt."""
     if _NEEDED - {name for (name,) in warehouse.sql("SHOW TABLES").fetchall()}:
         return None
-    if warehouse.sql("FROM lineage WHERE asset = 'basket_holdings' AND skipped NOT NULL").fetchall():
-        return None
     day: date | None = warehouse.sql("SELECT max(last_day) FROM sample_rules").fetchall()[0][0]
     return day
 
