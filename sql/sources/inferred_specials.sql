@@ -5,66 +5,7 @@
 -- key: payment_id
 -- carries: payment_id
 -- rule VARCHAR The rule that marked it: beside_regular, off_cycle, outsized, windfall or outsized_first
-WITH payments AS MATERIALIZED (
-    FROM payment_bases WHERE kind <> 'special' AND NOT in_wrong_unit
-),
-recent AS (
-    SELECT
-        *,
-        [lag(base_amount, 1) OVER history, lag(base_amount, 2) OVER history,
-            lag(base_amount, 3) OVER history, lag(base_amount, 4) OVER history] AS amounts,
-        count(*) OVER (PARTITION BY security_id, known_on) AS n_declared
-    FROM payments
-    JOIN (SELECT payment_id, code FROM linked_payments) USING (payment_id)
-    WHERE security_id IN (SELECT security_id FROM payments GROUP BY security_id, known_on HAVING count(*) > 1)
-    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount, payment_id)
-    QUALIFY n_declared > 1
-),
--- The lower median of four survives two specials.
-compared AS (
-    SELECT *, list_aggregate(first_value(amounts) OVER same_day, 'quantile_disc', 0.5) AS usual
-    FROM recent
-    WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on, base_amount, payment_id)
-),
--- Of the payments declared together, the one nearest the usual amount is the regular dividend.
-together AS (
-    SELECT
-        *,
-        first_value(payment_id) OVER nearest AS regular_id,
-        first_value(base_amount) OVER nearest AS regular_amount,
-        kind = 'regular' AND code <> first_value(code) OVER nearest AS has_own_code,
-        abs(due_on - first_value(due_on) OVER nearest) AS spacing,
-        sum(base_amount) OVER (PARTITION BY security_id, known_on, due_on) AS day_total
-    FROM compared
-    WINDOW nearest AS (
-        PARTITION BY security_id, known_on
-        ORDER BY NOT is_vouched, kind = 'unflagged', round(abs(ln(base_amount / usual)), 6), due_on, base_amount, payment_id
-    )
-),
-beside AS MATERIALIZED (
-    SELECT payment_id
-    FROM together
-    WHERE payment_id <> regular_id AND NOT is_vouched AND NOT CASE
-        -- Two parts of one dividend. With no history to tell, CRSP's parts differ in their tax code.
-        WHEN spacing < 14
-            THEN coalesce(abs(ln(day_total / usual)) < abs(ln(regular_amount / usual)), has_own_code, false)
-        -- Dividends for successive periods are a period apart, or alike.
-        WHEN kind = 'regular' AND spacing >= 0.75 * 365 / nullif(frequency, 0) THEN true
-        WHEN spacing >= 70 OR n_declared > 2 THEN base_amount / regular_amount BETWEEN 0.8 AND 1.25
-        ELSE base_amount / regular_amount BETWEEN 0.97 AND 1.03
-    END
-),
--- With those extras out and the parts of a dividend added up, the rest show the firm's rhythm.
-wholes AS (
-    SELECT
-        security_id, known_on, due_on, list(payment_id) AS payment_ids,
-        sum(base_amount ORDER BY base_amount) AS base_amount, sum(amount ORDER BY amount) AS amount,
-        min(kind) AS kind, max(frequency) AS frequency, bool_or(is_vouched) AS is_vouched
-    FROM payments
-    ANTI JOIN beside USING (payment_id)
-    GROUP BY ALL
-),
-spaced AS (
+WITH spaced AS (
     SELECT
         *,
         due_on - lag(due_on) OVER history AS gap,
@@ -73,7 +14,7 @@ spaced AS (
         frequency <> lag(frequency) OVER history AS has_new_frequency,
         -- What is left of those declared together is alike. Three of them are a schedule.
         count(*) OVER (PARTITION BY security_id, known_on) >= 3 AS is_scheduled
-    FROM wholes
+    FROM whole_payments
     WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on)
 ),
 listed AS (
@@ -86,7 +27,7 @@ listed AS (
 ),
 judged AS (
     SELECT
-        payment_ids,
+        whole_id,
         list_aggregate(amounts, 'quantile_disc', 0.5) AS usual,
         -- A high quantile of gaps survives the short ones of specials.
         coalesce(365 / nullif(if(kind = 'regular', frequency, NULL), 0), list_aggregate(gaps, 'quantile_disc', 0.6)) AS usual_gap,
@@ -116,6 +57,7 @@ judged AS (
         END AS rule
     FROM listed, sample_rules
 )
-SELECT unnest(payment_ids) AS payment_id, rule FROM judged WHERE rule IS NOT NULL
-UNION ALL
-SELECT payment_id, 'beside_regular' FROM beside
+SELECT payment_id, if(whole_id IS NULL, 'beside_regular', rule) AS rule
+FROM payment_parts
+LEFT JOIN judged USING (whole_id)
+WHERE whole_id IS NULL OR judged.rule IS NOT NULL

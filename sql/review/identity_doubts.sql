@@ -1,0 +1,20 @@
+-- Doubts about whose dividend a row is.
+--
+-- layer: staging
+-- key: record, file, row, reason
+-- record VARCHAR What the row reports: announcement, share_count or split
+-- carries: file, row
+-- reason VARCHAR What is doubtful (docs/review.md)
+-- event_date DATE The day of the announcement that it bears on
+WITH found AS (
+    SELECT payment_id, 'guessed_class' AS reason, known_on AS event_date
+    FROM linked_payments
+    SEMI JOIN dividend_moves USING (payment_id)
+    WHERE link = 'largest_class'
+    UNION ALL
+    SELECT payment_id, reason, date FROM dividend_moves WHERE reason = 'perhaps_another_firm'
+)
+SELECT 'announcement' AS record, file, row, reason, max(event_date) AS event_date
+FROM found
+JOIN linked_payments USING (payment_id)
+GROUP BY ALL

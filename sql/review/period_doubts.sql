@@ -1,0 +1,39 @@
+-- Doubts about the period that a dividend covers, and about changes in its rate.
+--
+-- layer: staging
+-- key: record, file, row, reason
+-- record VARCHAR What the row reports: announcement, share_count or split
+-- carries: file, row
+-- reason VARCHAR What is doubtful (docs/review.md)
+-- event_date DATE The day of the announcement that it bears on
+WITH moves AS MATERIALIZED (
+    SELECT *, abs(dollars - prior_dollars) / quarter_base AS size FROM dividend_moves
+),
+found AS (
+    SELECT payment_id, 'taken_for_special' AS reason, known_on AS event_date
+    FROM inferred_specials
+    JOIN payment_bases USING (payment_id)
+    WHERE rule = 'outsized' OR kind = 'regular'
+    UNION ALL
+    SELECT
+        payment_id,
+        CASE
+            WHEN reason IN ('implausible_amount_change', 'implausible_share_change') THEN reason
+            WHEN reason = 'perhaps_another_firm' THEN NULL
+            WHEN has_new_frequency AND abs(ln(dollars / prior_dollars)) > 0.3 THEN 'new_frequency'
+            WHEN gap < 0.6 * least(last_gap, 91) AND last_gap < 120 AND abs(rate_change) > 0.03 THEN 'off_schedule'
+            WHEN abs(rate_change) > 0.15 AND abs(rate_change + next_rate_change) < 0.3 * abs(rate_change) THEN 'change_undone'
+            -- Without a later count, a halved amount cannot be told from a split that no file lists.
+            WHEN shares_from_later AND list_bool_or([abs(rate_change + ln(ratio)) < 0.002 FOR ratio IN [2, 3, 4, 5, 10]])
+                THEN 'split_or_cut'
+            WHEN abs(rate_change) > 0.3 AND (size > 0.0025 OR coalesce(abs(next_rate_change) > 0.15, true))
+                THEN 'large_change'
+        END AS doubt,
+        date
+    FROM moves
+    WHERE doubt IS NOT NULL
+)
+SELECT 'announcement' AS record, file, row, reason, max(event_date) AS event_date
+FROM found
+JOIN linked_payments USING (payment_id)
+GROUP BY ALL
