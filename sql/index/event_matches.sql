@@ -57,7 +57,6 @@ candidates AS MATERIALIZED (
         now.base_amount / prior.base_amount / count_ratio AS amount_ratio,
         least(now.amount, prior.amount) AS lesser_amount,
         prior.due_on AS prior_due_on,
-        prior.frequency AS prior_frequency,
         now.frequency_is_stated AND prior.frequency_is_stated AS is_stated
     FROM seekers AS now
     JOIN events AS prior
@@ -102,33 +101,13 @@ across_unknown_bases AS (
     JOIN splits ON splits.security_id = events.security_id AND splits.date BETWEEN prior_due_on AND due_on - 1
     WHERE amount_basis = 'unknown'
 ),
--- A bare ticker may pass to another firm unannounced. A merger moves the count too, but with no silence before.
-bare_tickers AS MATERIALIZED (
-    SELECT DISTINCT security_id FROM linked_payments WHERE link = 'unlinked'
-),
-silences AS (
-    SELECT security_id, date AS ended_on
-    FROM share_counts
-    SEMI JOIN bare_tickers USING (security_id)
-    WINDOW history AS (PARTITION BY security_id ORDER BY date)
-    QUALIFY date - lag(date) OVER history > 1.5 * (lag(date) OVER history - lag(date, 2) OVER history)
-        AND abs(ln(base_shares / lag(base_shares) OVER history)) > 0.1
-),
 other_firms AS (
     SELECT event_id
-    FROM (FROM nearest WHERE abs(ln(share_ratio)) > 1.1 AND abs(ln(amount_ratio)) > 0.1)
-    JOIN events USING (event_id)
-    SEMI JOIN bare_tickers USING (security_id)
-    UNION
-    SELECT event_id
-    FROM (FROM events SEMI JOIN silences USING (security_id)) AS events
+    FROM (FROM events SEMI JOIN possible_handovers USING (timing, security_id)) AS events
     JOIN nearest USING (event_id)
-    SEMI JOIN silences ON silences.security_id = events.security_id AND ended_on BETWEEN prior_date + 1 AND date
-    WHERE coalesce(prior_frequency, 4) > (
-        SELECT count(DISTINCT paid.due_on)
-        FROM adjusted_payments AS paid
-        WHERE paid.security_id = events.security_id AND paid.due_on > prior_due_on AND paid.due_on <= events.due_on
-    )
+    SEMI JOIN possible_handovers AS handovers
+        ON handovers.timing = events.timing AND handovers.security_id = events.security_id
+        AND handovers.date BETWEEN prior_date + 1 AND events.date AND NOT is_comparable
 ),
 index_dates AS (
     SELECT date, if(calendar_days, date, trading_day) AS index_date FROM calendar, sample_rules

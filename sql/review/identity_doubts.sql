@@ -13,6 +13,8 @@ WITH found AS (
     WHERE link = 'largest_class'
     UNION ALL
     SELECT payment_id, reason, date FROM dividend_moves WHERE reason = 'perhaps_another_firm'
+    UNION ALL
+    SELECT payment_id, 'perhaps_another_firm', date FROM possible_handovers WHERE timing = 'announced'
 )
 SELECT 'announcement' AS record, file, row, reason, max(event_date) AS event_date
 FROM found
