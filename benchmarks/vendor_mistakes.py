@@ -1,24 +1,31 @@
 """Vendors' mistakes in simulated markets, over many seeds: what becomes of each kind, and the quarters that move most.
 
-tests/corruptions.py plants them, and tests/corruption_scores.py defines the outcomes.
+tests/corruptions/ plants them, and tests/corruption_scores.py defines the outcomes.
 """
 
 import argparse
+import multiprocessing
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
-from tests.corruption_scores import OUTCOMES, Score, score
+from tests.corruption_scores import OUTCOMES, WRONG, Score, score
 
 
 def by_kind(corruptions: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    is_wrong = corruptions[list(WRONG)].any(axis="columns")
     counted = corruptions.assign(
         planted=1,
         **{outcome: corruptions.outcome == outcome for outcome in OUTCOMES},
-        missed_and_wrong=(corruptions.outcome == "missed") & (corruptions.wrong_days > 0),
+        queued_and_wrong=(corruptions.outcome == "queued") & is_wrong,
+        missed_and_wrong=(corruptions.outcome == "missed") & is_wrong,
     )
-    table = counted.groupby(keys, sort=False)[["planted", "rows", *OUTCOMES, "missed_and_wrong"]].sum()
+    table = counted.groupby(keys, sort=False)[["planted", "rows", *OUTCOMES, "queued_and_wrong", "missed_and_wrong"]]
+    table = table.sum()
+    table = pd.concat([table, table.sum().to_frame(("all", "") if len(keys) > 1 else "all").T])
     return table.assign(caught=(1 - table.missed / table.planted).map("{:.0%}".format))
 
 
@@ -32,7 +39,13 @@ def summary(scored: Score) -> dict[str, object]:
         "quarters over 0.2": f"{(errors > 0.2).sum()} of {len(errors)}",
         "clean rows touched": f"{scored.share_touched:.3%}",
         "clean announcements touched": f"{announcements.touched / announcements.rows:.3%}",
+        "clean false stops and starts": len(scored.false_stops_and_starts),
     }
+
+
+def score_seed(seed: int, firms: int, first_year: int) -> Score:
+    with tempfile.TemporaryDirectory() as scratch:
+        return score(seed, Path(scratch), firms, first_year)
 
 
 def main() -> None:
@@ -41,11 +54,11 @@ def main() -> None:
     parser.add_argument("--firms", type=int, default=1000)
     parser.add_argument("--first-year", type=int, default=2017)
     parser.add_argument("--varieties", action="store_true", help="a row for each variety, and each miss by name")
+    parser.add_argument("--jobs", type=int, default=1, help="markets to score at once")
     options = parser.parse_args()
-    scores = {}
-    for seed in options.seeds:
-        with tempfile.TemporaryDirectory() as scratch:
-            scores[seed] = score(seed, Path(scratch), options.firms, options.first_year)
+    scoring = partial(score_seed, firms=options.firms, first_year=options.first_year)
+    with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
+        scores = dict(zip(options.seeds, pool.map(scoring, options.seeds), strict=True))
 
     def stacked(part: str) -> pd.DataFrame:
         return pd.concat({seed: getattr(scored, part) for seed, scored in scores.items()}, names=["seed"])

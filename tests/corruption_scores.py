@@ -1,12 +1,23 @@
 """What becomes of each planted mistake, and of the index, beside the clean market's.
 
-A firm-day is *moved* if its announced dollars or prior dollars differ from the clean ones, or only one market has it.
-It is *wrong* if it counts although the clean market lacks it, or counts with either figure over 5% off. Each is put
-down to the firm's nearest corruption. A corruption's rows are its own, the sound rows that they rival, and the firm's
-announcements on the days that it moved. Its outcome is the first of these that holds:
+Three things are compared, firm by firm, and each difference is put down to the firm's nearest corruption.
 
-    mended      it moves no firm-day
-    excluded    one of its rows is in `exclusions` for a fault, and it leaves no firm-day wrong
+    A firm-day is *moved* if its announced dollars or prior dollars differ from the clean ones, or only one market has
+    it. It is *wrong* if it counts although the clean market lacks it, or counts with either figure over 5% off. Where
+    the firm really paid so, as with a pro-rated dividend, only its growth is held against the clean dividend's.
+    Where the added rows are another security's, a day that the firm loses is wrong too.
+
+    A row of `dividend_actions` is moved if only one market has it, with its day, size and frequency. It is wrong if
+    only the corrupted one does, unless it is a lost one come late or within 5% of its size.
+
+    A zero of `with_suspensions` is moved if only one market has it on its day. It is wrong if the clean market has
+    none within 45 days.
+
+A corruption's rows are its own, the sound rows that they rival, and the firm's announcements on the days that it moved.
+Its outcome is the first of these that holds:
+
+    mended      it moves nothing; or the firm really paid so, and it moves only firm-days, none wrong or excluded
+    excluded    one of its rows is in `exclusions` for a fault, and it leaves nothing wrong
     queued      one of its rows is in `doubts`
     missed      none of them
 
@@ -18,20 +29,20 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cf_resources.demo import simulate_market
 from cf_resources.index import build_index
-from cf_resources.settings import DemoSettings
 from cf_resources.tables.schema import to_frame
 from tests.corruptions import Corrupter
+from tests.corruptions.clean_market import clean_market
 from tests.ticker_feed import LISTINGS, Feed
 
 OUTCOMES = ("mended", "excluded", "queued", "missed")
-# Why a sound row is left out. Every other reason is a fault.
+WRONG = ("wrong_days", "false_actions", "false_zeros")
+# Why a sound row is left out. Every other reason is a fault, as is every repair and every doubt.
 ORDINARY = {
     "first_year", "no_dividend_a_year_before", "prior_already_matched", "after_last_day",
     "special", "reit", "fund", "adr", "other_exchange",
 }  # fmt: skip
-_MARTS = ("dividend_growth_daily", "exclusions", "repairs", "doubts")
+_MARTS = ("dividend_growth_daily", "suspension_zeros", "dividend_actions", "exclusions", "repairs", "doubts")
 _DOLLARS = ["dividends", "prior_dividends"]
 _SAME, _NEAR = 1e-4, 0.05
 
@@ -39,10 +50,12 @@ _SAME, _NEAR = 1e-4, 0.05
 @dataclass(frozen=True)
 class Score:
     share_of_rows: float
-    corruptions: pd.DataFrame  # kind, variety, ticker, rows, outcome, wrong_days
+    corruptions: pd.DataFrame  # kind, variety, ticker, layout, rows, outcome, and each of WRONG
     quarters: pd.DataFrame  # by quarter: clean, corrupted and error, in points; the largest cause and its points
     touched: pd.DataFrame  # of the clean market, by record: rows, touched
     touched_for: pd.Series  # of the clean market, rows by table and reason
+    payers: pd.Series  # of the clean market, firms in the index by payments a year
+    false_stops_and_starts: pd.DataFrame  # of the clean market, the actions that its simulation did not make
 
     @property
     def caught(self):
@@ -54,12 +67,14 @@ class Score:
 
 
 def score(seed, folder, firms=1000, first_year=2017):
-    market = simulate_market(DemoSettings(firms=firms, first_year=first_year, seed=seed), clean=True)
+    market = clean_market(seed, firms, first_year)
     corrupter = Corrupter(market, seed)
-    clean = _Run(Feed(market), folder / "clean", [each for each in corrupter.owners if each[1].year == 1900])
+    clean = _Run(Feed(market), folder / "clean", corrupter.owners[: len(market.firms)])
     dirty = _Run(corrupter.feed, folder / "corrupted", corrupter.owners)
     moved = _moved_days(clean, dirty, corrupter.corruptions)
-    corruptions = _outcomes(corrupter.corruptions, moved, clean, dirty)
+    changes = {"false_actions": _moved_actions(clean, dirty), "false_zeros": _moved_zeros(clean, dirty)}
+    changes = {"wrong_days": moved} | {name: _blamed(rows, corrupter.corruptions) for name, rows in changes.items()}
+    corruptions = _outcomes(corrupter, pd.concat(changes, names=["what"]).reset_index("what"), clean, dirty)
     rows = clean.places[clean.places.record != LISTINGS]
     touched = (
         rows.assign(touched=rows.id.isin(clean.flags.id)).groupby("record").touched.agg(rows="size", touched="sum")
@@ -67,7 +82,13 @@ def score(seed, folder, firms=1000, first_year=2017):
     # Growth needs a year before it.
     quarters = _quarters(clean, dirty, moved, corruptions).loc[pd.Period(f"{first_year + 1}Q1") :]
     return Score(
-        corrupter.share_of_rows, corruptions, quarters, touched, clean.flags.groupby(["table", "reason"]).size()
+        corrupter.share_of_rows,
+        corruptions,
+        quarters,
+        touched,
+        clean.flags.groupby(["table", "reason"]).size(),
+        market.firms.frequency[market.firms.permno.isin(clean.firm_days.index.unique("permno"))].value_counts(),
+        _false_stops_and_starts(clean.actions, market),
     )
 
 
@@ -78,60 +99,124 @@ class _Run:
         index = to_frame(tables["dividend_growth_daily"]).query("scope == 'market' and variant == 'announced'")
         self.quarters = index.groupby(index.date.dt.to_period("Q"))[_DOLLARS].sum()
         self.growth = 100 * np.log(self.quarters.dividends / self.quarters.prior_dividends)
-        self.firm_days = _by_firm(to_frame(tables["matched_dividends"]).query("timing == 'announced'"), owners)
+        matched = to_frame(tables["matched_dividends"]).query("timing == 'announced'")
+        self.firm_days = _by_firm(matched, owners, "event_date").groupby(["permno", "date"])[_DOLLARS].sum()
+        self.actions = _by_firm(to_frame(tables["dividend_actions"]), owners, "date")
+        self.zeros = _by_firm(to_frame(tables["suspension_zeros"]), owners, "prior_date")
         left_out = to_frame(tables["exclusions"]).query("timing != 'paid' and reason not in @ORDINARY")
         flags = {"exclusions": left_out, "repairs": to_frame(tables["repairs"]), "doubts": to_frame(tables["doubts"])}
         flags = pd.concat(
             [rows[["record", "file", "row", "reason"]].assign(table=name) for name, rows in flags.items()]
         )
         self.flags = flags.merge(self.places, on=["record", "file", "row"])
+        assert len(self.flags) == len(flags), "A flag names no row of the feed, so it would go uncounted"
 
     def ids(self, table):
         return set(self.flags.id[self.flags.table == table])
 
 
-def _by_firm(matched, owners):
-    """Dollars by simulated firm and day, however the index has come to name the firm."""
+def _by_firm(rows, owners, dated_by):
+    """The rows with their simulated firm, however the index has come to name it."""
     owners = pd.DataFrame(owners, columns=["ticker", "since", "permno"])
     rows, owners = (
-        each.assign(symbol=each.ticker.str.replace(r"\W", "", regex=True)) for each in (matched.reset_index(), owners)
+        each.assign(symbol=each.ticker.str.replace(r"\W", "", regex=True).str.upper())
+        for each in (rows.reset_index(), owners)
     )
-    held = rows.merge(owners, on="symbol").query("since <= event_date").sort_values("since")
-    held = held.drop_duplicates("index", keep="last")
+    held = rows.merge(owners.drop(columns="ticker"), on="symbol")
+    held = held[held.since <= held[dated_by]].sort_values("since").drop_duplicates("index", keep="last")
     assert len(held) == len(rows), f"No simulated firm has the tickers {set(rows.symbol) - set(held.symbol)}"
-    return held.groupby(["permno", "date"])[_DOLLARS].sum()
+    return held.sort_values("date", ignore_index=True)
+
+
+def _blamed(changes, corruptions):
+    """Each change with its `cause`, which is -1 at a firm that was not corrupted."""
+    spans = pd.DataFrame(
+        [(number, permno, *span) for number, each in enumerate(corruptions) for permno, span in each.spans.items()],
+        columns=["cause", "permno", "first", "last"],
+    )
+    changes = changes.reset_index(drop=True).reset_index().merge(spans, on="permno", how="left")
+    changes["distance"] = np.maximum(changes["first"] - changes.date, changes.date - changes["last"])
+    return changes.sort_values("distance").drop_duplicates("index").fillna({"cause": -1}).astype({"cause": int})
 
 
 def _moved_days(clean, dirty, corruptions):
     both = dirty.firm_days.join(clean.firm_days.add_suffix("_clean"), how="outer").reset_index()
     gaps = [np.log(both[name] / both[f"{name}_clean"]).abs() for name in _DOLLARS]
     gap = np.maximum(*gaps).fillna(np.inf)
-    moved = both.assign(is_wrong=(gap > _NEAR) & both.dividends.notna())[gap > _SAME].fillna(0)
-    spans = pd.DataFrame(
-        [(number, permno, *span) for number, each in enumerate(corruptions) for permno, span in each.spans.items()],
-        columns=["cause", "permno", "first", "last"],
-    )
-    moved = moved.merge(spans, on="permno", how="left")
-    moved["distance"] = np.maximum(moved["first"] - moved.date, moved.date - moved["last"])
-    return (
-        moved.sort_values("distance").drop_duplicates(["permno", "date"]).fillna({"cause": -1}).astype({"cause": int})
+    # A payment that came early stands for the firm's next clean one.
+    clean_growth = np.log(both.dividends_clean / both.prior_dividends_clean).groupby(both.permno).bfill()
+    growth_gap = (np.log(both.dividends / both.prior_dividends) - clean_growth).abs().fillna(np.inf)
+    moved = _blamed(both.assign(gap=gap, growth_gap=growth_gap)[gap > _SAME], corruptions)
+    is_real = moved.cause.isin([number for number, each in enumerate(corruptions) if each.is_real])
+    is_of_another = moved.cause.isin([number for number, each in enumerate(corruptions) if each.is_of_another])
+    is_wrong = (moved.growth_gap.where(is_real, moved.gap) > _NEAR) & (moved.dividends.notna() | is_of_another)
+    return moved.assign(is_wrong=is_wrong).fillna(
+        dict.fromkeys([*_DOLLARS, *(f"{each}_clean" for each in _DOLLARS)], 0)
     )
 
 
-def _outcomes(corruptions, moved, clean, dirty):
+def _moved_actions(clean, dirty):
+    def sized(actions):
+        """Only a raise or a cut has a size, and a rhythm that the rows before it could show."""
+        is_step = actions.action.isin(["raise", "cut"])
+        size, frequency = np.log(actions.ratio.where(is_step, 1)), actions.frequency.where(is_step, 0)
+        return actions[["permno", "date", "action"]].assign(step=size, frequency=frequency.astype(float))
+
+    new, lost = sized(dirty.actions), sized(clean.actions)
+    pairs = new.reset_index().merge(lost.reset_index(), on=["permno", "date", "action", "frequency"])
+    pairs = pairs[(pairs.step_x - pairs.step_y).abs() < 0.002]
+    new, lost = new.drop(pairs.index_x), lost.drop(pairs.index_y)
+    is_wrong = [not _stands_for(action, lost) for action in new.itertuples()]
+    return pd.concat([new.assign(is_wrong=np.array(is_wrong, bool)), lost.assign(is_wrong=False)])
+
+
+def _stands_for(action, lost):
+    """Whether the action reports what was lost in the year before it: the last one, or the last few steps as one."""
+    days_late = (action.date - lost.date).dt.days
+    lost = lost[(lost.permno == action.permno) & (lost.frequency == action.frequency) & days_late.between(-7, 400)]
+    if not action.step:
+        return (lost.action == action.action).any()
+    steps = np.r_[lost.step, lost.step[::-1].cumsum()]
+    return ((steps * action.step > 0) & (np.abs(steps - action.step) < _NEAR)).any()
+
+
+def _moved_zeros(clean, dirty):
+    keys = ["permno", "date"]
+    both = dirty.zeros[keys].merge(clean.zeros[keys].assign(clean_date=clean.zeros.date), how="outer", indicator=True)
+    both = both[both._merge != "both"].sort_values("date")
+    near = {"on": "date", "by": "permno", "direction": "nearest", "tolerance": pd.Timedelta(days=45)}
+    found = pd.merge_asof(both[keys], clean.zeros[keys].assign(is_near=True), **near)
+    return found[keys].assign(is_wrong=found.is_near.isna())
+
+
+def _false_stops_and_starts(actions, market):
+    """The clean market is the truth only if its own suspensions, resumptions and initiations are the simulated ones."""
+    firms = market.firms
+    is_start, is_step = actions.action == "initiation", actions.action.isin(["raise", "cut"])
+    may_start = actions.permno.isin(firms.permno[firms.lists_late | firms.starts_late])
+    is_true = is_step | may_start.where(is_start, actions.permno.isin(market.suspensions.permno))
+    return actions.loc[~is_true, ["ticker", "date", "action", "frequency"]]
+
+
+def _outcomes(corrupter, changes, clean, dirty):
     # An announcement on a weekend or a holiday counts up to four days later.
-    declared = moved[["cause", "permno", "date"]].merge(dirty.places.dropna(subset="declared"), on="permno")
+    declared = changes[["cause", "permno", "date"]].merge(dirty.places.dropna(subset="declared"), on="permno")
     on_moved_days = declared[(declared.date - declared.declared).dt.days.between(0, 4)].groupby("cause").id.agg(set)
-    wrong_days = moved.groupby("cause").is_wrong.sum()
+    wrong_by_cause = changes.groupby(["cause", "what"]).is_wrong.sum().to_dict()
     excluded, doubted = (dirty.ids(table) - clean.ids(table) for table in ("exclusions", "doubts"))
     found = []
-    for number, each in enumerate(corruptions):
+    for number, each in enumerate(corrupter.corruptions):
         rows = {*each.rows, *each.rivals, *on_moved_days.get(number, ())}
-        wrong = wrong_days.get(number, 0)
-        holds = (number not in wrong_days, rows & excluded and not wrong, rows & doubted, True)
+        wrong = {what: wrong_by_cause.get((number, what), 0) for what in WRONG}
+        moves = {what for what in WRONG if (number, what) in wrong_by_cause}
+        is_right = not any(wrong.values())
+        is_mended = not moves or (each.is_real and moves == {"wrong_days"} and is_right and not rows & excluded)
+        holds = (is_mended, rows & excluded and is_right, rows & doubted, True)
         outcome = next(name for name, held in zip(OUTCOMES, holds, strict=True) if held)
-        found.append((each.kind, each.variety, each.ticker, len(each.rows), outcome, wrong))
-    return pd.DataFrame(found, columns=["kind", "variety", "ticker", "rows", "outcome", "wrong_days"])
+        named = {"kind": each.kind, "variety": each.variety, "ticker": each.ticker}
+        layout = corrupter.feed.firms.layout[each.permno]
+        found.append(named | {"layout": layout, "rows": len(each.rows), "outcome": outcome} | wrong)
+    return pd.DataFrame(found)
 
 
 def _quarters(clean, dirty, moved, corruptions):

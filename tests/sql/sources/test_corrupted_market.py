@@ -1,4 +1,4 @@
-"""A clean simulated market with 2% of its rows corrupted in every way at once, as tests/corruptions.py says."""
+"""A clean simulated market with over 2% of its rows corrupted in every way at once, as tests/corruptions/ says."""
 
 import pytest
 
@@ -14,12 +14,12 @@ def scored(request, tmp_path_factory):
     return score(request.param, tmp_path_factory.mktemp("corrupted"))
 
 
-def test_two_percent_of_the_rows_are_corrupted_in_every_way(scored):
+def test_over_two_percent_of_the_rows_are_corrupted_in_every_way(scored):
     planted = scored.corruptions
 
-    assert scored.share_of_rows == pytest.approx(0.021, abs=0.001)
-    assert planted.groupby(["kind", "variety"]).ngroups == sum(len(varieties) for _, varieties in KINDS.values())
-    assert planted.kind.value_counts().min() >= 4
+    assert scored.share_of_rows > 0.02
+    assert planted.groupby(["kind", "variety"]).ngroups == sum(map(len, KINDS.values()))
+    assert planted.kind.value_counts().min() >= 8
 
 
 def test_every_quarter_stays_within_a_fifth_of_a_point_of_the_clean_one(scored):
@@ -36,4 +36,10 @@ def test_nineteen_in_twenty_corruptions_are_mended_excluded_or_queued(scored):
 
 
 def test_the_clean_market_is_all_but_untouched(scored):
-    assert scored.share_touched < 0.005, scored.touched_for.to_string()
+    # By record, or the many share counts would hide what is done to the dividends.
+    assert (scored.touched.touched < 0.005 * scored.touched.rows).all(), scored.touched_for.to_string()
+
+
+def test_the_clean_market_has_payers_of_every_rhythm_and_none_falsely_stops_or_starts(scored):
+    assert (scored.payers[[1, 2, 4, 12]] >= 20).all(), scored.payers.to_string()
+    assert scored.false_stops_and_starts.empty, scored.false_stops_and_starts.to_string()
