@@ -24,13 +24,8 @@ RECORDS = {
 # Six significant digits, as a spreadsheet shows. Any looser, and a line could pass from a mended copy to the sound row.
 _SAME_VALUE = 5e-6
 
-
-def _spelled(ticker: str) -> str:
-    return f"regexp_replace({ticker}, '[-./ ]+', '.', 'g')"
-
-
 # The rows of each line's record, security and date. A line and a row meet if they share a name: an id or a ticker.
-_CANDIDATES = f"""
+_CANDIDATES = """
     WITH reported AS (
         SELECT 'announcement' AS record, coalesce(declaration_date, ex_date) AS day, amount AS value, *
         FROM raw_announcements
@@ -38,7 +33,7 @@ _CANDIDATES = f"""
         UNION ALL BY NAME SELECT 'split' AS record, date AS day, ratio AS value, * FROM raw_splits
     ),
     listed AS (
-        SELECT upper(id) AS id, {_spelled("symbol")} AS symbol, security_id,
+        SELECT upper(id) AS id, ticker_symbol(symbol) AS symbol, security_id,
             coalesce(start_date, '-infinity') AS start_date, coalesce(end_date, 'infinity') AS end_date
         FROM raw_securities,
             unnest([security_id, 'cik:' || cik]) AS ids (id),
@@ -46,9 +41,9 @@ _CANDIDATES = f"""
         WHERE id NOT NULL AND symbol NOT NULL
     ),
     given AS (
-        SELECT number, date, upper(security_id) AS id, {_spelled("ticker")} AS symbol,
+        SELECT number, date, upper(security_id) AS id, ticker_symbol(ticker) AS symbol,
             -- A ticker that nothing ties to an id is its own, with the last day of that use if it was reused.
-            {_spelled("split_part(security_id, '@', 1)")} AS id_as_symbol
+            ticker_symbol(split_part(security_id, '@', 1)) AS id_as_symbol
         FROM lines
     ),
     names AS (
@@ -69,7 +64,7 @@ _CANDIDATES = f"""
         UNION ALL SELECT number, record, ex_date, true FROM lines WHERE ex_date <> date
     ),
     on_those_days AS (
-        SELECT *, unnest(['id ' || upper(security_id), 'ticker ' || {_spelled("ticker")}]) AS name
+        SELECT *, unnest(['id ' || upper(security_id), 'ticker ' || ticker_symbol(ticker)]) AS name
         FROM reported SEMI JOIN days ON days.record = reported.record AND days.day IS NOT DISTINCT FROM reported.day
     ),
     known_ids AS (

@@ -14,6 +14,7 @@ from cf_resources.baskets.what_ifs import Change, Kind
 from cf_resources.errors import InputError
 from cf_resources.storage.database import Connection
 from cf_resources.tables.industries import INDUSTRIES
+from cf_resources.tickers import ticker_symbol
 
 _FIRMS = "SELECT DISTINCT coalesce(ticker, security_id), security_id, name FROM firm_outlook ORDER BY ALL"
 _GROUPS = """
@@ -71,8 +72,9 @@ def resolved(typed: Sequence[TypedChange], targets: Sequence[Target], path: Path
 
 
 def _key(name: str) -> str:
-    """BRK.B, BRK-B and brk/b are one."""
-    return re.sub(r"[\s.,/_-]+", " ", composed(name).casefold()).strip()
+    """BRK.B, BRK-B and brk/b are one, and so are a group's name with and without its commas."""
+    typed = name.upper() if len(name) == 2 else composed(name)  # typed by hand, Hp is HP
+    return re.sub(r"[\s.,]+", " ", ticker_symbol(typed).casefold()).strip()
 
 
 def _ambiguous(who: str, found: Sequence[Target]) -> str:

@@ -8,6 +8,8 @@
 -- needs: declaration_span              (tables that it does not read, but is skipped with)
 -- carries: date, scope                 (columns described by a table that it reads)
 -- n_firms INTEGER What this column means
+
+Every query may call the macros of cf_resources/tickers.py.
 """
 
 import json
@@ -24,6 +26,7 @@ import pyarrow as pa
 from cf_resources.bundled import bundled
 from cf_resources.storage.database import Connection, identifier, in_memory, literal
 from cf_resources.tables.schema import Column, TableSpec, columns
+from cf_resources.tickers import sql_macros
 
 Relation: TypeAlias = Path | pa.Table
 
@@ -108,6 +111,7 @@ def _database() -> Connection:
     connection = in_memory()
     # A pool that queries reuse, in place of fresh pages from the system for each. It is no limit on memory.
     connection.execute("SET block_allocator_memory = '1GB'")
+    connection.execute(sql_macros())
     return connection
 
 

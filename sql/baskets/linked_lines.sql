@@ -39,17 +39,8 @@ unlisted AS (
     GROUP BY ticker, security_id
 ),
 holders AS MATERIALIZED (FROM listed UNION ALL FROM unlisted),
--- A preferred's mark is read before the capitals are: BCpC is Brunswick's note, and BCPC is Balchem.
 spellings AS MATERIALIZED (
-    SELECT
-        ticker,
-        trim(ticker)
-            .regexp_replace('^([A-Z]+(?:\.[A-Z])?)p([A-Z]?)$', '\1.PR\2')
-            .regexp_replace('^([A-Z]+(?:\.[A-Z])?)(r|w|rw)$', '\1..\2')
-            .upper()
-            .regexp_replace('(?:[-./ _]+(?:PR[-./ _]?|P)|[$^])([A-Z]?)$', '.PR\1')
-            .regexp_replace('[-/ _]+', '.', 'g') AS symbol,
-        regexp_replace(symbol, '^([A-Z]+)\.([A-KV])$', '\1\2') AS unmarked
+    SELECT ticker, ticker_symbol(ticker) AS symbol, unmarked(symbol) AS unmarked
     FROM (SELECT ticker FROM lines UNION SELECT ticker FROM holders)
 ),
 by_ticker AS MATERIALIZED (
@@ -65,6 +56,9 @@ by_ticker AS MATERIALIZED (
     JOIN spellings AS wanted USING (ticker)
     JOIN spellings AS held USING (unmarked)
     JOIN holders ON holders.ticker = held.ticker
+    -- Beside a stock AC, AC-B is its preferred or its class, and not the stock ACB.
+    WHERE wanted.symbol = held.symbol OR held.symbol <> unmarked
+        OR split_part(wanted.symbol, '.', 1) NOT IN (SELECT ticker FROM holders WHERE ticker NOT NULL) OR lines.ticker NOT LIKE '%-_'
 ),
 lives AS (
     SELECT security_id, max(end_date) AS last_day FROM holders GROUP BY ALL

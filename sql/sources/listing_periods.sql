@@ -10,7 +10,10 @@
 WITH bounded AS (
     SELECT * REPLACE (
         coalesce(start_date, DATE '1900-01-01') AS start_date,
-        coalesce(end_date, DATE '2099-12-31') AS end_date
+        coalesce(end_date, DATE '2099-12-31') AS end_date,
+        -- A list may give a preferred the type of its issuer's stock.
+        if(security_type IN ('common', 'foreign', 'reit') AND is_side_issue(ticker_symbol(ticker)), 'other', security_type)
+            AS security_type
     )
     FROM raw_securities
 )

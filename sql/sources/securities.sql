@@ -12,7 +12,7 @@ WITH linked AS (
     LEFT JOIN ticker_links AS links ON links.ticker = periods.ticker AND links.date = periods.end_date
     QUALIFY row_number() OVER (
         PARTITION BY coalesce(periods.security_id, links.security_id), source, start_date,
-            if(periods.security_id IS NULL, regexp_replace(periods.ticker, '[^A-Za-z0-9]', '', 'g'), NULL)
+            if(periods.security_id IS NULL, unmarked(ticker_symbol(periods.ticker)), NULL)
         ORDER BY file DESC, row DESC
     ) = 1
 ),

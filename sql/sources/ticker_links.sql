@@ -13,7 +13,7 @@ WITH named AS MATERIALIZED (
     ASOF LEFT JOIN ticker_uses AS uses ON uses.symbol = mentions.symbol AND date <= last_day
 ),
 listings AS MATERIALIZED (
-    SELECT *, regexp_replace(ticker, '[-/ _]+', '.', 'g') AS dotted
+    SELECT *, ticker_symbol(ticker) AS dotted
     FROM listing_periods
     JOIN (
         SELECT file, row, coalesce(end_date, max(start_date) OVER (PARTITION BY source)) AS known_through
@@ -25,7 +25,7 @@ listings AS MATERIALIZED (
 holders AS (
     SELECT
         unnest([
-            dotted || '.' || share_class, trading_symbol, dotted, dotted || share_class, replace(dotted, '.', '')
+            dotted || '.' || share_class, trading_symbol, dotted, dotted || share_class, unmarked(dotted)
         ]) AS symbol,
         unnest([
             1, 1,

@@ -88,7 +88,7 @@ def _basis(build: Build) -> Basis:
 def _reading_code(tables: set[str]) -> str:
     """A change waives the comparison with the last delivery, so it is far narrower than the tables' cache keys."""
     queries = (file for file in sorted(bundled("sql").glob("*/*.sql")) if file.stem in tables)
-    readers = code_digest("cf_resources.readers", "cf_resources.corrections")
+    readers = code_digest("cf_resources.readers", "cf_resources.corrections", "cf_resources.tickers")
     return digest([readers, *(file.read_text(encoding="utf-8") for file in queries)])
 
 

@@ -14,6 +14,7 @@ from cf_assets.report.morning import cards
 from cf_assets.report.morning.data import staleness
 from cf_assets.report.views import views
 from cf_resources.storage.database import Connection
+from cf_resources.tickers import REWRITES
 
 _HERE = Path(__file__).parent
 
@@ -45,6 +46,7 @@ def render(warehouse: Connection) -> str:
             "no_pulls": no_pulls(warehouse),
             "industries": {code: name for code, (name, _) in SCOPES.items()},
         },
+        ticker_rewrites=REWRITES,
         inline=lambda name: (_HERE / name).read_text(encoding="utf-8"),
         plotly=_plotly_js(),
     )

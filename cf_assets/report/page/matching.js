@@ -7,8 +7,16 @@ const FILLERS = new Set(
 );
 
 const folded = (text) => (text ?? "").normalize("NFD").replace(/\p{M}/gu, "").toUpperCase().trim();
-// Vendors write BRK.B, BRK-B, BRK/B and BRK B.
-const bareTicker = (text) => folded(text).replace(/[\s./-]/g, "");
+// The page defines TICKER_REWRITES, from cf_resources/tickers.py.
+const rewritten = (text, step) =>
+  (globalThis.TICKER_REWRITES?.[step] ?? []).reduce(
+    (done, [pattern, replacement]) => done.replace(new RegExp(pattern, "g"), replacement.replaceAll("\\", "$$")),
+    text,
+  );
+// Typed by hand, Kr is KR and not a right of K.
+const tickerSymbol = (text) => rewritten(folded(text?.trim().length > 2 ? rewritten(text.trim(), "small_letters") : text), "marks");
+// A search forgives any mark that is left out.
+const bareTicker = (text) => tickerSymbol(text).replace(/[\s./-]/g, "");
 
 // "Lowe's Companies, Inc." is LOWES, and "Johnson & Johnson" is JOHNSON JOHNSON.
 function nameWords(name) {
@@ -26,7 +34,7 @@ function searchable(firm) {
   const words = nameWords(firm.name);
   return {
     ...firm,
-    codes: [firm.firm_id, ...tickers, ...firm.securities.split(" ")].map(folded),
+    codes: [firm.firm_id, ...tickers, ...firm.securities.split(" ")].map(tickerSymbol),
     bareTickers: tickers.map(bareTicker),
     words,
     // Spaces are left out, so that "JP Morgan" and "Wal-Mart" are found.
@@ -38,13 +46,13 @@ function searchable(firm) {
 // `found` has the best kind of match first, and within a kind keeps the order of `firms`. `sure` is the firm, if any,
 // that Enter opens: a few letters may be the ticker of a firm that pays nothing, and must not open another.
 function matching(firms, text) {
-  const [code, bare, words] = [folded(text), bareTicker(text), nameWords(text)];
+  const [code, bare, words] = [tickerSymbol(text), bareTicker(text), nameWords(text)];
   if (!words.length) return { found: [] };
   const joined = words.join("");
   const asInitials = words.length > 1 && words.every((word) => word.length == 1) ? initials(text, words) : null;
   const name = (firm) => firm.openings.at(-1) ?? "";
   const hasWords = (firm) => words.every((word) => firm.words.includes(word));
-  const holders = firms.filter((firm) => folded(firm.ticker) == code);
+  const holders = firms.filter((firm) => tickerSymbol(firm.ticker) == code);
   const close = [
     (firm) => firm.codes.includes(code),
     (firm) => firm.bareTickers.includes(bare),

@@ -35,7 +35,7 @@ async function openFirm(text) {
   delete firmView.dataset.drawn;
   const { tables, firms } = await firmData();
   const identified = firms.filter((firm) => firm.firm_id == text);
-  const exact = identified.length ? identified : firms.filter((firm) => text && firm.codes.includes(folded(text)));
+  const exact = identified.length ? identified : firms.filter((firm) => text && firm.codes.includes(tickerSymbol(text)));
   place.querySelectorAll(".chart").forEach((chart) => Plotly.purge(chart));
   firmView.dataset.title = exact.length == 1 ? firmTitle(exact[0]) : `Search for “${text}”`;
   if (exact.length == 1) return showFirm(place, tables, exact[0]);

@@ -33,7 +33,7 @@ def _tickers(cells: Cells, *names: str) -> pd.Series | None:
     """The older endpoint has two columns, and may fill either."""
     if cells.has(*IDENTITY.split("|")) or not cells.has(*names):
         return None
-    return cells.require(cells.code(names[0]).fillna(cells.code(names[1])), *names)
+    return cells.require(cells.ticker(names[0]).fillna(cells.ticker(names[1])), *names)
 
 
 def _announcements(cells: Cells) -> pd.DataFrame:

@@ -19,7 +19,7 @@ _LEAST_AMOUNT = 1e-6
 def _tickers(cells: Cells) -> pd.Series:
     """Tickers link to other sources, as gvkey would not. An issue without one goes by gvkey and iid."""
     issue = "GVKEY:" + cells.digits("gvkey").str.zfill(6) + ":" + cells.code("iid").fillna("01").str.zfill(2)
-    return cells.require(cells.code("ticker", "symbol", "tic").fillna(issue), "tic", "gvkey")
+    return cells.require(cells.ticker("ticker", "symbol", "tic").fillna(issue), "tic", "gvkey")
 
 
 def _daily(cells: Cells, **values: object) -> pd.DataFrame:

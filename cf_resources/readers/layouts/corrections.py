@@ -8,6 +8,7 @@ from cf_resources.readers.layout import Layout
 from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ORIGIN, ORIGIN_KEY
 from cf_resources.tables.schema import TableSpec, columns
+from cf_resources.tickers import CASED
 
 SOURCE = "corrections"
 
@@ -52,8 +53,6 @@ _RECORDS = {word: word for word in ("announcement", "share_count", "split")} | {
     "share count": "share_count",
 }
 _OF_ANNOUNCEMENTS = ("ex_date", "kind", "new_ex_date", "new_record_date", "new_pay_date", "new_kind")
-# Feeds mark a preferred issue, a right or a warrant with a small letter: CpK is not CPK.
-_MARKED_TICKER = r"[A-Z]+[prw][A-Z.]*(@.*)?"
 
 
 def _lines(cells: Cells) -> pd.DataFrame:
@@ -79,8 +78,8 @@ def _targets(cells: Cells) -> pd.DataFrame:
     rows = pd.DataFrame(
         {
             "record": cells.require(cells.choice("record", _RECORDS), "record"),
-            "security_id": _symbol(cells, cells.identifier("security_id", "permno"), "security_id"),
-            "ticker": _symbol(cells, cells.code("ticker", "symbol"), "ticker", "symbol"),
+            "security_id": _security_id(cells),
+            "ticker": cells.ticker("ticker", "symbol"),
             "date": cells.date(*_DATE),
             "value": cells.number(*_VALUE),
             "ex_date": cells.date("ex_date", "ex_dividend_date"),
@@ -100,15 +99,17 @@ def _changes(cells: Cells) -> pd.DataFrame:
             "new_date": cells.date(*_NEW_DATE),
             **{name: cells.date(name) for name in ("new_ex_date", "new_record_date", "new_pay_date")},
             "new_kind": cells.choice("new_kind", _KINDS),
-            "new_ticker": _symbol(cells, cells.code("new_ticker"), "new_ticker"),
+            "new_ticker": cells.ticker("new_ticker"),
             "new_security_id": cells.identifier("new_security_id"),
         }
     )
 
 
-def _symbol(cells: Cells, in_capitals: pd.Series, *names: str) -> pd.Series:
-    written = cells.text(*names)
-    return in_capitals.mask(written.str.fullmatch(_MARKED_TICKER), written)
+def _security_id(cells: Cells) -> pd.Series:
+    """A ticker may be its own identifier, and then its small letters matter."""
+    written = cells.text("security_id")
+    is_cased = written.str.replace("@.*", "", regex=True).str.fullmatch(CASED)
+    return cells.identifier("security_id", "permno").mask(is_cased, written)
 
 
 def _refuse_unknown_changes(cells: Cells) -> None:

@@ -56,7 +56,7 @@ def _shares_by_ticker(cells: Cells) -> pd.DataFrame:
     """As the Massive download stores them."""
     for note in _fallbacks(cells.text("basis").dropna().unique()):
         cells.note(note)
-    ticker = cells.require(cells.text("ticker"), "ticker")
+    ticker = cells.require(cells.ticker("ticker"), "ticker")
     rows = {"ticker": ticker, "date": cells.date("count_date"), "shares": cells.number("filed_shares")}
     return pd.DataFrame(rows).assign(is_snapshot=False)
 

@@ -17,7 +17,7 @@ def _tickers(cells: Cells) -> pd.Series | None:
     """A day's file has the code and the exchange apart."""
     if cells.has("ticker", "symbol") or not cells.has("code"):
         return None
-    code, exchange = cells.require(cells.code("code"), "code"), cells.code("exchange", "ex", "exchange_short_name")
+    code, exchange = cells.require(cells.ticker("code"), "code"), cells.code("exchange", "ex", "exchange_short_name")
     return code.where(exchange.fillna("US").isin(_US_EXCHANGES), code + "." + exchange)
 
 

@@ -27,7 +27,7 @@ def _calendar(cells: Cells) -> pd.DataFrame:
     is_filler = (announced.dt.day_of_week >= 5) & (ex_date - announced).dt.days.between(0, 3)
     return pd.DataFrame(
         {
-            "ticker": cells.require(cells.code("symbol"), "symbol").str.replace("/", "."),
+            "ticker": cells.require(cells.ticker("symbol"), "symbol"),
             "declaration_date": announced.mask(is_filler),
             "ex_date": ex_date,
             "record_date": cells.date("record_date"),

@@ -36,9 +36,7 @@ _EXCHANGES = {
 
 
 def _ticker(cells: Cells) -> pd.Series:
-    # Case matters here: a lower-case p marks a preferred issue, so CpK is not CPK.
-    ticker = cells.require(cells.text("ticker"), "ticker")
-    return ticker.where(ticker != ticker.str.lower(), ticker.str.upper())
+    return cells.require(cells.ticker("ticker"), "ticker")
 
 
 def _announcements(cells: Cells) -> pd.DataFrame:

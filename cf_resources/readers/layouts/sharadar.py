@@ -83,7 +83,7 @@ def _securities(cells: Cells) -> pd.DataFrame:
         firm_id="cik:" + cik,
         name=name,
         cik=cik,
-        security_type=true_types(kind, name, cells.code("ticker", "symbol"), sic),
+        security_type=true_types(kind, name, cells.ticker("ticker", "symbol"), sic),
         exchange=exchange.map(_EXCHANGES).fillna("other").where(exchange.notna()),
         sic=sic,
     )

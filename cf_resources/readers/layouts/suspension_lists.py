@@ -16,7 +16,7 @@ def _firms(cells: Cells) -> pd.DataFrame:
             "firm_id": cells.text("firm_id").where(cells.identifier("firm_id").notna()),
             "security_id": cells.identifier("security_id", "permno"),
             "cik": cells.digits("cik").str.lstrip("0"),
-            "ticker": cells.code("ticker", "symbol"),
+            "ticker": cells.ticker("ticker", "symbol"),
         }
     )
     cells.refuse(firms.isna().all(axis="columns"), tuple(_IDENTITY.split("|")), "names no firm. Fill it in")

@@ -178,10 +178,10 @@ def _securities(cells: Cells) -> pd.Series:
     names = (*_ID, *_TICKER)
     if cells.has(*_ID) and cells.has(*_TICKER):
         cells.note(f"securities are found by {cells.spelling(next(filter(cells.has, _ID)))}, and not by their tickers")
-    codes = without_us_suffix(cells.code(*names)).str.replace(r"^\$(?!CASH$)(?=[A-Z])", "", regex=True)
+    codes = without_us_suffix(cells.ticker(*names)).str.replace(r"^\$(?!CASH$)(?=[A-Z])", "", regex=True)
     cells.refuse(codes.str.fullmatch(r"#(?:N/A|REF!|NAME\?|VALUE!)"), names, "is a spreadsheet's error. Correct it")
-    # In capitals, the preferred BCpC would be another firm's stock.
-    codes = codes.mask(cells.text(*names).str.fullmatch("[A-Z]{2,}p[A-Z]?|[A-Z]p[A-Z]"), cells.text(*names))
+    # Typed by hand, Hp is HP.
+    codes = codes.mask(codes.str.len() == 2, codes.str.upper())
     is_named_cash = kinds_of(codes, cells.text(*_NAME)) == "cash"
     cells.refuse(codes.isna() & ~is_named_cash, names, "is empty. Fill it in, or remove the row")
     return codes.str.replace(r"^CIK:", "cik:", regex=True).str.replace(r"^PERMCO:", "permco:", regex=True)

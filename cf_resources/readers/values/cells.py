@@ -19,6 +19,7 @@ from cf_resources.readers.formats.grid import Grid, normalize
 from cf_resources.readers.values.dates import AmbiguousDate, day_comes_first, parse_date
 from cf_resources.readers.values.numbers import AmbiguousNumber, comma_is_decimal, parse_number
 from cf_resources.settings import ReadingSettings
+from cf_resources.tickers import CASED
 
 # Only identifiers, dates and numbers have these. In other text, NA is a ticker and a CRSP flag.
 _NO_IDENTIFIER = r"|\.|--?|–|n/?a|#n/a(?: .*)?|<na>|null|none|nan"
@@ -113,6 +114,17 @@ class Cells:
         if (grouped := codes.str.fullmatch(_GROUPED)).any():
             codes = codes.mask(grouped, codes.str.replace(r"\D", "", regex=True))
         return codes.str.replace(r"^(\d+)\.0+$", r"\1", regex=True)
+
+    def ticker(self, *names: str) -> pd.Series:
+        """A code that keeps the small letters of a preferred, a right or a warrant: CpK is not CPK."""
+        written = self.text(*names)
+        distinct = pd.Series(written.dropna().unique(), dtype="str")
+        is_cased = distinct.str.fullmatch(CASED)
+        is_titled = distinct.str.fullmatch("[A-Z][a-z]+")
+        if (is_titled & ~is_cased).any():  # beside Aapl, Hp is HP
+            is_cased &= ~is_titled
+        codes = self.code(*names)
+        return codes.mask(written.isin(distinct[is_cased]), written) if is_cased.any() else codes
 
     def identifier(self, *names: str) -> pd.Series:
         """A code that rows are joined on. The NA that R writes for a missing one would make one firm of many."""

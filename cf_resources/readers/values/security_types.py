@@ -7,6 +7,8 @@ operating company's name holds: "Preferred Bank", "Northern Trust" and "Artisan 
 import numpy as np
 import pandas as pd
 
+from cf_resources.tickers import SIDE_ISSUE, ticker_symbol
+
 _REIT_SIC = 6798
 _FUND_SICS = (6722, 6726)
 # Oil and mineral royalties. Corporations have these codes too, so the name must also say "trust".
@@ -31,8 +33,6 @@ _REIT = (
 )
 _BANK = r"\bban(?:k|corp|cshares)|(?:&|\band) trust\b"
 _SAYS_COMMON = r"\b(?:common|ordinary) (?:stock|shares?)\b"
-# Preferreds, warrants, rights and units, as in BACpL, BAC.PRL, BAC-PL, ACME.WS and ACME.U.
-_MARKED_TICKER = r"[A-Z]+(?:(?:\.[A-Z])?(?:p[A-Z]?|r|w|rw)|[-./ ](?:PR[-./ ]?[A-Z]?|P[A-Z]|WS|WT|RT|UN?))"
 # Nasdaq's fifth letters for bonds, preferreds, rights, units and warrants. L is also GOOGL's.
 _FIFTH_LETTER = r"[A-Z]{4}[GHIMNOPRUWZ]"
 
@@ -45,7 +45,7 @@ def with_reits(security_type: pd.Series, sic: pd.Series) -> pd.Series:
 def true_types(security_type: pd.Series, name: pd.Series, ticker: pd.Series, sic: pd.Series) -> pd.Series:
     """The vendor's types, with `common` corrected where the name, the ticker or the industry code shows otherwise."""
     words = name.fillna("").astype("str").str.lower().str.replace(r"\s+", " ", regex=True)
-    symbol = ticker.fillna("").astype("str")
+    symbol = ticker.fillna("").map(ticker_symbol).astype("str")
     says = words.str.contains
     is_side_issue = symbol.str.fullmatch(_FIFTH_LETTER) & symbol.str[:4].isin(symbol)
     may_be_trust = ~says(_BANK)
@@ -53,7 +53,7 @@ def true_types(security_type: pd.Series, name: pd.Series, ticker: pd.Series, sic
     rules = (
         ("adr", says(_DEPOSITARY_RECEIPT)),
         ("other", says(_NOT_STOCK) | says(_PARTNERSHIP)),
-        ("other", symbol.str.fullmatch(_MARKED_TICKER) | (is_side_issue & ~says(_SAYS_COMMON))),
+        ("other", symbol.str.fullmatch(SIDE_ISSUE) | (is_side_issue & ~says(_SAYS_COMMON))),
         ("reit", sic.isin([_REIT_SIC]) | (says(_REIT) & may_be_trust)),
         ("other", says(_ROYALTY_TRUST) | (says(r"\btrust\b") & sic.isin(_ROYALTY_SICS))),
         ("fund", sic.isin(_FUND_SICS) | (says(_FUND) & may_be_trust)),

@@ -30,7 +30,7 @@ _FOREIGN_LISTING = (
 def security_rows(cells: Cells, tickers: pd.Series | None = None, **values: object) -> pd.DataFrame:
     """`values` beside each row's security."""
     security = cells.identifier("security_id")
-    ticker = without_us_suffix(cells.code("ticker", "symbol") if tickers is None else tickers)
+    ticker = without_us_suffix(cells.ticker("ticker", "symbol") if tickers is None else tickers)
     cells.require(security.fillna(ticker), "ticker", "symbol", "security_id")
     return pd.DataFrame({"security_id": security, "ticker": ticker, **values})
 

@@ -20,7 +20,7 @@ def _accounts(cells: Cells) -> pd.DataFrame:
     # A retirement plan shows its linked account as one line, and that account's own positions follow.
     if cells.code("account name").str.contains(_LINK).any():
         cells = cells.only(cells.code("description") != _LINK)
-    ticker, name = cells.code("symbol"), cells.text("description")
+    ticker, name = cells.ticker("symbol"), cells.text("description")
     cells.require(ticker.fillna(name), "symbol")
     kind = kinds_of(ticker, name)
     # Some exports put the amount of pending activity one column early.

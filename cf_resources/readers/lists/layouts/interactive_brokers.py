@@ -83,7 +83,7 @@ def _positions(cells: Cells, rates: Mapping[str, float], names: pd.Series) -> pd
     is_lot = cells.code("data discriminator", "level of detail") == "LOT"
     cells = cells if is_lot.all() else cells.only(~is_lot)
     symbol = ("symbol", "financial instrument")
-    ticker = cells.require(cells.code(*symbol), *symbol).str.replace(_VENUE, "", regex=True)
+    ticker = cells.require(cells.ticker(*symbol), *symbol).str.replace(_VENUE, "", regex=True)
     name = cells.text("description").fillna(ticker.map(names).astype("str"))
     # PortfolioAnalyst gives the class of asset under the name that the trading screen gives the symbol.
     classes = ["asset category", "asset class", *(["financial instrument"] if cells.has("close price") else [])]

@@ -14,7 +14,7 @@ def _read(file: ListFile) -> ListReading:
     first, *others = file.text.headers(*_HEADER)
     cells = next(sections(file, [first], [*others, *file.text.headers("fund holdings as of")]))
     asset_class = cells.require(cells.text("asset class"), "asset class").str.lower()
-    ticker = cells.code("ticker")
+    ticker = cells.ticker("ticker")
     is_stock = (asset_class == "equity") & (ticker.fillna("-").str.strip("-") != "")
     is_cash = asset_class.str.contains("cash|money market")
     kind = pd.Series("other", cells.rows).mask(is_stock, "stock").mask(is_cash, "cash")

@@ -23,7 +23,7 @@ def _read(file: ListFile) -> ListReading:
 
 
 def _account(cells: Cells) -> pd.DataFrame:
-    ticker, name = cells.require(cells.code("symbol"), "symbol"), cells.text("description")
+    ticker, name = cells.require(cells.ticker("symbol"), "symbol"), cells.text("description")
     stated = cells.text("security type", "asset type").str.lower()
     is_other = stated.str.contains("option|fixed income|futures") | ticker.str.startswith("FUTURES POSITIONS")
     kind = kinds_of(ticker, name).mask(is_other, "other").mask(stated.str.startswith("cash"), "cash")

@@ -10,7 +10,7 @@ _HEADER = ("name", "ticker", "identifier", "weight", "shares held")
 def _read(file: ListFile) -> ListReading:
     header = file.text.headers(*_HEADER)[0]
     cells = next(sections(file, [header]))
-    ticker, name, sector = cells.code("ticker"), cells.text("name"), cells.text("sector")
+    ticker, name, sector = cells.ticker("ticker"), cells.text("name"), cells.text("sector")
     kind = kinds_of(ticker, name)
     lines = position_lines(
         kind,

@@ -17,7 +17,7 @@ def _read(file: ListFile) -> ListReading:
 
 
 def _accounts(cells: Cells) -> pd.DataFrame:
-    ticker, name = cells.code("symbol"), cells.text("investment name", "fund name")
+    ticker, name = cells.ticker("symbol"), cells.text("investment name", "fund name")
     cells.require(ticker.fillna(name), "symbol")
     kind = kinds_of(ticker, name)
     return position_lines(
