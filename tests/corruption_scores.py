@@ -37,6 +37,11 @@ from tests.ticker_feed import LISTINGS, Feed
 
 OUTCOMES = ("mended", "excluded", "queued", "missed")
 WRONG = ("wrong_days", "false_actions", "false_zeros")
+# The rows can tell what is right, so for these an entry in the queue beside a wrong figure is a poor outcome.
+TELLING = (
+    "wrong frequency", "paid in advance", "yearly extra", "split by tax status", "restated stock dividend",
+    "colliding preferred",
+)  # fmt: skip
 # Why a sound row is left out. Every other reason is a fault, as is every repair and every doubt.
 ORDINARY = {
     "first_year", "no_dividend_a_year_before", "prior_already_matched", "after_last_day",
@@ -60,6 +65,12 @@ class Score:
     @property
     def caught(self):
         return (self.corruptions.outcome != "missed").mean()
+
+    @property
+    def settled(self):
+        """Of the kinds that the rows can tell, the share that leaves nothing wrong."""
+        telling = self.corruptions[self.corruptions.kind.isin(TELLING)]
+        return (~telling[list(WRONG)].any(axis="columns")).mean()
 
     @property
     def share_touched(self):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.corruption_scores import score
+from tests.corruption_scores import TELLING, score
 from tests.corruptions import KINDS
 
 pytestmark = [pytest.mark.xdist_group("corrupted_market"), pytest.mark.slow]
@@ -33,6 +33,13 @@ def test_nineteen_in_twenty_corruptions_are_mended_excluded_or_queued(scored):
     missed = scored.corruptions.query("outcome == 'missed'")
 
     assert scored.caught >= 0.95, missed.value_counts(["kind", "variety"]).to_string()
+
+
+def test_three_in_four_of_those_that_the_rows_can_tell_leave_nothing_wrong(scored):
+    outcomes = scored.corruptions[scored.corruptions.kind.isin(TELLING)]
+
+    assert outcomes.kind.nunique() == len(TELLING)
+    assert scored.settled >= 0.75, outcomes.value_counts(["kind", "outcome"], sort=False).to_string()
 
 
 def test_the_clean_market_is_all_but_untouched(scored):
