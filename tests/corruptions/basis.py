@@ -15,6 +15,7 @@ def restated(site, records, wholly, decimals=6):
     since = ALWAYS[0] if wholly else day - days(site.rng.integers(330, min((day - site.firm.start).days - 300, 1100)))
     splits = site.rows(SPLITS) if wholly else splits
     site.claim()
+    site.made.rivals += list(splits.index)
     for record in records:
         rows = site.rows(record)
         factor = pd.Series(1.0, rows.index)
