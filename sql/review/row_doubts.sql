@@ -6,7 +6,17 @@
 -- carries: file, row
 -- reason VARCHAR What is doubtful (docs/review.md)
 -- event_date DATE The day of the announcement that it bears on
-WITH rivals AS (
+WITH declared AS (
+    SELECT
+        whole_id, declaration_date,
+        lag(declaration_date) OVER history - declaration_date AS days_before_last,
+        abs(base_amount / lag(base_amount) OVER history - 1) > 0.002 AS has_changed
+    FROM whole_payments AS wholes
+    JOIN (SELECT payment_id AS whole_id, declaration_date FROM screened_payments) USING (whole_id)
+    WHERE whole_id NOT IN (SELECT payment_id FROM inferred_specials)
+    WINDOW history AS (PARTITION BY security_id ORDER BY due_on, known_on)
+),
+rivals AS (
     SELECT
         [copy.payment_id, kept.payment_id] AS ids, kept.known_on,
         CASE
@@ -36,6 +46,27 @@ found AS (
     SELECT payment_id, fault, known_on FROM linked_payments WHERE fault IN ('declared_in_the_future', 'impossible_amount')
     UNION ALL
     SELECT payment_id, 'impossible_ex_date', known_on FROM linked_payments WHERE has_wrong_ex_date
+    UNION ALL
+    SELECT payment_id, amount_doubts.reason, known_on
+    FROM amount_doubts
+    JOIN payment_parts USING (whole_id)
+    JOIN payment_bases USING (payment_id)
+    UNION ALL
+    SELECT payment_id, 'stale_declaration_date', ex_date FROM screened_payments WHERE has_stale_date
+    UNION ALL
+    -- A dividend may well be declared with the one before it. That matters only if the amount changes.
+    SELECT whole_id, 'early_declaration', declaration_date
+    FROM declared
+    WHERE days_before_last BETWEEN 15 AND 500
+        OR has_changed AND days_before_last >= -7 AND whole_id IN (SELECT payment_id FROM early_declarations)
+    UNION ALL
+    SELECT payment_id, 'capital_left_out', known_on FROM capital_payments JOIN linked_payments USING (payment_id) WHERE is_doubtful
+    UNION ALL
+    -- Two halves of the last dividend may as well be a cut to a half, reported twice.
+    SELECT payment_id, 'parts_or_copies', known_on
+    FROM (FROM payment_parts WHERE whole_id IN (SELECT whole_id FROM payment_parts WHERE whole_id <> payment_id))
+    JOIN linked_payments USING (payment_id)
+    QUALIFY count(*) OVER (PARTITION BY whole_id, amount, code) > 1
 )
 SELECT 'announcement' AS record, file, row, reason, max(event_date) AS event_date
 FROM found

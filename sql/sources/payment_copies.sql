@@ -7,13 +7,13 @@
 -- reason VARCHAR repeat, within a file; superseded, by another file or a cancellation
 -- declaration_date DATE The declaration date that the winner may take if it has none
 WITH usable AS NOT MATERIALIZED (
-    FROM linked_payments WHERE fault IS NULL
+    FROM believed_payments WHERE fault IS NULL
 ),
 reported AS MATERIALIZED (
     SELECT
         payment_id, security_id, source, file, ex_date, pay_date, known_on, due_on, frequency,
         (due_on - DATE '1800-01-01') // 42 AS block
-    FROM linked_payments
+    FROM believed_payments
     WHERE known_on NOT NULL AND amount NOT NULL
 ),
 -- Few rows have another close by, and only those are compared.
@@ -37,34 +37,53 @@ neighbours AS MATERIALIZED (
         WHERE one.file <> other.file
     )
 ),
+-- What is due on a day in its best file: all rows, and with equal ones counted once.
 due_days AS (
     SELECT
-        security_id, due_on, sum(DISTINCT amount::DECIMAL(38, 12))::DOUBLE AS total,
-        due_on - lag(due_on) OVER (PARTITION BY security_id ORDER BY due_on) AS gap
+        security_id, due_on, file_rank,
+        sum(amount::DECIMAL(38, 12))::DOUBLE AS total,
+        sum(DISTINCT amount::DECIMAL(38, 12))::DOUBLE AS distinct_total,
+        max(amount) AS largest
     FROM usable
-    WHERE kind <> 'special'
-    GROUP BY security_id, due_on
+    WHERE kind <> 'special' AND security_id IN (SELECT security_id FROM reported SEMI JOIN neighbours ON payment_id = winner_id)
+    GROUP BY security_id, due_on, file_rank
+    QUALIFY file_rank = min(file_rank) OVER (PARTITION BY security_id, due_on)
 ),
-habits AS (
+runs AS (
     SELECT
-        security_id, due_on, total AS last_amount,
-        list_sort([gap, lag(gap) OVER history, lag(gap, 2) OVER history], 'DESC')[2] AS usual_gap
+        due_days.*,
+        due_on - lag(due_on) OVER history AS gap,
+        count(*) FILTER (total = distinct_total) OVER history AS run,
+        -- A split explains a fall to a half as well as two halves do.
+        coalesce(splits.date >= lag(due_on) OVER history, false) AS follows_split,
+        total / lag(total) OVER history BETWEEN 0.97 AND if(total = distinct_total, 1.3, 1.5)
+            AND largest < 0.97 * lag(total) OVER history
+            AND NOT (total > distinct_total AND abs(distinct_total / lag(total) OVER history - 1) < 0.002) AS adds_up
     FROM due_days
-    WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
+    ASOF LEFT JOIN (FROM reported_splits WHERE ratio > 1.4) AS splits
+        ON splits.security_id = due_days.security_id AND due_on + 30 >= splits.date
+    WINDOW history AS (PARTITION BY due_days.security_id ORDER BY due_on)
 ),
--- Three dividends declared at once show their own rhythm, as when a quarterly payer turns monthly.
-schedules AS (
-    SELECT security_id, file, declaration_date, (max(due_on) - min(due_on)) / (count(DISTINCT due_on) - 1) AS declared_gap
-    FROM usable
-    WHERE kind <> 'special' AND declaration_date NOT NULL
-    GROUP BY ALL
-    HAVING count(DISTINCT due_on) >= 3 AND declared_gap BETWEEN 25 AND 35
+-- Equal rows are parts if they add up to the payment before them, and so are those that follow without a break.
+habits AS MATERIALIZED (
+    SELECT
+        security_id, due_on, file_rank,
+        coalesce(if(
+            total = distinct_total,
+            adds_up,
+            first(if(total > distinct_total, coalesce(adds_up AND NOT follows_split, false), NULL) IGNORE NULLS)
+                OVER (PARTITION BY security_id, run ORDER BY due_on)
+        ), false) AS is_in_parts,
+        if(is_in_parts, total, distinct_total) AS last_amount,
+        list_sort([gap, lag(gap) OVER history, lag(gap, 2) OVER history], 'DESC')[2] AS usual_gap
+    FROM runs
+    WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
 ),
 dated AS MATERIALIZED (
     SELECT
         *,
         -- Nearer than this to another payment, a row cannot be for a period of its own.
-        0.45 * least(coalesce(365 / nullif(frequency, 0), declared_gap, if(usual_gap > 25, usual_gap, 30)), 91) AS reach,
+        0.45 * least(coalesce(365 / nullif(frequency, 0), if(usual_gap > 25 AND n_declared < 3, usual_gap, 30)), 91) AS reach,
         -- In a file, what was known first holds. Of two amounts, a raise is the news and the old one is stale.
         (
             file_rank, NOT is_vouched, link = 'renamed', coalesce(declaration_date > due_on, true), known_on,
@@ -72,9 +91,13 @@ dated AS MATERIALIZED (
             coalesce(abs(ln(nullif(abs(amount), 0) / last_amount)), 0), due_on, coalesce(pay_date, due_on), amount, row
         ) AS standing
     FROM (
-        SELECT payments.*, last_amount, usual_gap, declared_gap
-        FROM (FROM linked_payments WHERE payment_id IN (SELECT winner_id FROM neighbours)) AS payments
-        LEFT JOIN schedules USING (security_id, file, declaration_date)
+        SELECT
+            payments.*, habits.last_amount, habits.usual_gap,
+            (payments.security_id, payments.due_on, payments.file_rank)
+                IN (SELECT (security_id, due_on, file_rank) FROM habits WHERE is_in_parts) AS is_part,
+            -- Three dividends declared at once and this close together are monthly, whatever the firm's habit was.
+            count(DISTINCT payments.due_on) OVER (PARTITION BY payments.security_id, file, known_on) AS n_declared
+        FROM (FROM believed_payments WHERE payment_id IN (SELECT winner_id FROM neighbours)) AS payments
         ASOF LEFT JOIN habits ON habits.security_id = payments.security_id AND payments.due_on - 14 > habits.due_on
     )
 ),
@@ -123,6 +146,24 @@ filed_copies AS MATERIALIZED (
                 BETWEEN -45 AND if(loser.ex_date IS NULL AND winner.amount = loser.amount, 70, 45)
         END
 ),
+-- A renamed ticker links to nothing, but its history repeats another source's to the day and the cent.
+echoes AS (
+    SELECT loser.payment_id, winner.payment_id AS winner_id, loser.security_id, winner.security_id AS other_id, ex_date
+    FROM usable AS winner
+    JOIN usable AS loser USING (declaration_date, ex_date, pay_date, amount)
+    WHERE loser.link = 'unlinked' AND winner.link <> 'unlinked' AND winner.source <> loser.source
+),
+-- Two firms may agree by chance, but not on most of their dividends while both are reported.
+echoed AS (
+    SELECT security_id, other_id
+    FROM (SELECT security_id, other_id, count(DISTINCT ex_date) AS n_echoes FROM echoes GROUP BY ALL)
+    JOIN (SELECT security_id AS other_id, min(ex_date) AS first_on, max(ex_date) AS last_on FROM usable GROUP BY ALL)
+        USING (other_id)
+    JOIN usable USING (security_id)
+    WHERE ex_date BETWEEN first_on AND last_on
+    GROUP BY security_id, other_id, n_echoes
+    HAVING 2 * n_echoes > count(DISTINCT ex_date)
+),
 pairs AS (
     SELECT
         loser.payment_id, winner.payment_id AS winner_id, loser.declaration_date,
@@ -140,6 +181,7 @@ pairs AS (
         WHEN winner.standing > loser.standing THEN false
         -- The ticker's earlier holder may have been another firm.
         WHEN loser.link = 'renamed' AND winner.link <> 'renamed' THEN true
+        WHEN in_one_file AND winner.is_part AND winner.due_on = loser.due_on THEN false
         WHEN in_one_file THEN winner.kind = loser.kind AND winner.code IS NOT DISTINCT FROM loser.code AND (
             same_amount AND (same_day OR same_period)
             -- Unless they are two parts of the usual dividend. Amounts further apart are a dividend and an extra.
@@ -157,10 +199,6 @@ pairs AS (
     FROM filed_copies
     WHERE winner_is_sure OR winner_id NOT IN (SELECT payment_id FROM filed_copies WHERE winner_is_sure)
     UNION ALL
-    -- A renamed ticker links to nothing, but its history repeats another source's to the day and the cent.
-    SELECT loser.payment_id, winner.payment_id, NULL, 'superseded'
-    FROM usable AS winner
-    JOIN usable AS loser USING (declaration_date, ex_date, pay_date, amount)
-    WHERE loser.link = 'unlinked' AND winner.link <> 'unlinked' AND winner.source <> loser.source
+    SELECT payment_id, winner_id, NULL, 'superseded' FROM echoes SEMI JOIN echoed USING (security_id, other_id)
 )
 SELECT payment_id, winner_id, max(reason) AS reason, min(declaration_date) AS declaration_date FROM pairs GROUP BY ALL

@@ -7,46 +7,122 @@
 WITH payments AS MATERIALIZED (
     FROM payment_bases WHERE kind <> 'special' AND NOT in_wrong_unit
 ),
+-- Few firms ever declare two rows on a day, and only those are looked at.
+candidates AS MATERIALIZED (
+    SELECT payments.*, code, kind = 'regular' OR is_capital AS is_typed
+    FROM payments
+    JOIN (SELECT payment_id, code, is_capital FROM linked_payments) USING (payment_id)
+    WHERE security_id IN (SELECT security_id FROM payments GROUP BY security_id, known_on HAVING count(*) > 1)
+),
+days AS (
+    SELECT
+        security_id, known_on, due_on, count(*) AS n_rows,
+        list(base_amount ORDER BY base_amount) AS amounts,
+        list_sum(amounts) AS total,
+        bool_and(kind = 'regular') AS all_regular,
+        count(DISTINCT coalesce(code, '')) = count(*) AS codes_differ,
+        codes_differ AND bool_and(is_typed) AND count(DISTINCT frequency) <= 1
+            OR bool_or(is_typed AND kind <> 'regular') AS differs_by_tax
+    FROM candidates
+    GROUP BY security_id, known_on, due_on
+),
+compared_days AS (
+    SELECT
+        *,
+        lag(total) OVER history AS last_total,
+        lag(amounts) OVER history AS last_amounts,
+        quantile_disc(total, 0.5) OVER (history ROWS BETWEEN 4 PRECEDING AND 1 PRECEDING) AS usual_total,
+        lag(amounts, 2) OVER history AS older_amounts,
+        -- Days of several rows in succession form a run.
+        count(*) FILTER (n_rows = 1) OVER history AS run
+    FROM days
+    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on)
+),
+evidence AS (
+    SELECT
+        *,
+        abs(total / last_total - 1) < 0.002 AS adds_up,
+        abs(last_total / list_sum(older_amounts) - 1) < 0.002 AND NOT list_has_any(last_amounts, older_amounts) AS varied,
+        n_rows > 2 AND abs((total - amounts[-1]) / last_total - 1) < 0.002 AS adds_up_without_largest,
+        -- No part is as large as the whole was.
+        list_bool_or([amount / last_total BETWEEN 0.999 AND 1.35 FOR amount IN amounts]) AS holds_last,
+        CASE
+            WHEN adds_up_without_largest THEN true
+            WHEN differs_by_tax THEN coalesce(NOT holds_last OR total / last_total <= 1.35, true)
+            WHEN holds_last THEN false
+            WHEN total / last_total > 1.5 THEN false
+            -- The last payment may itself have been an extra.
+            WHEN len(last_amounts) = 1 THEN adds_up OR NOT coalesce(list_has_any(amounts, older_amounts), false)
+                AND NOT list_bool_or([amount / usual_total BETWEEN 0.999 AND 1.35 FOR amount IN amounts])
+            -- A base stays while its extra varies. Parts vary while their sum stays.
+            WHEN adds_up AND (varied OR run = 0) AND NOT list_has_any(amounts, last_amounts) THEN true
+            WHEN adds_up AND run = 0 AND (all_regular OR codes_differ) THEN true
+        END AS verdict
+    FROM compared_days
+    WHERE n_rows > 1
+),
+-- A day that shows nothing new is like the one before. The firm's first has no year before it, and is like its second.
+split_days AS (
+    SELECT security_id, known_on, due_on, if(adds_up_without_largest, amounts[-1], NULL) AS extra_amount
+    FROM evidence
+    WINDOW history AS (PARTITION BY security_id, run ORDER BY known_on, due_on)
+    QUALIFY coalesce(last(verdict IGNORE NULLS) OVER history, last_total IS NULL AND lead(verdict) OVER history)
+),
+grouped AS MATERIALIZED (
+    SELECT
+        *,
+        split_days.due_on NOT NULL AND base_amount IS DISTINCT FROM extra_amount AS is_part,
+        if(is_part, min(payment_id) OVER (PARTITION BY security_id, known_on, due_on, is_part), payment_id) AS group_id
+    FROM candidates
+    LEFT JOIN split_days USING (security_id, known_on, due_on)
+),
 recent AS (
     SELECT
         *,
         [lag(base_amount, 1) OVER history, lag(base_amount, 2) OVER history,
             lag(base_amount, 3) OVER history, lag(base_amount, 4) OVER history] AS amounts,
         count(*) OVER (PARTITION BY security_id, known_on) AS n_declared
-    FROM payments
-    JOIN (SELECT payment_id, code FROM linked_payments) USING (payment_id)
-    WHERE security_id IN (SELECT security_id FROM payments GROUP BY security_id, known_on HAVING count(*) > 1)
-    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount, payment_id)
+    FROM (
+        SELECT
+            group_id, security_id, known_on, due_on, sum(base_amount ORDER BY base_amount) AS base_amount,
+            min(kind) AS kind, max(frequency) AS frequency, bool_or(is_vouched) AS is_vouched
+        FROM grouped
+        GROUP BY group_id, security_id, known_on, due_on
+    )
+    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount, group_id)
     QUALIFY n_declared > 1
 ),
--- The lower median of four survives two specials.
+-- The lower median of four survives two specials. Just after a cut, the last amount is the better guide.
 compared AS (
-    SELECT *, list_aggregate(first_value(amounts) OVER same_day, 'quantile_disc', 0.5) AS usual
+    SELECT
+        *,
+        list_aggregate(first_value(amounts) OVER same_day, 'quantile_disc', 0.5) AS usual,
+        least(usual, first_value(amounts[1]) OVER same_day) AS lowered
     FROM recent
-    WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on, base_amount, payment_id)
+    WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on, base_amount, group_id)
 ),
 -- Of the payments declared together, the one nearest the usual amount is the regular dividend.
 together AS (
     SELECT
         *,
-        first_value(payment_id) OVER nearest AS regular_id,
+        first_value(group_id) OVER nearest AS regular_id,
         first_value(base_amount) OVER nearest AS regular_amount,
-        kind = 'regular' AND code <> first_value(code) OVER nearest AS has_own_code,
-        abs(due_on - first_value(due_on) OVER nearest) AS spacing,
-        sum(base_amount) OVER (PARTITION BY security_id, known_on, due_on) AS day_total
+        abs(due_on - first_value(due_on) OVER nearest) AS spacing
     FROM compared
     WINDOW nearest AS (
         PARTITION BY security_id, known_on
-        ORDER BY NOT is_vouched, kind = 'unflagged', round(abs(ln(base_amount / usual)), 6), due_on, base_amount, payment_id
+        ORDER BY
+            NOT is_vouched, kind = 'unflagged',
+            round(least(abs(ln(base_amount / usual)), if(abs(base_amount / lowered - 1) < 0.002, 0.001, NULL)), 6),
+            due_on, base_amount, group_id
     )
 ),
 beside AS MATERIALIZED (
     SELECT payment_id
     FROM together
-    WHERE payment_id <> regular_id AND NOT is_vouched AND NOT CASE
-        -- Two parts of one dividend. With no history to tell, CRSP's parts differ in their tax code.
-        WHEN spacing < 14
-            THEN coalesce(abs(ln(day_total / usual)) < abs(ln(regular_amount / usual)), has_own_code, false)
+    JOIN (SELECT payment_id, group_id FROM grouped) USING (group_id)
+    WHERE group_id <> regular_id AND NOT is_vouched AND NOT CASE
+        WHEN spacing < 14 THEN false
         -- Dividends for successive periods are a period apart, or alike.
         WHEN kind = 'regular' AND spacing >= 0.75 * 365 / nullif(frequency, 0) THEN true
         WHEN spacing >= 70 OR n_declared > 2 THEN base_amount / regular_amount BETWEEN 0.8 AND 1.25

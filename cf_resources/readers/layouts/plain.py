@@ -37,6 +37,8 @@ def _announcements(cells: Cells) -> pd.DataFrame:
     events = stated_events(cells).fillna(events_of(code))
     if unknown := listed([repr(word[:40]) for word in code[events.isna()].dropna().unique()], 10):
         cells.note(f"types that are not known were read as unflagged: {unknown}")
+    # Which other distribution it is, such as a return of capital, may be said in `kind` alone.
+    code = code.fillna(cells.text("kind").where(events == "other"))
     return announcements(cells, events=events, frequency=stated_frequency(cells), code=code)
 
 

@@ -19,7 +19,7 @@ _EVENTS = {
     "unflagged": r"unflagged|(ordinary|cash)(dividend)?|dividend|income|final|(\d(st|nd|rd|th))?interim",
     "other": (
         r"other|stock(dividend)?|scrip|bonus(issue|shares?)|spinoff|splitoff|inspecie|entitlement|openoffer|misc"
-        r"|.*rights?(issue|redemption)?|.*cap(ital)?gains?|returnofcapital|returnprem|liquidat.*|partnershipdist"
+        r"|.*rights?(issue|redemption)?|.*cap(ital)?gains?|returnofcap(ital)?|capitalreturn|roc|returnprem|liquidat.*|partnershipdist"
         r"|interest(oncapital)?|prorata|estimated|forecast|projected|dailyaccrual"
     ),
 }
