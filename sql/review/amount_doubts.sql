@@ -39,7 +39,7 @@ compared AS MATERIALIZED (
 counted AS (
     SELECT
         *,
-        before || after AS around,
+        list_concat(before, after) AS around,
         len([other FOR other IN around IF other = paid]) AS n_repeats,
         -- An amount that the firm pays before and after this one, and more often.
         [
@@ -47,9 +47,11 @@ counted AS (
             IF other <> paid AND other IN after AND len([again FOR again IN around IF again = other]) > greatest(n_repeats, 2)
         ][1] AS resumed,
         CASE WHEN paid = round(paid, 2) THEN 0.01 WHEN paid = round(paid, 3) THEN 0.001 END AS last_digit,
-        -- An amount next to it that would round to it.
-        [other FOR other IN [resumed, before[1], after[1]] IF other <> paid AND abs(other - paid) < 0.51 * last_digit][1]
-            AS unrounded,
+        -- An amount next to it that would be rounded or cut off to it.
+        [
+            other FOR other IN [resumed, before[1], after[1]]
+            IF other <> paid AND (other - paid) / last_digit BETWEEN -0.51 AND 0.99
+        ][1] AS unrounded,
         len([other FOR other IN around IF other = unrounded]) AS n_unrounded
     FROM compared
 ),
@@ -59,7 +61,7 @@ judged AS (
         CASE
             -- Boards do not cut by a part of a cent, and a real rise to a round amount lasts.
             WHEN unrounded = resumed OR NOT is_near_split AND (
-                n_unrounded >= n_repeats AND if(unrounded = before[1], unrounded > paid, unrounded < paid)
+                n_repeats < 3 AND n_unrounded > n_repeats AND if(unrounded = before[1], unrounded > paid, unrounded < paid)
                 OR n_repeats = 0 AND n_unrounded IN (2, 3) AND len(before) = 4
             ) THEN 'rounded_amount'
             WHEN is_odd AND was_round AND NOT is_near_split AND (
@@ -70,8 +72,8 @@ judged AS (
             ) THEN 'foreign_amount'
             -- A large move that comes straight back is change_undone.
             WHEN abs(ln(paid / before[1])) > 0.15 AND abs(ln(after[1] / before[1])) < 0.3 * abs(ln(paid / before[1])) THEN NULL
-            -- Further down than the main currencies go, it is a cut that was restored.
-            WHEN paid / resumed >= 0.7 OR is_odd AND resumed NOT NULL
+            -- Paid four times, or further down than the main currencies go, it is the firm's own doing.
+            WHEN n_repeats < 3 AND paid / resumed >= 0.7 OR is_odd AND n_repeats < 3 AND resumed NOT NULL
                 OR n_repeats = 0 AND after[1] / before[1] BETWEEN 1 AND 1.15 AND paid NOT BETWEEN before[1] AND after[1]
                     AND (before[1] = before[2] OR after[1] = after[2])
                 THEN 'stray_amount'

@@ -40,7 +40,9 @@ compared AS (
         coalesce(factor, 1) AS split_factor,
         -- Amounts may or may not be restated for a split, so a split only widens the bounds.
         split_factor / lag(split_factor) OVER history AS split,
-        last(if(cash = total, {amount: cash, due_on: due_on, factor: split_factor}, NULL) IGNORE NULLS) OVER history AS ordinary
+        last(if(cash = total, cash, NULL) IGNORE NULLS) OVER history AS ordinary,
+        last(if(cash = total, due_on, NULL) IGNORE NULLS) OVER history AS ordinary_on,
+        split_factor / last(if(cash = total, split_factor, NULL) IGNORE NULLS) OVER history AS splits_since
     FROM days
     ASOF LEFT JOIN factors ON factors.security_id = days.security_id AND due_on > factors.date
     WINDOW history AS (PARTITION BY days.security_id ORDER BY due_on)
@@ -68,14 +70,13 @@ judged AS (
             WHEN cash = total THEN false
             WHEN last_total IS NULL THEN cash > 0 OR frequency NOT NULL
             -- Instalments of a liquidation are like each other, and far above the last ordinary dividend.
-            WHEN total / ordinary.amount * least(split_factor / ordinary.factor, 1)
-                > 1.5 * 1.2 ^ ((due_on - ordinary.due_on) / 365) THEN false
+            WHEN total / ordinary * least(splits_since, 1) > 1.5 * 1.2 ^ ((due_on - ordinary_on) / 365) THEN false
             WHEN cash = 0 THEN rise <= 1.5 AND (
                 fall >= 0.7 AND periods BETWEEN 0.7 AND 1.6 OR fall >= 0.4 AND periods BETWEEN 0.85 AND 1.15
                 OR abs(total / last_total - 1) < 0.01 AND periods > 1.6 AND gap BETWEEN 25 AND 100
             )
             -- Beside a dividend that is whole without it, it is an extra.
-            WHEN cash = last_total OR cash = last_cash AND cash = ordinary.amount THEN false
+            WHEN cash = last_total OR cash = last_cash AND cash = ordinary THEN false
             ELSE rise <= if(cash < last_total, 1.5, 1.35)
         END AS is_dividend,
         coalesce(NOT is_dividend AND cash < total AND rise <= 3 AND (cash > 0 OR periods BETWEEN 0.7 AND 1.6), false)

@@ -101,11 +101,16 @@ def test_a_raise_with_a_stale_date_does_not_show_early(built):
 
 @pytest.mark.parametrize(
     ("firm", "reasons"),
-    [("WITH_THE_LAST", ["early_declaration"]), ("TURNS_TO_FOUR_AT_ONCE", []), ("FOUR_AT_ONCE", []), ("TWO_AT_ONCE", [])],
+    [
+        ("WITH_THE_LAST", ["early_declaration"]),
+        ("TURNS_TO_FOUR_AT_ONCE", []),
+        ("FOUR_AT_ONCE", []),
+        ("TWO_AT_ONCE", []),
+    ],
 )
 def test_dividends_declared_at_once_keep_their_date(built, firm, reasons):
     assert built["screened_payments"].query("security_id == @firm").declaration_date.notna().all()
-    assert list(built["doubts"].query("security_id == @firm").reason) == reasons
+    assert list(built["doubts"].query("security_id == @firm and record == 'announcement'").reason) == reasons
 
 
 def test_a_copy_with_the_true_date_wins(built):

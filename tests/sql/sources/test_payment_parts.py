@@ -30,13 +30,13 @@ SPLITS = {
     "FIXED": WHOLE + [(0.6, 0.2)] * 6 + WHOLE,
     "SMALL_FIRST": WHOLE + [(0.04, 0.76)] * 6 + WHOLE,
     "HALVES": WHOLE + [(0.4, 0.4)] * 6 + WHOLE,
-    "NEAR_HALVES": WHOLE + [(0.403, 0.397), (0.44, 0.36), (0.4, 0.4), (0.37, 0.43)] + WHOLE,
-    "CHANGING": WHOLE + [(0.7, 0.1), (0.25, 0.55), (0.4, 0.4), (0.79, 0.01), (0.1, 0.7)] + WHOLE,
-    "THREE": WHOLE + [(0.4, 0.3, 0.1), (0.3, 0.3, 0.2), (0.5, 0.3), (0.2, 0.2, 0.4)] + WHOLE,
+    "NEAR_HALVES": [*WHOLE, (0.403, 0.397), (0.44, 0.36), (0.4, 0.4), (0.37, 0.43), *WHOLE],
+    "CHANGING": [*WHOLE, (0.7, 0.1), (0.25, 0.55), (0.4, 0.4), (0.79, 0.01), (0.1, 0.7), *WHOLE],
+    "THREE": [*WHOLE, (0.4, 0.3, 0.1), (0.3, 0.3, 0.2), (0.5, 0.3), (0.2, 0.2, 0.4), *WHOLE],
     "RAISED": WHOLE + [(0.6, 0.28)] * 3 + [(0.48, 0.48)] * 3 + [(0.96,)] * 3,
     "RAISED_HALVES": WHOLE + [(0.44, 0.44)] * 4 + [(0.5, 0.5)] * 4 + [(0.6, 0.6)] * 4 + [(1.2,)],
     "CUT": WHOLE + [(0.35, 0.15)] * 4 + [(0.5,)] * 2,
-    "NOW_AND_THEN": WHOLE + [(0.6, 0.2), (0.8,), (0.6, 0.2), (0.8,), (0.4, 0.4), (0.8,)],
+    "NOW_AND_THEN": [*WHOLE, (0.6, 0.2), (0.8,), (0.6, 0.2), (0.8,), (0.4, 0.4), (0.8,)],
     "CHANGING_FROM_THE_START": [(0.7, 0.1), (0.25, 0.55), (0.5, 0.3), (0.5, 0.3), *WHOLE],
 }
 # Without a label, these are also a base with an extra, or a row and its copy.
@@ -54,7 +54,7 @@ WITH_EXTRAS = {
     "STEADY_EXTRA": [(0.3,)] * 4 + [(0.3, 0.5)] * 3 + [(0.33, 0.5)] * 3 + [(0.33,)],
     "AFTER_A_CUT": [(0.6,)] * 4 + [(0.1,), (0.1, 0.23), (0.1,)],
     "TWICE_REPORTED": WHOLE + [(0.8, 0.8)] * 3 + WHOLE,
-    "RAISED_TWICE_REPORTED": WHOLE + [(0.9, 0.9), (0.9,)],
+    "RAISED_TWICE_REPORTED": [*WHOLE, (0.9, 0.9), (0.9,)],
 }
 
 
@@ -157,16 +157,19 @@ def test_the_payment_goes_on_however_it_is_reported(regular, firm, amounts):
     "firm", ["LIQUIDATING", "DOUBLED_AS_CAPITAL", "BETWEEN", "LARGE_BESIDE", "SMALL_BESIDE", "SPIN_OFF"]
 )
 def test_a_true_return_of_capital_is_no_dividend(built, regular, firm):
-    left_out = rows("SELECT security_id, list(DISTINCT reason) FROM screened_payments WHERE reason NOT NULL GROUP BY 1", built)
+    left_out = rows(
+        "SELECT security_id, list(DISTINCT reason) FROM screened_payments WHERE reason NOT NULL GROUP BY 1", built
+    )
 
     assert regular[firm] == [0.8] * 5
     assert left_out[firm] == ["not_a_cash_dividend"]
 
 
 def test_guesses_are_queued_and_labelled_parts_are_not(built):
-    firms = rows("SELECT reason, list(DISTINCT security_id ORDER BY security_id) FROM doubts GROUP BY 1", built)
+    query = "SELECT reason, list(DISTINCT security_id) FROM doubts WHERE record = 'announcement' GROUP BY 1"
+    firms = rows(query, built)
 
-    assert firms["capital_left_out"] == ["DOUBLED_AS_CAPITAL", "SMALL_BESIDE"]
+    assert sorted(firms["capital_left_out"]) == ["DOUBLED_AS_CAPITAL", "LIQUIDATING", "SMALL_BESIDE"]
     assert "BARE_HALVES" in firms["parts_or_copies"]
     assert not {"CODED_HALVES", "WORDED_HALVES", "CODED_CHANGING", "RETYPED"} & set().union(*firms.values())
 
@@ -195,7 +198,11 @@ LAYOUTS = {
         "7,CD,Q,R",
     ),
     "crsp_ciz_bare": ("permno,distype,disfreqtype,disdivamt,disdeclaredt,disexdt", "7,CD,Q", "7,CG,Q"),
-    "bloomberg": ("ticker,Dividend Type,Dividend Amount,Declared Date,Ex-Date", "OAK,Regular Cash", "OAK,Return of Capital"),
+    "bloomberg": (
+        "ticker,Dividend Type,Dividend Amount,Declared Date,Ex-Date",
+        "OAK,Regular Cash",
+        "OAK,Return of Capital",
+    ),
     "plain_type": ("ticker,type,amount,declaration_date,ex_date", "OAK,Regular", "OAK,Capital Gains"),
     "plain_kind": ("ticker,kind,amount,declaration_date,ex_date", "OAK,regular", "OAK,return_of_capital"),
     "polygon": ("ticker,dividend_type,cash_amount,declaration_date,ex_dividend_date", "OAK,CD", "OAK,LT"),
