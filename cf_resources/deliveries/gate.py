@@ -132,8 +132,10 @@ class _Screen:
         if suspects.empty or not any(fault[0] == rule for fault in self.accepted):
             return suspects
         faults = faults_in(_keyed(rule, suspects))
-        self.met |= self.accepted.intersection(faults)
-        return suspects[[fault not in self.accepted for fault in faults]]
+        # A fault may have been accepted before its security was known to be its ticker's earlier holder.
+        known = {f for f in faults if {f, (rule, f[1].partition("@")[0], *f[2:])} & self.accepted}
+        self.met |= known
+        return suspects[[fault not in known for fault in faults]]
 
 
 def _keyed(rule: str, faults: pd.DataFrame) -> pd.DataFrame:

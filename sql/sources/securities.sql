@@ -6,9 +6,27 @@
 -- source_rank INTEGER Place of the source in the order of precedence; 1 is trusted most
 -- reason VARCHAR Why the sample leaves it out; null when it is in
 -- is_firm_stock BOOLEAN True for a firm's common stock, in the sample or not; false for funds, preferreds, notes and partnerships
-WITH linked AS (
-    SELECT periods.* REPLACE (coalesce(periods.security_id, links.security_id) AS security_id)
+WITH turns AS MATERIALIZED (
+    SELECT ticker, identities.* FROM identities JOIN (SELECT DISTINCT ticker, symbol FROM ticker_mentions) USING (symbol)
+    WHERE identified_by <> 'source'
+),
+-- An earlier holder that no list describes stays in the sample as it was, but not under its successor's name.
+held AS (
+    SELECT periods.* REPLACE (
+        if(last_day < end_date, turns.security_id, periods.security_id) AS security_id,
+        greatest(start_date, first_day) AS start_date,
+        least(end_date, last_day) AS end_date,
+        if(last_day < end_date, NULL, periods.firm_id) AS firm_id,
+        if(last_day < end_date, NULL, periods.cik) AS cik,
+        if(last_day < end_date, NULL, name) AS name
+    )
     FROM listing_periods AS periods
+    LEFT JOIN turns ON turns.ticker = periods.ticker AND periods.security_id IS NULL
+        AND (end_date BETWEEN first_day AND last_day OR identified_by = 'rows' AND last_day BETWEEN start_date AND end_date)
+),
+linked AS (
+    SELECT periods.* REPLACE (coalesce(periods.security_id, links.security_id) AS security_id)
+    FROM held AS periods
     LEFT JOIN ticker_links AS links ON links.ticker = periods.ticker AND links.date = periods.end_date
     QUALIFY row_number() OVER (
         PARTITION BY coalesce(periods.security_id, links.security_id), source, start_date,

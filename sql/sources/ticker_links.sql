@@ -1,6 +1,5 @@
 -- The security behind each ticker on each date, for sources that give only tickers. Tickers are reused,
--- so the link is by date. A ticker that no source ties to an identifier is its own identifier, with the last
--- day of that use added if another firm has taken it since.
+-- so the link is by date, through identities.
 --
 -- layer: staging
 -- key: ticker, date
@@ -12,14 +11,19 @@ WITH named AS MATERIALIZED (
     FROM (SELECT DISTINCT ticker, date, symbol, spelling FROM ticker_mentions) AS mentions
     ASOF LEFT JOIN ticker_uses AS uses ON uses.symbol = mentions.symbol AND date <= last_day
 ),
+known_until AS (
+    SELECT security_id, max(coalesce(end_date, last_start)) AS last_known_on
+    FROM (SELECT *, max(start_date) OVER (PARTITION BY source) AS last_start FROM raw_securities)
+    GROUP BY ALL
+),
 listings AS MATERIALIZED (
-    SELECT *, ticker_symbol(ticker) AS dotted
-    FROM listing_periods
-    JOIN (
-        SELECT file, row, coalesce(end_date, max(start_date) OVER (PARTITION BY source)) AS known_through
-        FROM raw_securities
-    ) USING (file, row)
-    WHERE security_id IS NOT NULL AND EXISTS (FROM named)
+    SELECT
+        security_id, symbol AS dotted, share_class, ticker_symbol(trading_symbol) AS trading_symbol,
+        first_day AS start_date, last_day AS end_date,
+        if(last_known_on NOT NULL, least(last_day, last_known_on), NULL) AS known_through
+    FROM identities
+    JOIN known_until USING (security_id)
+    WHERE identified_by = 'source' AND EXISTS (FROM named)
 ),
 -- CRSP keeps the class apart from the ticker, so all classes claim the bare one. The lowest claim wins.
 holders AS (
@@ -30,7 +34,7 @@ holders AS (
         unnest([
             1, 1,
             CASE
-                WHEN trading_symbol <> ticker OR dotted || '.' || share_class IN (SELECT symbol FROM named) THEN 4
+                WHEN trading_symbol <> dotted OR dotted || '.' || share_class IN (SELECT symbol FROM named) THEN 4
                 WHEN share_class IS NULL THEN 2
                 ELSE 3
             END,
@@ -67,7 +71,7 @@ renamed AS (
     SELECT free.ticker, date, arg_min(tenures.security_id, (tenures.start_date, claim, tenures.security_id)) AS security_id
     FROM (FROM named ANTI JOIN held USING (ticker, date) WHERE last_day IS NULL) AS free
     JOIN tenures ON tenures.symbol = free.symbol AND date <= lingers_until AND claim < 5
-    JOIN listings ON listings.security_id = tenures.security_id AND date BETWEEN listings.start_date AND listings.end_date
+    JOIN listing_periods AS life ON life.security_id = tenures.security_id AND date BETWEEN life.start_date AND life.end_date
     GROUP BY ALL
 )
 SELECT
