@@ -43,8 +43,8 @@ tallies AS (
         firm_id, date,
         max(n_classes) OVER history AS n_classes,
         count(*) OVER history AS n_days,
-        avg((spread < 1.02)::INTEGER) OVER history >= 0.5 AS mostly_equal,
-        avg((spread < 1.1)::INTEGER) OVER history > 0.5 AS mostly_near
+        median(spread) OVER history < 1.02 AS mostly_equal,
+        median(spread) OVER history < 1.1 AS mostly_near
     FROM (FROM same_day UNION ALL FROM across_days)
     WHERE n_classes > 1
     WINDOW history AS (PARTITION BY firm_id ORDER BY date)
