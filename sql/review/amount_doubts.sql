@@ -9,31 +9,39 @@ WITH payments AS (
         whole_id, security_id, known_on, due_on, amount, base_amount,
         round(base_amount / amount, 6) AS factor,
         -- Most boards declare in quarters of a cent, or coarser.
-        abs(400 * amount - round(400 * amount)) > 1e-6 AS is_odd
+        abs(400 * amount - round(400 * amount)) > 1e-6 AS is_odd,
+        coalesce(abs(base_amount / lag(base_amount) OVER history - 1) > 2e-4, true) AS is_new
     FROM whole_payments
     WHERE whole_id NOT IN (SELECT payment_id FROM inferred_specials)
+    WINDOW history AS (PARTITION BY security_id ORDER BY due_on, known_on)
 ),
-listed AS (
-    SELECT
-        *,
-        list_reverse(list(base_amount) OVER (history ROWS BETWEEN 4 PRECEDING AND 1 PRECEDING)) AS earlier,
-        list(base_amount) OVER (history ROWS BETWEEN 1 FOLLOWING AND 4 FOLLOWING) AS later,
-        count(*) FILTER (NOT is_odd) OVER past >= greatest(3, count(*) FILTER (is_odd) OVER past + 2) AS was_round,
-        -- A split makes odd amounts, and boards round them.
-        min(factor) OVER nearby <> max(factor) OVER nearby AS is_near_split
+-- Amounts that differ only in a late decimal, as after a split, are one rate.
+rates AS (
+    SELECT *, last(if(is_new, base_amount, NULL) IGNORE NULLS) OVER (PARTITION BY security_id ORDER BY due_on, known_on) AS rate
     FROM payments
+),
+listed AS MATERIALIZED (
+    SELECT
+        whole_id, is_odd, round(amount, 6) AS paid, amount / rate AS per_share,
+        [lag(rate) OVER history, lag(rate, 2) OVER history, lag(rate, 3) OVER history, lag(rate, 4) OVER history] AS earlier,
+        [lead(rate) OVER history, lead(rate, 2) OVER history, lead(rate, 3) OVER history, lead(rate, 4) OVER history] AS later,
+        count(*) OVER past - sum(is_odd::INTEGER) OVER past >= greatest(3, sum(is_odd::INTEGER) OVER past + 2) AS was_round,
+        -- A split makes odd amounts, and boards round them.
+        lag(factor, 3, factor) OVER history <> lead(factor, 1, factor) OVER history AS is_near_split
+    FROM rates
     WINDOW
         history AS (PARTITION BY security_id ORDER BY due_on, known_on),
-        past AS (history ROWS BETWEEN 8 PRECEDING AND 1 PRECEDING),
-        nearby AS (history ROWS BETWEEN 3 PRECEDING AND 1 FOLLOWING)
+        past AS (history ROWS BETWEEN 8 PRECEDING AND 1 PRECEDING)
+    -- A rate that is paid four times running is the firm's own, unless the firm then goes back to the one before.
+    QUALIFY (rate = earlier[3] OR rate = later[3] OR rate = earlier[2] AND rate = later[1] OR rate = earlier[1] AND rate = later[2])
+            IS NOT true
+        OR rate <> earlier[4] AND rate <> later[4] AND earlier[4] = later[4]
 ),
--- For the row's own share, and with amounts that differ only in a late decimal made equal.
 compared AS MATERIALIZED (
     SELECT
-        whole_id, is_odd, was_round, is_near_split,
-        round(amount, 6) AS paid,
-        [if(abs(other / base_amount - 1) < 2e-4, paid, round(other * amount / base_amount, 6)) FOR other IN earlier] AS before,
-        [if(abs(other / base_amount - 1) < 2e-4, paid, round(other * amount / base_amount, 6)) FOR other IN later] AS after
+        whole_id, is_odd, paid, was_round, is_near_split,
+        [round(other * per_share, 6) FOR other IN earlier] AS before,
+        [round(other * per_share, 6) FOR other IN later] AS after
     FROM listed
 ),
 counted AS (
@@ -47,10 +55,10 @@ counted AS (
             IF other <> paid AND other IN after AND len([again FOR again IN around IF again = other]) > greatest(n_repeats, 2)
         ][1] AS resumed,
         CASE WHEN paid = round(paid, 2) THEN 0.01 WHEN paid = round(paid, 3) THEN 0.001 END AS last_digit,
-        -- An amount next to it that would be rounded or cut off to it.
+        -- The nearest other amount, on either side, if it would be rounded or cut off to this one.
         [
-            other FOR other IN [resumed, before[1], after[1]]
-            IF other <> paid AND (other - paid) / last_digit BETWEEN -0.51 AND 0.99
+            other FOR other IN [resumed, [one FOR one IN before IF one <> paid][1], [one FOR one IN after IF one <> paid][1]]
+            IF (other - paid) / last_digit BETWEEN -0.51 AND 0.99
         ][1] AS unrounded,
         len([other FOR other IN around IF other = unrounded]) AS n_unrounded
     FROM compared
@@ -59,24 +67,29 @@ judged AS (
     SELECT
         whole_id,
         CASE
-            -- Boards do not cut by a part of a cent, and a real rise to a round amount lasts.
-            WHEN unrounded = resumed OR NOT is_near_split AND (
-                n_repeats < 3 AND n_unrounded > n_repeats AND if(unrounded = before[1], unrounded > paid, unrounded < paid)
-                OR n_repeats = 0 AND n_unrounded IN (2, 3) AND len(before) = 4
+            -- Boards do not cut by a part of a cent, and a real rise to a round amount comes after a year at the old one.
+            WHEN unrounded = resumed OR n_repeats < 3 AND NOT is_near_split AND (
+                unrounded IN if(unrounded > paid, before, after) AND (n_unrounded > n_repeats OR n_unrounded + n_repeats = 3)
+                OR n_repeats = 0 AND n_unrounded IN (2, 3) AND before[4] NOT NULL
             ) THEN 'rounded_amount'
             WHEN is_odd AND was_round AND NOT is_near_split AND (
                 resumed NOT NULL
                 -- Paid once, and either the latest or in no fraction of a cent that a board would choose.
-                OR n_repeats = 0 AND (coalesce(len(after), 0) = 0 OR paid <> round(paid, 3) AND paid <> round(800 * paid) / 800)
-                OR paid <> before[4] AND list_bool_or([other < paid AND other >= before[4] FOR other IN after])
+                OR n_repeats = 0 AND (after[1] IS NULL OR paid <> round(paid, 3) AND paid <> round(800 * paid) / 800)
             ) THEN 'foreign_amount'
+            WHEN n_repeats >= 3 THEN NULL
             -- A large move that comes straight back is change_undone.
             WHEN abs(ln(paid / before[1])) > 0.15 AND abs(ln(after[1] / before[1])) < 0.3 * abs(ln(paid / before[1])) THEN NULL
-            -- Paid four times, or further down than the main currencies go, it is the firm's own doing.
-            WHEN n_repeats < 3 AND paid / resumed >= 0.7 OR is_odd AND n_repeats < 3 AND resumed NOT NULL
-                OR n_repeats = 0 AND after[1] / before[1] BETWEEN 1 AND 1.15 AND paid NOT BETWEEN before[1] AND after[1]
-                    AND (before[1] = before[2] OR after[1] = after[2])
-                THEN 'stray_amount'
+            -- Up to three amounts off the path between two rates. Further down than the main currencies go, it is a cut.
+            WHEN list_bool_or([
+                after[span[2]] / before[span[1]] BETWEEN 1 AND 1.25 AND (is_odd OR paid / before[span[1]] >= 0.7)
+                    AND (before[span[1]] = before[span[1] + 1] OR after[span[2]] = after[span[2] + 1])
+                    AND (
+                        list_max(list_concat(before[:span[1] - 1], [paid], after[:span[2] - 1])) < before[span[1]]
+                        OR list_min(list_concat(before[:span[1] - 1], [paid], after[:span[2] - 1])) > after[span[2]]
+                    )
+                FOR span IN [[1, 1], [1, 2], [2, 1], [1, 3], [2, 2], [3, 1]]
+            ]) AND (n_repeats = 0 OR resumed NOT NULL OR is_odd) THEN if(is_odd AND was_round, 'foreign_amount', 'stray_amount')
         END AS reason
     FROM counted
 )
