@@ -53,11 +53,14 @@ candidates AS MATERIALIZED (
         now.base_shares / prior_shares AS share_ratio,
         prior.shares_from_later AS prior_shares_from_later,
         now.n_payments / prior.n_payments AS count_ratio,
-        coalesce(prior.frequency / now.frequency, 1) AS length_ratio,
+        coalesce(prior.settled_frequency / now.frequency, 1) AS length_ratio,
         now.base_amount / prior.base_amount / count_ratio AS amount_ratio,
         least(now.amount, prior.amount) AS lesser_amount,
         prior.due_on AS prior_due_on,
-        now.frequency_is_stated AND prior.frequency_is_stated AS is_stated
+        CASE
+            WHEN 'pro_rated' IN (now.reading, prior.settled_reading) THEN 'pro_rated'
+            WHEN 'in_advance' IN (now.reading, prior.settled_reading) THEN 'paid_in_advance'
+        END AS odd_period
     FROM seekers AS now
     JOIN events AS prior
         ON prior.timing = now.timing AND prior.security_id = now.security_id
@@ -87,10 +90,7 @@ later_claims AS (
 pairs AS (
     SELECT
         *,
-        -- A late payment looks like a new frequency too, so the amount has to have moved in step. An annual
-        -- payer that turns quarterly often raises by much, and a payment is seldom nine months late.
-        length_ratio <> 1 AND abs(ln(amount_ratio / length_ratio)) < abs(ln(amount_ratio))
-            AND (is_stated OR amount_ratio / length_ratio BETWEEN 0.9 AND if(length_ratio <= 0.25, 1.6, 1.3)) AS is_rescaled,
+        length_ratio <> 1 AND abs(ln(amount_ratio / length_ratio)) < abs(ln(amount_ratio)) AS is_rescaled,
         count_ratio * if(is_rescaled, length_ratio, 1) AS period_ratio
     FROM nearest
 ),
@@ -136,8 +136,8 @@ SELECT
         WHEN prior_date IS NULL AND anniversary < first_day THEN 'first_year'
         WHEN prior_date IS NULL THEN 'no_dividend_a_year_before'
         WHEN event_id IN (FROM later_claims) THEN 'prior_already_matched'
-        WHEN is_stated AND length_ratio <> 1 AND NOT is_rescaled AND abs(ln(amount_ratio)) > 0.25
-            THEN 'frequency_changed'
+        WHEN length_ratio <> 1 AND NOT is_rescaled AND abs(ln(amount_ratio)) > 0.25 THEN 'frequency_changed'
+        WHEN odd_period IS NOT NULL AND NOT keep_specials THEN odd_period
         WHEN payment_id IN (SELECT payment_id FROM linked_payments WHERE is_vouched) THEN NULL
         WHEN share_ratio NOT BETWEEN 0.1 AND 10 THEN 'implausible_share_change'
         WHEN event_id IN (FROM other_firms) THEN 'perhaps_another_firm'

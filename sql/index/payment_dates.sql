@@ -2,15 +2,15 @@
 --
 -- layer: staging
 -- key: payment_id, timing
--- carries: payment_id, security_id, due_on, amount, base_amount, frequency
+-- carries: payment_id, security_id, due_on, amount, base_amount, gap
+-- frequency INTEGER Payments a year, where the source says
 -- timing VARCHAR announced, ex_dated or paid
 -- date DATE The declaration date, the ex-date or the pay date
 -- is_special BOOLEAN Whether it is a special dividend, flagged or inferred
--- gap INTEGER For a regular dividend, days from the latest ex-date among those known before it to its own
 -- reason VARCHAR Why the payment is left out under this timing; null when it is kept
-WITH flagged AS (
+WITH payments AS MATERIALIZED (
     SELECT
-        adjusted_payments.*, declaration_date, ex_date, pay_date, frequency, is_announced,
+        adjusted_payments.*, declaration_date, ex_date, pay_date, screened_payments.frequency, gap, is_announced,
         adjusted_payments.kind = 'special' OR rule IS NOT NULL AS is_special,
         CASE
             WHEN keep_specials THEN NULL
@@ -20,16 +20,8 @@ WITH flagged AS (
     FROM adjusted_payments
     JOIN screened_payments USING (payment_id)
     LEFT JOIN inferred_specials USING (payment_id)
+    LEFT JOIN (SELECT payment_id, gap FROM payment_parts JOIN payment_periods USING (whole_id)) USING (payment_id)
     CROSS JOIN sample_rules
-),
--- A payment whose declaration date is missing, or wrong and so out of order, still shows the rhythm.
-payments AS MATERIALIZED (
-    SELECT *, if(is_special, NULL, due_on - max(due_on) OVER earlier) AS gap
-    FROM flagged
-    WINDOW earlier AS (
-        PARTITION BY security_id, is_special ORDER BY known_on, due_on, payment_id
-        ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-    )
 )
 SELECT
     payment_id, security_id, due_on, amount, base_amount, frequency, is_special, gap,

@@ -12,11 +12,8 @@ WITH payments AS MATERIALIZED (
 )
 SELECT
     security_id, date, firm_id, ticker, name, industry, dollars, index_date, prior_date, reason,
-    -- The gap of a suspension would pass for a lower frequency.
-    12 * n_payments / coalesce(nullif(if(frequency_is_stated, frequency, quantile_disc(frequency, 0.6) OVER latest), 0), 4)
-        AS months
+    12 * n_payments / coalesce(frequency, 4) AS months
 FROM payments
 JOIN event_matches USING (payment_id)
-JOIN (SELECT timing, payment_id, n_payments, frequency, frequency_is_stated FROM dividend_events) USING (timing, payment_id)
+JOIN (SELECT timing, payment_id, n_payments, frequency FROM dividend_events) USING (timing, payment_id)
 WHERE timing = 'announced' AND dollars IS NOT NULL AND reason IS DISTINCT FROM 'no_price'
-WINDOW latest AS (PARTITION BY security_id ORDER BY date ROWS 2 PRECEDING)

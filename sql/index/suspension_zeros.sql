@@ -18,7 +18,7 @@ events AS MATERIALIZED (
     SELECT
         security_id, firm_id, ticker, name, industry, date, due_on, matches.dollars, prior_date, reason,
         (date + INTERVAL 1 YEAR)::DATE AS anniversary,
-        365 * n_payments // coalesce(nullif(frequency, 0), 4) AS period
+        365 * n_payments // coalesce(frequency, 4) AS period
     FROM payments
     JOIN event_matches AS matches USING (payment_id)
     JOIN (SELECT timing, payment_id, due_on, n_payments, frequency FROM dividend_events) USING (timing, payment_id)

@@ -14,13 +14,26 @@
 -- is_past BOOLEAN False for what lies beyond the data, such as the exit that will follow if nothing more is heard
 -- is_newcomer BOOLEAN True where the data cannot tell what the security paid before: an entry, or a first dividend with no share count a year old
 -- carries: in_sample
-WITH declarations AS (
+WITH histories AS (
+    SELECT
+        whole_id, follows_silence,
+        -- A large first payment has no row in regular_dividends.
+        if(run_length = 2 AND lag(frequency) OVER history IS NULL, lag(known_on) OVER history, known_on) AS started_on,
+        -- One-off payments of long ago are nothing to resume.
+        coalesce(bool_or(evidence = 'confirmed') OVER (history ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING), false)
+            AS had_rhythm
+    FROM payment_periods
+    WINDOW history AS (PARTITION BY security_id ORDER BY due_on, whole_id)
+),
+declarations AS (
     SELECT
         *,
         known_on AS date,
         product(ratio) OVER same_day AS day_ratio,
-        base_amount * frequency * base_shares AS rate
+        bool_or(follows_silence) OVER same_day AS ends_silence,
+        period_amount * frequency * base_shares AS rate
     FROM regular_dividends
+    JOIN histories USING (whole_id)
     WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on)
     QUALIFY due_on = max(due_on) OVER (PARTITION BY security_id, known_on)
 ),
@@ -49,7 +62,7 @@ stops AS (
 fates AS MATERIALIZED (
     SELECT
         spans.*, withdrawn_on, is_inferred,
-        greatest(due_on, spans.date) + 365 // frequency + 200 AS lapses_on,
+        greatest(next_due_on, spans.date) + 200 AS lapses_on,
         if(delisted_on > spans.date, delisted_on, NULL) AS leaves_on,
         -- A suspension announced with a last dividend takes hold the day after it.
         if(
@@ -68,9 +81,10 @@ declared AS (
     SELECT
         *,
         CASE
-            WHEN is_first THEN if(date <= (SELECT min(known_on) FROM regular_dividends) + 400, 'entry', 'initiation')
+            WHEN is_first THEN if(started_on <= (SELECT min(known_on) FROM regular_dividends) + 400, 'entry', 'initiation')
             WHEN lag(suspended_on IS NOT NULL AND withdrawn_on IS NOT NULL) OVER history THEN 'withdrawal'
-            WHEN lag(suspended_on IS NOT NULL OR gone_on < next_date) OVER history THEN 'resumption'
+            WHEN lag(suspended_on IS NOT NULL) OVER history THEN 'resumption'
+            WHEN ends_silence THEN if(had_rhythm, 'resumption', 'initiation')
             -- Amounts restated for a split differ by their rounding.
             WHEN ratio > 1.002 THEN 'raise'
             WHEN ratio < 0.998 THEN 'cut'

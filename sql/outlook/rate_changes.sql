@@ -12,7 +12,7 @@
 -- starts DOUBLE The part from a first dividend, or the first after a suspension
 -- stops DOUBLE The part from a suspension; positive when one is withdrawn as a hole in the feed
 -- share_counts DOUBLE The part from buybacks, issues and mergers, at the old dividend per share
--- other DOUBLE The part from a new estimate of the payments a year, and from changes per share of under 0.2%
+-- other DOUBLE The part from a new reading of the payment before, such as its frequency, and from changes per share of under 0.2%
 -- joined_data DOUBLE The rate of a payer that the data had not shown, or had shown with no share count
 -- left_data DOUBLE The rate of a payer that was delisted, left the index's universe, or fell silent with no suspension
 WITH states AS (

@@ -4,14 +4,15 @@
 -- layer: staging
 -- key: payment_id
 -- carries: payment_id
--- rule VARCHAR The rule that marked it: beside_regular, off_cycle, outsized, windfall or outsized_first
+-- rule VARCHAR The rule that marked it: beside_regular, yearly_extra, off_cycle, outsized, windfall or outsized_first
 WITH spaced AS (
     SELECT
         *,
         due_on - lag(due_on) OVER history AS gap,
         lag(base_amount) OVER history AS last_amount,
         lead(base_amount) OVER history AS next_amount,
-        frequency <> lag(frequency) OVER history AS has_new_frequency,
+        lag(frequency) OVER history AS last_frequency,
+        due_on - lag(due_on) OVER (PARTITION BY security_id, frequency ORDER BY known_on, due_on) AS own_gap,
         -- What is left of those declared together is alike. Three of them are a schedule.
         count(*) OVER (PARTITION BY security_id, known_on) >= 3 AS is_scheduled
     FROM whole_payments
@@ -29,8 +30,9 @@ judged AS (
     SELECT
         whole_id,
         list_aggregate(amounts, 'quantile_disc', 0.5) AS usual,
-        -- A high quantile of gaps survives the short ones of specials.
-        coalesce(365 / nullif(if(kind = 'regular', frequency, NULL), 0), list_aggregate(gaps, 'quantile_disc', 0.6)) AS usual_gap,
+        -- A high quantile of gaps survives the short ones of specials. One cell of the source does not overrule them.
+        coalesce(list_aggregate(gaps, 'quantile_disc', 0.6), 365 / nullif(last_frequency, 0)) AS usual_gap,
+        coalesce(kind = 'regular' AND frequency <> last_frequency, false) AS has_new_frequency,
         base_amount / usual AS multiple,
         coalesce(base_amount / last_amount BETWEEN 0.8 AND 1.25, false) AS repeats_last,
         100 * usual * amount / base_amount AS usual_cents,
@@ -40,7 +42,12 @@ judged AS (
         -- A source that calls it regular is believed up to twice as far.
         special_multiple * if(kind = 'regular', 2, 1) AS most,
         CASE
-            WHEN is_vouched OR has_new_frequency AND kind = 'regular' AND multiple < 15 THEN NULL
+            WHEN is_vouched THEN NULL
+            -- The source calls it yearly, but it comes between the firm's quicker payments, as it may have a year before.
+            WHEN has_new_frequency AND frequency = 1 AND usual_gap < 137 AND (
+                abs(gap) <= 0.75 * usual_gap OR abs(own_gap - 365) <= 45 AND NOT repeats_last
+            ) THEN 'yearly_extra'
+            WHEN has_new_frequency AND multiple < 15 AND (frequency < last_frequency OR gap * frequency / 365 > 0.6) THEN NULL
             -- A first payment has no year before it, so hindsight about it changes no day's reading.
             WHEN usual IS NULL THEN if(base_amount > most * next_amount, 'outsized_first', NULL)
             -- Ten dollars or more, from a firm that keeps no schedule.

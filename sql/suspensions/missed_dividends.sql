@@ -12,7 +12,7 @@ WITH payments AS MATERIALIZED (
         security_id,
         if(reason = 'declared_in_the_future', ex_date, coalesce(declaration_date, ex_date)) AS known_on,
         coalesce(ex_date, pay_date, declaration_date) AS due_on,
-        min(firm_id) AS firm_id, max(source) AS source, min(frequency) AS frequency,
+        min(firm_id) AS firm_id, max(source) AS source,
         bool_or(reason IS NULL OR NOT is_firm_dividend) AS shows_reporting
     FROM screened_payments
     WHERE kind IN ('regular', 'unflagged') AND known_on IS NOT NULL
@@ -26,34 +26,28 @@ spaced AS (
     SELECT
         *,
         max(due_on) OVER (history ROWS UNBOUNDED PRECEDING) AS last_ex_date,
-        lag(due_on, 1) OVER history AS due_1_back,
-        lag(due_on, 2) OVER history AS due_2_back,
-        lag(due_on, 3) OVER history AS due_3_back,
         lead(known_on) OVER history AS next_known_on
     FROM payments
     WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on)
 ),
 rhythms AS (
-    SELECT
-        *,
-        greatest(due_on - due_1_back, due_1_back - due_2_back, due_2_back - due_3_back) AS longest_gap,
-        (due_on - due_3_back) / 3 AS mean_gap
-    FROM spaced
-    WHERE due_3_back IS NOT NULL
+    -- A source that has just turned to a slower frequency may be right, so it is waited for.
+    SELECT security_id, known_on, due_on, next_due_on, run_length, 365 // least(frequency, stated_frequency) AS period
+    FROM payment_periods
+    WHERE reading <> 'extra'
+    QUALIFY due_on = max(due_on) OVER (PARTITION BY security_id, known_on)
 ),
 overdue AS (
     SELECT
-        *,
-        greatest(
-            365 // nullif(frequency, 0),
-            CASE WHEN longest_gap < 45 THEN 30 WHEN mean_gap < 137 THEN 91 WHEN mean_gap < 274 THEN 182 ELSE 365 END
-        ) AS period,
+        spaced.*,
         -- Annual and semi-annual dates wander more.
         greatest(grace_days, period // 3) AS grace,
-        last_ex_date + period AS expected_on,
+        greatest(last_ex_date + period, next_due_on) AS expected_on,
         expected_on + grace AS deadline
-    FROM rhythms, suspension_rules
-    WHERE longest_gap <= period + grace AND coalesce(next_known_on > deadline, true)
+    FROM spaced
+    ASOF JOIN rhythms ON rhythms.security_id = spaced.security_id AND spaced.known_on >= rhythms.known_on
+    CROSS JOIN suspension_rules
+    WHERE run_length >= 4 AND last_ex_date <= next_due_on + 365 AND coalesce(next_known_on > deadline, true)
 ),
 dated_listings AS (
     SELECT coalesce(security_id, ticker) AS security_id, start_date, end_date FROM raw_securities WHERE start_date IS NOT NULL

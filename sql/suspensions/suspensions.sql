@@ -14,12 +14,12 @@ WITH cases AS (
     FROM suspension_cases WHERE reason IS NULL
 ),
 regular_payments AS MATERIALIZED (
-    SELECT firm_id, security_id, ticker, name, industry, declaration_date, known_on, due_on, base_amount, in_sample
+    SELECT
+        firm_id, security_id, ticker, name, industry, declaration_date, known_on, due_on, base_amount, in_sample, run_length
     FROM screened_payments
-    JOIN (SELECT payment_id, known_on, due_on, base_amount, in_sample FROM payment_bases WHERE NOT in_wrong_unit)
-        USING (payment_id)
-    ANTI JOIN inferred_specials USING (payment_id)
-    WHERE kind <> 'special' AND firm_id IN (SELECT firm_id FROM cases)
+    JOIN (SELECT whole_id AS payment_id, known_on, due_on, base_amount, in_sample FROM whole_payments) USING (payment_id)
+    JOIN (SELECT whole_id AS payment_id, run_length FROM payment_periods) USING (payment_id)
+    WHERE firm_id IN (SELECT firm_id FROM cases)
 ),
 payments AS MATERIALIZED (
     SELECT
@@ -60,12 +60,14 @@ kept AS (
     QUALIFY status = 'confirmed'
         OR row_number() OVER (PARTITION BY firm_id, last_dividend_date ORDER BY date, status) = 1
 ),
--- A firm that did suspend stays away for longer, or comes back with less.
+-- A firm that did suspend stays away for longer, or comes back with less. One that turned to a slower rhythm missed nothing.
 holes AS (
     SELECT missed.firm_id, missed.date, next.known_on AS withdrawn_on
     FROM missed_dividends AS missed
-    JOIN regular_payments AS next ON next.security_id = missed.security_id AND next.known_on > missed.date
-    WHERE next.due_on - expected_on <= 1.5 * greatest(expected_on - last_ex_date, 91)
+    ASOF JOIN (
+        FROM regular_payments QUALIFY row_number() OVER (PARTITION BY security_id, known_on ORDER BY due_on) = 1
+    ) AS next ON next.security_id = missed.security_id AND missed.date < next.known_on
+    WHERE next.run_length > 1 OR next.due_on - expected_on <= 1.5 * greatest(expected_on - last_ex_date, 91)
         AND next.base_amount >= 0.95 * (
             SELECT min(base_amount)
             FROM regular_payments AS earlier

@@ -1,0 +1,170 @@
+-- What period each regular payment covers, and at what annual rate. The index, the suspensions and the outlook all
+-- read it here. A payment is read twice: with what was known on its day, and as the next payment settles it.
+--
+-- key: whole_id
+-- carries: whole_id, security_id, known_on, due_on, base_amount, gap, stated_frequency, frequency, evidence
+-- reading VARCHAR On its day: whole (one period's dividend), pro_rated, in_advance (several periods at once) or extra (in a period that is already covered)
+-- period_amount DOUBLE The dividend for one whole period: its own amount, or else the rate that it leaves in force. Times frequency, it is the annual rate
+-- ratio DOUBLE That annual rate over the last one that stands
+-- next_due_on DATE When the next regular payment should go ex, allowing for any that were paid in advance
+-- run_length INTEGER The payments in an unbroken rhythm up to this one
+-- settled_on DATE The day on which the next payment became known; null for the latest
+-- settled_reading VARCHAR The reading from that day on. It may also be one_off: an amount that came straight back
+-- settled_frequency INTEGER The frequency from that day on
+-- settled_amount DOUBLE The period_amount from that day on
+-- settled_ratio DOUBLE The ratio from that day on
+-- follows_silence BOOLEAN Whether it came over 200 days after it was due
+WITH listings AS (
+    SELECT security_id, max(end_date) AS listed_until FROM securities GROUP BY ALL
+),
+first_counts AS (
+    SELECT security_id, min(date) AS counted_from FROM share_counts GROUP BY ALL
+),
+-- A special of just a few periods' dividend may be those periods paid in advance. It is one if they do not come.
+advances AS (
+    SELECT whole_id, max(floor(extras.base_amount / regular.base_amount + 0.01))::INTEGER AS n_prepaid
+    FROM (FROM payment_bases WHERE kind = 'special' OR payment_id IN (SELECT payment_id FROM inferred_specials)) AS extras
+    ASOF JOIN (
+        FROM payment_rhythms
+        WHERE gap IS NOT NULL
+        QUALIFY due_on = max(due_on) OVER (PARTITION BY security_id, known_on)
+    ) AS regular ON regular.security_id = extras.security_id AND extras.known_on >= regular.known_on
+    WHERE extras.known_on <= regular.due_on + 365 // regular.frequency + 14
+        AND extras.base_amount / regular.base_amount BETWEEN 0.99 AND regular.frequency + 1.5
+        -- It may be at next year's higher rate.
+        AND extras.base_amount / regular.base_amount / floor(extras.base_amount / regular.base_amount + 0.01) < 1.12
+    GROUP BY ALL
+),
+lagged AS (
+    SELECT
+        *,
+        -- The decimals that the board, or a division, left.
+        len(rtrim(split_part(format('{:.6f}', amount), '.', 2), '0')) AS decimals,
+        lag(if(is_in_between, NULL, base_amount) IGNORE NULLS) OVER history AS last_amount,
+        lag(if(is_in_between, NULL, base_amount), 2 IGNORE NULLS) OVER history AS earlier_amount,
+        lag(if(is_in_between, NULL, decimals) IGNORE NULLS) OVER history AS last_decimals,
+        lag(if(is_in_between, NULL, frequency) IGNORE NULLS) OVER history AS last_frequency,
+        lag(evidence) OVER history = 'confirmed' AND frequency = last_frequency AS keeps_rhythm,
+        lead(known_on) OVER history AS settled_on,
+        lead(due_on) OVER history - due_on AS next_gap,
+        lead(base_amount) OVER history / base_amount AS next_step,
+        lead(decimals) OVER history AS next_decimals,
+        lead(frequency) OVER history AS next_frequency,
+        row_number() OVER history AS place
+    FROM payment_rhythms
+    WHERE gap IS NOT NULL OR NOT is_in_between
+    WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
+),
+on_the_day AS (
+    SELECT
+        *,
+        base_amount / last_amount AS step,
+        gap * frequency / 365 AS periods_since,
+        decimals >= 4 AND decimals > last_decimals AS is_odd,
+        last_amount / earlier_amount BETWEEN 0.998 AND 1.3 AS was_steady,
+        step BETWEEN 1.99 AND frequency + 1.01 AND abs(step - round(step)) < 0.01 AS is_multiple,
+        CASE
+            WHEN is_vouched OR NOT coalesce(keeps_rhythm AND was_steady, false) THEN 'whole'
+            WHEN is_multiple AND periods_since < 0.8 THEN 'in_advance'
+            -- The amount is the old rate for the days since the last one, or the firm is leaving.
+            WHEN abs(step - periods_since) < 0.035 AND (step < 0.93 OR is_odd AND abs(step - 1) > 0.02)
+                OR step < 0.98 AND (decimals >= 5 AND is_odd AND amount > 0.02 OR listed_until - due_on BETWEEN -5 AND 45)
+                THEN 'pro_rated'
+            ELSE 'whole'
+        END AS reading
+    FROM lagged
+    LEFT JOIN listings USING (security_id)
+    LEFT JOIN first_counts USING (security_id)
+    LEFT JOIN advances USING (whole_id)
+),
+settled AS (
+    SELECT
+        *,
+        -- The first payment of a new rhythm often comes on the old one's date, and only the next shows it.
+        if(
+            next_frequency <> frequency AND next_gap < 450 AND (
+                evidence <> 'confirmed' OR abs(ln(next_step)) < abs(ln(next_step * next_frequency / frequency))
+                    AND (abs(ln(step)) > 0.22 OR periods_since NOT BETWEEN 0.6 AND 1.4 OR next_frequency = last_frequency)
+            ) OR frequency IS NULL AND next_gap < 450,
+            next_frequency, frequency
+        ) AS settled_frequency,
+        next_gap * settled_frequency / 365 AS periods_until,
+        step * next_step AS both_steps,
+        CASE
+            WHEN is_in_between THEN 'extra'
+            WHEN is_vouched OR settled_on IS NULL THEN reading
+            WHEN place = 1 AND next_step < 1 / 3 THEN 'extra'
+            WHEN place = 1 AND periods_until < 1.5 AND (
+                decimals >= 4 AND decimals > next_decimals AND abs(ln(next_step)) > 0.03
+                -- A round amount may be a rate, unless the stock is as new as its dividend.
+                OR next_step > 1.25 AND counted_from > due_on - 200
+                    AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400
+            ) THEN 'pro_rated'
+            WHEN abs(ln(next_step)) < 0.002 OR settled_frequency <> last_frequency THEN 'whole'
+            WHEN step > 1.8 AND next_step < 0.8 AND periods_until + periods_since BETWEEN step + 0.3 AND step + 1.6
+                THEN 'in_advance'
+            WHEN reading <> 'whole' THEN reading
+            -- A board does not raise for one payment, nor cut a little for one. It may well cut deeply for one.
+            WHEN frequency >= 4 AND periods_until < 1.5 AND abs(ln(step)) > 0.002 AND (
+                abs(ln(both_steps)) < 0.002 AND step > 0.85
+                OR abs(ln(last_amount / earlier_amount)) < 0.002 AND both_steps BETWEEN 1 AND 1.25 AND next_step < 0.998
+            ) THEN 'one_off'
+            ELSE 'whole'
+        END AS settled_reading
+    FROM on_the_day
+),
+rates AS (
+    SELECT
+        *,
+        if(settled_reading = 'whole', base_amount * settled_frequency, NULL) AS own_rate,
+        -- A change that its own day did not see is news when the next payment bears it out.
+        lag(if(reading = 'whole', own_rate, NULL) IGNORE NULLS) OVER history AS known_rate,
+        lag(own_rate IGNORE NULLS) OVER history AS settled_rate,
+        if(reading = 'whole', base_amount, last_amount) AS period_amount,
+        round(365 / coalesce(frequency, 1))::INTEGER AS period,
+        -- A dividend that was brought forward leaves the next in its old place.
+        list_max([
+            if(lag(frequency) OVER history = frequency, lag(due_on) OVER history + 2 * period, NULL),
+            if(lag(frequency, 2) OVER history = frequency, lag(due_on, 2) OVER history + 3 * period, NULL),
+            if(lag(frequency, 3) OVER history = frequency, lag(due_on, 3) OVER history + 4 * period, NULL)
+        ]) AS usual_place,
+        CASE
+            WHEN n_prepaid IS NOT NULL THEN due_on + (n_prepaid + 1) * period
+            WHEN is_multiple AND keeps_rhythm THEN due_on - gap + (round(step)::INTEGER + 1) * period
+            WHEN usual_place > due_on + period + 2 * period // 5 AND keeps_rhythm THEN usual_place
+            ELSE due_on + period
+        END AS next_due_on,
+        CASE
+            WHEN settled_reading = 'in_advance' THEN due_on + next_gap
+            WHEN settled_frequency = frequency THEN next_due_on
+            ELSE due_on + 365 // coalesce(settled_frequency, 1)
+        END AS settled_due_on
+    FROM settled
+    WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
+),
+timed AS (
+    SELECT *, due_on - lag(settled_due_on) OVER (PARTITION BY security_id ORDER BY due_on) AS days_late FROM rates
+),
+runs AS (
+    SELECT
+        *,
+        max(if(coalesce(days_late > greatest(45, period // 3), true), place, NULL))
+            OVER (PARTITION BY security_id ORDER BY due_on ROWS UNBOUNDED PRECEDING) AS run_start
+    FROM timed
+)
+SELECT
+    whole_id, security_id, known_on, due_on, base_amount, gap, stated_frequency, frequency, evidence, reading, period_amount,
+    if(reading = 'whole', base_amount * frequency / known_rate, 1) AS ratio,
+    next_due_on,
+    place - run_start + 1 AS run_length,
+    settled_on, settled_reading, settled_frequency,
+    if(settled_reading = 'whole', base_amount, coalesce(last_amount, base_amount * next_step)) AS settled_amount,
+    if(settled_reading = 'whole', own_rate / settled_rate, 1) AS settled_ratio,
+    coalesce(days_late > 200, false) AS follows_silence
+FROM runs
+UNION ALL BY NAME
+SELECT
+    whole_id, security_id, known_on, due_on, base_amount, stated_frequency, frequency, evidence,
+    'extra' AS reading, 'extra' AS settled_reading, frequency AS settled_frequency, false AS follows_silence
+FROM payment_rhythms
+WHERE gap IS NULL AND is_in_between
