@@ -48,11 +48,12 @@ _DIVIDENDS = """
     JOIN (SELECT security_id, security FROM owners) USING (security_id)
     WHERE known_on >= first_day ORDER BY firm, known_on, security, ex_date, payment_id"""
 _ACTIONS = """
-    SELECT firm, date, states.ticker, if(is_inferred AND event = 'suspension', 'inferred', event) AS action,
-        if(event IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change,
-        change_dollars AS dollars
-    FROM payer_states AS states JOIN firms USING (firm_id)
-    WHERE is_past AND event NOT IN ('repeat', 'entry', 'exit') AND date >= first_day ORDER BY firm, date, security_id"""
+    SELECT firm, date, actions.ticker,
+        CASE WHEN reason NOT NULL THEN 'withdrawal' WHEN is_inferred THEN 'inferred' ELSE action END AS action,
+        if(action IN ('raise', 'cut'), try_cast(1e4 * (ratio - 1) AS INTEGER), NULL) AS change,
+        if(reason IS NULL, change_dollars, NULL) AS dollars
+    FROM settled_actions AS actions JOIN firms USING (firm_id)
+    WHERE (reason IS NULL OR action = 'suspension') AND date >= first_day ORDER BY firm, date, security_id"""
 _NEXT_PAYMENTS = """
     SELECT firm, security, date, outlook.ticker, status, declaration_date, ex_date, pay_date, amount, expected_amount,
         (1e4 * p_raise)::INTEGER AS raise, (1e4 * (p_cut + p_stop))::INTEGER AS cut
@@ -165,8 +166,10 @@ def _queries(warehouse: Connection) -> dict[str, str]:
 
     specials = "SELECT payment_id FROM inferred_specials" if has("inferred_specials") else "-1"
     queries = {"dividends": _DIVIDENDS.format(specials=specials)}
-    optional = {"dividend_actions": _ACTIONS, "firm_outlook": _NEXT_PAYMENTS}
-    queries |= {table: query for table, query in optional.items() if has(table)}
+    if has("dividend_actions", "settled_actions"):
+        queries["dividend_actions"] = _ACTIONS
+    if has("firm_outlook"):
+        queries["firm_outlook"] = _NEXT_PAYMENTS
     if has_column(warehouse, "firm_growth_outlook", "growth"):
         queries["firm_growth_outlook"] = _NEXT_YEAR
     if has("cut_risk"):

@@ -28,9 +28,10 @@ class Amounts:
 
     def __init__(self, habits: Habits) -> None:
         self._panel = panel = habits.panel
-        self._usual_rise, self._stated = habits.usual_rise, panel.rows.stated_amount.to_numpy()
+        self._usual_rise, stated = habits.usual_rise, panel.rows.stated_amount.to_numpy()
         # The product of the splits that lie behind each amount as it was stated.
-        self.factor = panel.amount / self._stated
+        self.factor = panel.cash / stated
+        self._stated = stated * (panel.amount / panel.cash)
         self._last_raise = panel.latest(panel.is_new_high)
         self._step = panel.amount * (1 - 1 / panel.ratio)
         self._month = month_numbers(panel.known) - month_numbers(panel.known.min())

@@ -29,8 +29,8 @@ def next_payments(month: Month, split_factors: pd.Series | None = None) -> pd.Da
         declaration_date=as_dates(panel.known[known]),
         ex_date=as_dates(panel.due[known]),
         pay_date=panel.rows.pay_date.to_numpy()[known],
-        amount=panel.amount[known],
-        expected_amount=panel.amount[known],
+        amount=panel.cash[known],
+        expected_amount=panel.cash[known],
         frequency=panel.frequency[known],
     )
     payments = pd.concat([declared, foreseen]).sort_values(["security_id", "ex_date"], ignore_index=True)

@@ -39,7 +39,7 @@ class Pairs:
         drift = np.abs(self._ex_dates - panel.due[before] - YEAR)
         is_paired = drift <= np.minimum(_DRIFT_PERIODS * YEAR / frequency, _DRIFT_DAYS)
         self._faults = {
-            "new_payer": oldest < panel.first[rows],
+            "new_payer": oldest < panel.first_whole[rows],
             "resumed": oldest < panel.run_start[rows],
             "missing_payment": (in_year & panel.is_filled[before]).any(axis=1),
             "irregular": (in_year & ~is_paired).any(axis=1),

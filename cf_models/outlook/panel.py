@@ -63,7 +63,9 @@ class Panel:
         self.rows = rows = _with_holes_filled(payments, self.states)
         self.firm, self.securities = pd.factorize(rows.security_id)
         self.due, self.known = day_numbers(rows.due_on), day_numbers(rows.known_on)
-        self.amount, self.shares = rows.base_amount.to_numpy(), rows.base_shares.fillna(0).to_numpy()
+        # A pro-rated payment, or several made at once, counts as one period's. `cash` is what was declared.
+        self.cash, self.shares = rows.base_amount.to_numpy(), rows.base_shares.fillna(0).to_numpy()
+        self.amount = rows.get("period_amount", rows.base_amount).to_numpy()
         self.frequency = rows.frequency.to_numpy(dtype=np.int64)
         self.industry = pd.Categorical(rows.industry, industries).codes.astype(np.int64)
         self.is_filled = rows.is_filled.to_numpy()
@@ -149,6 +151,20 @@ class Panel:
         """Whether half of the last year's ex-dates fell on the same weekday as a year before."""
         twin = np.maximum(self.index - self.frequency, self.first)
         return self.recent(np.where((self.due - self.due[twin]) % 7 == 0, 1, -1), 1) >= 0
+
+    @cached_property
+    def prepaid_until(self) -> np.ndarray:
+        """The next ex-date of a firm that may have paid some periods in advance, and otherwise its own."""
+        next_due = day_numbers(self.rows.get("next_due_on", self.rows.due_on))
+        return np.where(next_due > self.due + 1.4 * YEAR / self.frequency, next_due, self.due)
+
+    @cached_property
+    def first_whole(self) -> np.ndarray:
+        """The firm's first payment, or its second if the first was pro-rated."""
+        if "follows_stub" not in self.rows:
+            return self.first
+        second = np.minimum(self.first + 1, self.index)
+        return np.where(self.rows.follows_stub.to_numpy(bool)[second], second, self.first)
 
     @cached_property
     def level(self) -> np.ndarray:

@@ -91,7 +91,8 @@ class Upcoming:
         # A missing payment is a stop or a hole in the feed, in proportion to how often each happens.
         is_next, is_suspended = self.ahead == 1, spells.is_suspended[self.spell]
         is_sure = is_suspended & (~spells.is_inferred[self.spell] | (day >= spells.start[self.spell] + DOUBTED_FOR))
-        is_missing = is_next & (is_suspended | (day > self.ex_date + MISSING_AFTER))
+        due = np.maximum(self.ex_date, panel.prepaid_until[self.row])
+        is_missing = is_next & (is_suspended | (day > due + MISSING_AFTER))
         stopped = np.where(is_sure, 1, p_stop / (p_stop + expit(score["hole"])))
         p_stop, was_stop = np.where(is_missing, stopped, p_stop), p_stop
         goes_on = np.where(is_missing, (1 - stopped) / np.maximum(1 - was_stop, _TINY), 1)

@@ -16,7 +16,7 @@ _DIVIDENDS = """
     WITH parts AS (
         SELECT
             security_id, due_on, known_on, base_amount, true_amount, ticker, declaration_date, ex_date, pay_date,
-            bases.frequency, bases.kind <> 'special' AND inferred.payment_id NOT NULL AS is_inferred,
+            bases.kind <> 'special' AND inferred.payment_id NOT NULL AS is_inferred,
             bases.kind = 'special' OR is_inferred AS is_special
         FROM payment_bases AS bases
         JOIN screened_payments USING (payment_id, security_id)
@@ -27,38 +27,25 @@ _DIVIDENDS = """
         SELECT
             security_id, due_on, is_special, min(ticker) AS ticker, max(known_on) AS date,
             count(declaration_date) > 0 AS is_declared, max(ex_date) AS ex_date, max(pay_date) AS pay_date,
-            round(sum(true_amount), 8) AS amount, sum(base_amount) AS base, bool_and(is_inferred) AS is_inferred,
-            max(frequency) FILTER (frequency IN (1, 2, 4, 12)) AS stated
+            round(sum(true_amount), 8) AS amount, sum(base_amount) AS base, bool_and(is_inferred) AS is_inferred
         FROM parts
         GROUP BY security_id, due_on, is_special
     ),
-    spaced AS (
-        SELECT
-            *,
-            due_on - lag(due_on) OVER history AS gap,
-            if(NOT is_special AND gap < 450, base / lag(base) OVER history, NULL) AS step,
-            CASE WHEN gap < 45 THEN 12 WHEN gap < 137 THEN 4 WHEN gap < 274 THEN 2 WHEN gap < 450 THEN 1 END AS per_year
-        FROM payments
-        WINDOW history AS (PARTITION BY security_id, is_special ORDER BY due_on)
-    ),
-    -- A firm that goes from quarterly to monthly payments has not cut by two thirds. The source may say so, or the gap
-    -- before the payment, or the one to the next if that is declared too.
     compared AS (
         SELECT
             *,
-            [
-                stated / lag(stated) OVER history,
-                per_year / lag(per_year) OVER history,
-                lead(per_year) OVER history / per_year
-            ] AS quickenings
-        FROM spaced
+            if(NOT is_special AND due_on - lag(due_on) OVER history < 450, base / lag(base) OVER history, NULL) AS step
+        FROM payments
+        LEFT JOIN (SELECT security_id, due_on, ratio FROM payment_periods WHERE reading <> 'extra')
+            USING (security_id, due_on)
         WINDOW history AS (PARTITION BY security_id, is_special ORDER BY due_on)
     )
     SELECT
         security_id, ticker, date, is_declared, is_inferred, ex_date, pay_date, amount, base AS base_amount,
         round(amount / step, 8) AS previous_amount,
         round(step - 1, 6) AS change,
-        [round(step * q - 1, 6) FOR q IN quickenings IF q <> 1 AND step * q BETWEEN 0.8 AND 1.25][1] AS annual_change,
+        -- A firm that goes from quarterly to monthly payments has not cut by two thirds.
+        if(abs(ratio / step - 1) > 0.001, round(ratio - 1, 6), NULL) AS annual_change,
         CASE
             WHEN is_special THEN 'special'
             WHEN step IS NULL THEN 'start'
@@ -79,7 +66,7 @@ _SUSPENSIONS = """
     JOIN classes USING (firm_id)
     WHERE date > $since AND date <= $night AND coalesce(end_date > $night, true)"""
 _LATEST_RISKS = "FROM cut_risk WHERE date > $since AND date = (SELECT max(date) FROM cut_risk WHERE date <= $night)"
-TABLES_READ = ("payment_bases", "screened_payments", "inferred_specials", "suspensions", "cut_risk")
+TABLES_READ = ("payment_bases", "screened_payments", "inferred_specials", "payment_periods", "suspensions", "cut_risk")
 
 
 class Event(BaseModel):

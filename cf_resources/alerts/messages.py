@@ -67,7 +67,7 @@ def _dividend(alert: Alert) -> str:
     if alert.kind == "start":
         return f"pays {amount}, with no regular dividend in the 15 months before"
     if alert.annual_change is not None:
-        return f"pays {amount} after {previous}, at new intervals: {alert.annual_change:+.1%} for a year"
+        return f"pays {amount} after {previous}, for a period of another length: {alert.annual_change:+.1%} for a year"
     if alert.kind == "unchanged":
         return f"pays {amount}, unchanged"
     return (

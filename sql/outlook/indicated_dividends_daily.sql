@@ -10,8 +10,8 @@
 -- n_cuts INTEGER Cuts on the day
 -- n_starts INTEGER Initiations and resumptions on the day
 -- n_stops INTEGER Suspensions on the day, less those withdrawn
--- increases DOUBLE Annual dollars added by raises, initiations and resumptions
--- decreases DOUBLE Annual dollars taken away by cuts and suspensions, less those of suspensions withdrawn
+-- increases DOUBLE Annual dollars added by raises, initiations and resumptions, less those of raises withdrawn
+-- decreases DOUBLE Annual dollars taken away by cuts and suspensions, less those withdrawn
 WITH states AS (
     SELECT
         *,
@@ -28,6 +28,10 @@ flows AS (
     SELECT date, industry, event, change, rate, pays FROM states
     UNION ALL
     SELECT next_date, industry, NULL, 0, -rate, -pays FROM states WHERE next_date IS NOT NULL
+    UNION ALL
+    SELECT withdrawn_on, industry, 'no_' || action, -coalesce(change_dollars, 0)::DECIMAL(38, 2), 0, 0
+    FROM withdrawn_actions
+    WHERE action IN ('raise', 'cut') AND reason <> 'known_before'
 ),
 days AS (
     SELECT
@@ -36,8 +40,8 @@ days AS (
         count(*) FILTER (event = 'cut') AS n_cuts,
         count(*) FILTER (event IN ('initiation', 'resumption')) AS n_starts,
         count(*) FILTER (event = 'suspension') - count(*) FILTER (event = 'withdrawal') AS n_stops,
-        sum(change) FILTER (event IN ('raise', 'initiation', 'resumption')) AS increases,
-        -sum(change) FILTER (event IN ('cut', 'suspension', 'withdrawal')) AS decreases
+        sum(change) FILTER (event IN ('raise', 'initiation', 'resumption', 'no_raise')) AS increases,
+        -sum(change) FILTER (event IN ('cut', 'suspension', 'withdrawal', 'no_cut')) AS decreases
     FROM flows
     JOIN calendar USING (date)
     GROUP BY GROUPING SETS ((trading_day, industry), (trading_day))

@@ -16,6 +16,26 @@ found AS (
     WHERE rule = 'outsized' OR kind = 'regular'
     UNION ALL
     SELECT
+        whole_id,
+        CASE
+            WHEN settled_reading = 'pro_rated' THEN 'pro_rated'
+            WHEN settled_reading = 'in_advance' THEN 'paid_in_advance'
+            WHEN settled_reading = 'extra' AND reading = 'whole' THEN 'off_schedule'
+            WHEN settled_reading = 'one_off' THEN 'change_undone'
+            -- A round amount that fits a short last period may as well be a cut.
+            WHEN settled_on IS NULL AND ratio < 0.95 AND abs(ratio - gap * frequency / 365) < 0.04 THEN 'pro_rated'
+            WHEN reading NOT IN ('whole', settled_reading) THEN 'taken_for_odd_period'
+            -- A column that is wrong throughout is queued once.
+            WHEN stated_frequency <> settled_frequency AND NOT coalesce(was_overruled, false) THEN 'frequency_disagrees'
+        END AS doubt,
+        known_on
+    FROM (
+        SELECT *, lag(stated_frequency <> settled_frequency) OVER (PARTITION BY security_id ORDER BY due_on, whole_id) AS was_overruled
+        FROM payment_periods
+    )
+    WHERE doubt IS NOT NULL
+    UNION ALL
+    SELECT
         payment_id,
         CASE
             WHEN reason IN ('implausible_amount_change', 'implausible_share_change') THEN reason

@@ -40,6 +40,8 @@ lagged AS (
         *,
         -- The decimals that the board, or a division, left.
         len(rtrim(split_part(format('{:.6f}', amount), '.', 2), '0')) AS decimals,
+        -- Boards go down to eighths of a cent.
+        decimals >= 4 AND abs(800 * amount - round(800 * amount)) > 1e-4 AND amount > 0.02 AS is_uneven,
         lag(if(is_in_between, NULL, base_amount) IGNORE NULLS) OVER history AS last_amount,
         lag(if(is_in_between, NULL, base_amount), 2 IGNORE NULLS) OVER history AS earlier_amount,
         lag(if(is_in_between, NULL, decimals) IGNORE NULLS) OVER history AS last_decimals,
@@ -50,6 +52,7 @@ lagged AS (
         lead(base_amount) OVER history / base_amount AS next_step,
         lead(decimals) OVER history AS next_decimals,
         lead(frequency) OVER history AS next_frequency,
+        lead(evidence) OVER history AS next_evidence,
         row_number() OVER history AS place
     FROM payment_rhythms
     WHERE gap IS NOT NULL OR NOT is_in_between
@@ -60,16 +63,15 @@ on_the_day AS (
         *,
         base_amount / last_amount AS step,
         gap * frequency / 365 AS periods_since,
-        decimals >= 4 AND decimals > last_decimals AS is_odd,
+        is_uneven AND decimals > last_decimals AS is_odd,
         last_amount / earlier_amount BETWEEN 0.998 AND 1.3 AS was_steady,
         step BETWEEN 1.99 AND frequency + 1.01 AND abs(step - round(step)) < 0.01 AS is_multiple,
         CASE
             WHEN is_vouched OR NOT coalesce(keeps_rhythm AND was_steady, false) THEN 'whole'
             WHEN is_multiple AND periods_since < 0.8 THEN 'in_advance'
-            -- The amount is the old rate for the days since the last one, or the firm is leaving.
-            WHEN abs(step - periods_since) < 0.035 AND (step < 0.93 OR is_odd AND abs(step - 1) > 0.02)
-                OR step < 0.98 AND (decimals >= 5 AND is_odd AND amount > 0.02 OR listed_until - due_on BETWEEN -5 AND 45)
-                THEN 'pro_rated'
+            WHEN step < 0.98 AND (is_odd OR listed_until - due_on BETWEEN -5 AND 45) THEN 'pro_rated'
+            -- The old rate, for a longer period than usual.
+            WHEN is_odd AND step > 1.15 AND abs(step - periods_since) < 0.04 THEN 'pro_rated'
             ELSE 'whole'
         END AS reading
     FROM lagged
@@ -95,7 +97,7 @@ settled AS (
             WHEN is_vouched OR settled_on IS NULL THEN reading
             WHEN place = 1 AND next_step < 1 / 3 THEN 'extra'
             WHEN place = 1 AND periods_until < 1.5 AND (
-                decimals >= 4 AND decimals > next_decimals AND abs(ln(next_step)) > 0.03
+                is_uneven AND decimals > next_decimals AND abs(ln(next_step)) > 0.03
                 -- A round amount may be a rate, unless the stock is as new as its dividend.
                 OR next_step > 1.25 AND counted_from > due_on - 200
                     AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400
@@ -116,10 +118,16 @@ settled AS (
 rates AS (
     SELECT
         *,
-        if(settled_reading = 'whole', base_amount * settled_frequency, NULL) AS own_rate,
+        if(settled_reading = 'whole', {
+            amount: base_amount, frequency: settled_frequency, is_sure: 'confirmed' IN (evidence, next_evidence)
+        }, NULL) AS own_rate,
         -- A change that its own day did not see is news when the next payment bears it out.
         lag(if(reading = 'whole', own_rate, NULL) IGNORE NULLS) OVER history AS known_rate,
         lag(own_rate IGNORE NULLS) OVER history AS settled_rate,
+        base_amount / known_rate.amount AS known_step,
+        base_amount / settled_rate.amount AS settled_step,
+        known_step * frequency / known_rate.frequency AS known_change,
+        settled_step * settled_frequency / settled_rate.frequency AS settled_change,
         if(reading = 'whole', base_amount, last_amount) AS period_amount,
         round(365 / coalesce(frequency, 1))::INTEGER AS period,
         -- A dividend that was brought forward leaves the next in its old place.
@@ -130,12 +138,12 @@ rates AS (
         ]) AS usual_place,
         CASE
             WHEN n_prepaid IS NOT NULL THEN due_on + (n_prepaid + 1) * period
-            WHEN is_multiple AND keeps_rhythm THEN due_on - gap + (round(step)::INTEGER + 1) * period
+            WHEN is_multiple AND keeps_rhythm THEN due_on - gap::INTEGER + (round(step)::INTEGER + 1) * period
             WHEN usual_place > due_on + period + 2 * period // 5 AND keeps_rhythm THEN usual_place
             ELSE due_on + period
         END AS next_due_on,
         CASE
-            WHEN settled_reading = 'in_advance' THEN due_on + next_gap
+            WHEN settled_reading = 'in_advance' THEN due_on + next_gap::INTEGER
             WHEN settled_frequency = frequency THEN next_due_on
             ELSE due_on + 365 // coalesce(settled_frequency, 1)
         END AS settled_due_on
@@ -154,12 +162,21 @@ runs AS (
 )
 SELECT
     whole_id, security_id, known_on, due_on, base_amount, gap, stated_frequency, frequency, evidence, reading, period_amount,
-    if(reading = 'whole', base_amount * frequency / known_rate, 1) AS ratio,
+    -- To learn a frequency that was only a guess changes no rate.
+    CASE
+        WHEN reading <> 'whole' THEN 1
+        WHEN known_rate.is_sure OR abs(ln(known_change)) < abs(ln(known_step)) THEN known_change
+        ELSE known_step
+    END AS ratio,
     next_due_on,
     place - run_start + 1 AS run_length,
     settled_on, settled_reading, settled_frequency,
     if(settled_reading = 'whole', base_amount, coalesce(last_amount, base_amount * next_step)) AS settled_amount,
-    if(settled_reading = 'whole', own_rate / settled_rate, 1) AS settled_ratio,
+    CASE
+        WHEN settled_reading <> 'whole' THEN 1
+        WHEN settled_rate.is_sure OR abs(ln(settled_change)) < abs(ln(settled_step)) THEN settled_change
+        ELSE settled_step
+    END AS settled_ratio,
     coalesce(days_late > 200, false) AS follows_silence
 FROM runs
 UNION ALL BY NAME

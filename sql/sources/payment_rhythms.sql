@@ -79,19 +79,26 @@ habits AS (
     SELECT
         *,
         lag(if(was_extra, NULL, gap) IGNORE NULLS) OVER history AS last_gap,
+        lag(if(was_extra, NULL, gap), 2 IGNORE NULLS) OVER history AS earlier_gap,
+        lag(if(was_extra, NULL, coalesce(shown, 0)) IGNORE NULLS) OVER history AS last_shown,
         CASE
             WHEN stated = shown THEN stated
             -- An interim and a final dividend divide the year unevenly.
-            WHEN abs(gap + last_gap - 365) <= 25 AND least(gap, last_gap) > 105 THEN 2
-            WHEN shown = lag(if(was_extra, NULL, coalesce(shown, 0)) IGNORE NULLS) OVER history
-                AND (shown < 12 OR lag(shown, 2) OVER history = 12) THEN shown
+            WHEN abs(gap + last_gap - 365) <= 25 AND least(gap, last_gap) > 105 AND coalesce(abs(gap - earlier_gap) <= 25, true)
+                THEN 2
+            -- Holes lengthen a gap or two, and payments that are brought forward shorten them.
+            WHEN shown = last_shown AND (
+                shown = 4 OR shown = 1 OR shown = lag(if(was_extra, NULL, coalesce(shown, 0)), 2 IGNORE NULLS) OVER history
+                OR shown = 2 AND abs(gap + last_gap - 365) <= 25
+            ) THEN shown
         END AS confirmed,
         CASE
             WHEN gap IS NULL OR gap >= 450 THEN stated
             WHEN stated IS NOT NULL THEN NULL
+            WHEN shown = 12 AND last_gap >= 45 THEN NULL
             WHEN may_be_special OR shown = 12 THEN if(abs(gap - 365 / shown) <= 20 AND step BETWEEN 0.8 AND 1.25, shown, NULL)
             -- Holes only lengthen gaps, so the shorter of two is believed.
-            ELSE greatest(shown, if(last_gap >= 45, lag(shown) OVER history, NULL))
+            ELSE greatest(shown, if(last_gap >= 45, last_shown, NULL))
         END AS hinted
     FROM classed
     WINDOW history AS (PARTITION BY security_id ORDER BY place)
@@ -118,11 +125,12 @@ decided AS (
         END AS claimed,
         [each * claimed / habit FOR each IN [step, two_steps] IF abs(ln(each)) > 0.35] AS annual_steps,
         CASE
-            WHEN confirmed IS NOT NULL THEN confirmed
+            WHEN stated = shown AND claimed = stated THEN stated
             WHEN claimed <> habit AND list_bool_or([
                 each BETWEEN if(stated IS NULL, 0.8, 0.65) AND if(stated IS NULL AND claimed < 3 * habit, 1.3, 1.6)
                 FOR each IN annual_steps
             ]) THEN claimed
+            WHEN confirmed IS NOT NULL THEN confirmed
             WHEN fits AND shown = habit THEN habit
             -- No hole shortens a gap: a new amount that is repeated early is on a quicker rhythm.
             WHEN fits AND shown > habit AND stated IS NULL AND abs(ln(step)) < 0.002 AND abs(ln(two_steps)) > 0.35 THEN shown

@@ -87,6 +87,15 @@ _GROWTH = Range(-100, 100, usual=(-5, 5))
 _SCOPE = {"growth p05 p95 dollar_growth": _GROWTH, "raises losses": NOT_NEGATIVE}
 _FORECAST = Ranges(_SCOPE, ["p05 <= growth <= p95"], usually=["-0.7 <= growth <= 0.7 where scope = 'market'"])
 _CHANGE = Range(-1)
+_ACTIONS = Ranges(
+    {"frequency": _FREQUENCY, "ratio": NOT_NEGATIVE, "annual_dollars": DOLLARS, "change_dollars": SIGNED_DOLLARS},
+    always=[
+        "0 <= change_dollars <= annual_dollars where action NOT IN ('cut', 'suspension')",
+        "change_dollars <= 0 where action IN ('cut', 'suspension')",
+        "1 <= ratio where action = 'raise'",
+        "ratio <= 1 where action = 'cut'",
+    ],
+)
 
 RANGES = {
     "dividend_outlook": _FORECAST,
@@ -136,15 +145,8 @@ RANGES = {
         }
     ),
     "cut_outcomes": Ranges({"rate_ratio": NOT_NEGATIVE}, always=["rate_ratio <= 0.80001 where was_cut"]),
-    "dividend_actions": Ranges(
-        {"frequency": _FREQUENCY, "ratio": NOT_NEGATIVE, "annual_dollars": DOLLARS, "change_dollars": SIGNED_DOLLARS},
-        always=[
-            "0 <= change_dollars <= annual_dollars where action NOT IN ('cut', 'suspension')",
-            "change_dollars <= 0 where action IN ('cut', 'suspension')",
-            "1 <= ratio where action = 'raise'",
-            "ratio <= 1 where action = 'cut'",
-        ],
-    ),
+    "dividend_actions": _ACTIONS,
+    "withdrawn_actions": _ACTIONS,
     "rate_changes": Ranges(
         {"annual_dollars raises starts joined_data": DOLLARS}
         | {"change cuts stops share_counts other left_data": SIGNED_DOLLARS},
@@ -152,11 +154,11 @@ RANGES = {
     ),
     "indicated_dividends_daily": Ranges(
         {
-            "annual_dollars increases": DOLLARS,
+            "annual_dollars": DOLLARS,
             "n_payers n_raises n_cuts n_starts": COUNT,
-            # A suspension that is withdrawn is taken off.
+            # An action that is withdrawn is taken off.
             "n_stops": Range(-1e9, 1e9),
-            "decreases": SIGNED_DOLLARS,
+            "increases decreases": SIGNED_DOLLARS,
         }
     ),
 }

@@ -8,7 +8,7 @@ const ACTIONS = {
   suspension: "Suspension",
   inferred: "Suspension, inferred from a missed dividend",
   resumption: "Resumption",
-  withdrawal: "Not a suspension after all",
+  withdrawal: "A missing dividend, and no suspension after all",
 };
 const NO_GROWTH = {
   suspended: "Suspended, with no year of payments to compare",

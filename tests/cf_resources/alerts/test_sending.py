@@ -197,7 +197,7 @@ def test_a_split_a_special_and_a_new_rhythm_are_neither_raises_nor_cuts(market):
 
     assert "1 special dividend, 3 unchanged dividends" in mine
     assert all(cash in mine for cash in ("$24.25 on 100", "$400.00 on 100", "$2.50 owed on 10 shares sold short"))
-    assert "at new intervals: +0.0% for a year" in weights
+    assert "for a period of another length: +0.0% for a year" in weights
     assert "shares" not in weights
 
 
