@@ -43,9 +43,6 @@ found AS (
             WHEN has_new_frequency AND abs(ln(dollars / prior_dollars)) > 0.3 THEN 'new_frequency'
             WHEN gap < 0.6 * least(last_gap, 91) AND last_gap < 120 AND abs(rate_change) > 0.03 THEN 'off_schedule'
             WHEN abs(rate_change) > 0.15 AND abs(rate_change + next_rate_change) < 0.3 * abs(rate_change) THEN 'change_undone'
-            -- Without a later count, a halved amount cannot be told from a split that no file lists.
-            WHEN shares_from_later AND list_bool_or([abs(rate_change + ln(ratio)) < 0.002 FOR ratio IN [2, 3, 4, 5, 10]])
-                THEN 'split_or_cut'
             WHEN abs(rate_change) > 0.3 AND (size > 0.0025 OR coalesce(abs(next_rate_change) > 0.15, true))
                 THEN 'large_change'
         END AS doubt,

@@ -124,10 +124,6 @@ rates AS (
         -- A change that its own day did not see is news when the next payment bears it out.
         lag(if(reading = 'whole', own_rate, NULL) IGNORE NULLS) OVER history AS known_rate,
         lag(own_rate IGNORE NULLS) OVER history AS settled_rate,
-        base_amount / known_rate.amount AS known_step,
-        base_amount / settled_rate.amount AS settled_step,
-        known_step * frequency / known_rate.frequency AS known_change,
-        settled_step * settled_frequency / settled_rate.frequency AS settled_change,
         if(reading = 'whole', base_amount, last_amount) AS period_amount,
         round(365 / coalesce(frequency, 1))::INTEGER AS period,
         -- A dividend that was brought forward leaves the next in its old place.
@@ -151,7 +147,26 @@ rates AS (
     WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
 ),
 timed AS (
-    SELECT *, due_on - lag(settled_due_on) OVER (PARTITION BY security_id ORDER BY due_on) AS days_late FROM rates
+    SELECT
+        *,
+        due_on - lag(settled_due_on) OVER (PARTITION BY security_id ORDER BY due_on) AS days_late,
+        -- Each ratio is a pair: as known on the day, and as settled.
+        [base_amount / known_rate.amount, base_amount / settled_rate.amount] AS steps,
+        [frequency / known_rate.frequency, settled_frequency / settled_rate.frequency] AS quickenings,
+        [known_rate.is_sure, settled_rate.is_sure] AS are_sure,
+        [
+            CASE
+                WHEN [reading, settled_reading][i] <> 'whole' THEN 1
+                -- To learn a frequency that was only a guess changes no rate.
+                WHEN quickenings[i] <> 1 AND (are_sure[i] OR abs(ln(steps[i] * quickenings[i])) < abs(ln(steps[i])))
+                    THEN steps[i] * quickenings[i]
+                -- A fall to the nearest cent is rounding, as after a split.
+                WHEN steps[i] BETWEEN 0.95 AND 1 AND decimals <= 2 AND amount / steps[i] - amount < 0.00501 THEN 1
+                ELSE steps[i]
+            END
+            FOR i IN [1, 2]
+        ] AS ratios
+    FROM rates
 ),
 runs AS (
     SELECT
@@ -162,21 +177,12 @@ runs AS (
 )
 SELECT
     whole_id, security_id, known_on, due_on, base_amount, gap, stated_frequency, frequency, evidence, reading, period_amount,
-    -- To learn a frequency that was only a guess changes no rate.
-    CASE
-        WHEN reading <> 'whole' THEN 1
-        WHEN known_rate.is_sure OR abs(ln(known_change)) < abs(ln(known_step)) THEN known_change
-        ELSE known_step
-    END AS ratio,
+    ratios[1] AS ratio,
     next_due_on,
     place - run_start + 1 AS run_length,
     settled_on, settled_reading, settled_frequency,
     if(settled_reading = 'whole', base_amount, coalesce(last_amount, base_amount * next_step)) AS settled_amount,
-    CASE
-        WHEN settled_reading <> 'whole' THEN 1
-        WHEN settled_rate.is_sure OR abs(ln(settled_change)) < abs(ln(settled_step)) THEN settled_change
-        ELSE settled_step
-    END AS settled_ratio,
+    ratios[2] AS settled_ratio,
     coalesce(days_late > 200, false) AS follows_silence
 FROM runs
 UNION ALL BY NAME

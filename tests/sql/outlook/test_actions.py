@@ -38,7 +38,7 @@ def actions(tables, ticker):
         "MOVES": [("2017-01-10", "raise", 400), ("2018-01-10", "cut", -2400)],
         "STARTS": [("2019-07-06", "initiation", 1000)],
         "STOPS": [("2020-03-16", "suspension", -8000), ("2021-05-10", "resumption", 4000)],
-        "HOLE": [("2019-05-10", "suspension", -4000), ("2019-06-01", "withdrawal", 4000)],
+        "HOLE": [],
         "SPLITS": [],
         "SPECIAL": [],
         "QUICKENS": [],
@@ -48,6 +48,13 @@ def actions(tables, ticker):
 )
 def test_each_action_falls_on_its_day_with_its_annual_dollars(tables, ticker, expected):
     assert actions(tables, ticker) == expected
+
+
+def test_a_suspension_that_proves_a_hole_is_kept_apart_with_the_day_that_showed_it(tables):
+    (row,) = tables["withdrawn_actions"].itertuples()
+
+    assert (row.ticker, f"{row.date:%F}", row.action, row.change_dollars) == ("HOLE", "2019-05-10", "suspension", -4000)
+    assert (f"{row.withdrawn_on:%F}", row.reason) == ("2019-06-01", "missing_payment")
 
 
 def test_the_daily_rate_follows_the_actions_and_the_industries_add_up(tables):
@@ -66,7 +73,9 @@ def test_the_daily_rate_follows_the_actions_and_the_industries_add_up(tables):
 def test_a_first_payment_is_judged_without_the_next():
     def first_rate(*later):
         case = Case().pay_every("OLD", "2016-01-15", 3, [1] * 16).pay("NEW", "2018-06-01", 1.5, kind="unflagged")
-        return actions(outlook_tables(case.pay_every("NEW", "2018-09-01", 3, later, kind="unflagged").raw()), "NEW")[0]
+        tables = outlook_tables(case.pay_every("NEW", "2018-09-01", 3, later, kind="unflagged").raw())
+        first = tables["payer_states"].query("ticker == 'NEW'").iloc[0]
+        return f"{first.date:%F}", first.event, first.change_dollars
 
     assert first_rate() == first_rate(0.1, 0.1) == ("2018-06-01", "initiation", 6000)
 
