@@ -60,12 +60,13 @@ others AS (
 )
 SELECT
     'announcement' AS record, timing, source, file, row, security_id, ticker,
-    coalesce(declaration_date, ex_date) AS date,
+    known_on AS date,
     amount AS value,
     why AS reason,
     CASE WHEN why = 'inferred_special' THEN rule WHEN why IN ('repeat', 'superseded') THEN winner END AS detail
 FROM left_out
 JOIN screened_payments USING (payment_id)
+JOIN (SELECT payment_id, known_on FROM linked_payments) USING (payment_id)
 LEFT JOIN inferred_specials USING (payment_id)
 LEFT JOIN winners USING (payment_id)
 UNION ALL BY NAME

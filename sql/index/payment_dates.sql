@@ -10,7 +10,7 @@
 -- reason VARCHAR Why the payment is left out under this timing; null when it is kept
 WITH payments AS MATERIALIZED (
     SELECT
-        adjusted_payments.*, declaration_date, ex_date, pay_date, screened_payments.frequency, gap, is_announced,
+        adjusted_payments.*, declaration_date, ex_date, pay_date, screened_payments.frequency, gap, has_stale_date, is_announced,
         adjusted_payments.kind = 'special' OR rule IS NOT NULL AS is_special,
         CASE
             WHEN keep_specials THEN NULL
@@ -28,6 +28,7 @@ SELECT
     'announced' AS timing,
     declaration_date AS date,
     CASE
+        WHEN has_stale_date THEN 'stale_declaration_date'
         WHEN declaration_date IS NULL THEN 'no_declaration_date'
         WHEN NOT is_announced THEN 'too_few_declaration_dates'
         WHEN declaration_date > coalesce(ex_date, pay_date) THEN 'declared_after_ex_date'

@@ -17,9 +17,12 @@ WITH firm_days AS (
     SELECT doubts.* REPLACE (moves.date AS event_date, 'base_' || doubts.reason AS reason) RENAME (date AS row_date)
     FROM doubts
     JOIN dividend_moves AS moves ON moves.security_id = doubts.security_id AND moves.prior_date = event_date
-    WHERE moves.reason IS NULL
-        AND doubts.reason IN ('rival_amounts', 'change_undone', 'off_schedule', 'share_jump', 'share_spike')
-        AND abs(ln(dollars / prior_dollars)) > 0.15
+    WHERE moves.reason IS NULL AND (
+        doubts.reason IN ('rounded_amount', 'stray_amount', 'foreign_amount')
+        OR abs(ln(dollars / prior_dollars)) > 0.15 AND doubts.reason IN (
+            'rival_amounts', 'parts_or_copies', 'capital_left_out', 'change_undone', 'off_schedule', 'share_jump', 'share_spike'
+        )
+    )
 ),
 grouped AS (
     SELECT

@@ -35,27 +35,35 @@ advances AS (
         AND extras.base_amount / regular.base_amount / floor(extras.base_amount / regular.base_amount + 0.01) < 1.12
     GROUP BY ALL
 ),
-lagged AS (
+graded AS (
     SELECT
         *,
         -- The decimals that the board, or a division, left.
         len(rtrim(split_part(format('{:.6f}', amount), '.', 2), '0')) AS decimals,
         -- Boards go down to eighths of a cent.
         decimals >= 4 AND abs(800 * amount - round(800 * amount)) > 1e-4 AND amount > 0.02 AS is_uneven,
+        -- A split leaves uneven amounts too.
+        round(base_amount / amount, 6) AS basis
+    FROM payment_rhythms
+    WHERE gap IS NOT NULL OR NOT is_in_between
+),
+lagged AS (
+    SELECT
+        *,
         lag(if(is_in_between, NULL, base_amount) IGNORE NULLS) OVER history AS last_amount,
         lag(if(is_in_between, NULL, base_amount), 2 IGNORE NULLS) OVER history AS earlier_amount,
-        lag(if(is_in_between, NULL, decimals) IGNORE NULLS) OVER history AS last_decimals,
+        is_uneven AND basis = lag(basis) OVER history
+            AND NOT lag(if(is_in_between, NULL, is_uneven) IGNORE NULLS) OVER history AS is_odd,
+        is_uneven AND basis = lead(basis) OVER history AND NOT lead(is_uneven) OVER history AS was_odd,
         lag(if(is_in_between, NULL, frequency) IGNORE NULLS) OVER history AS last_frequency,
         lag(evidence) OVER history = 'confirmed' AND frequency = last_frequency AS keeps_rhythm,
         lead(known_on) OVER history AS settled_on,
         lead(due_on) OVER history - due_on AS next_gap,
         lead(base_amount) OVER history / base_amount AS next_step,
-        lead(decimals) OVER history AS next_decimals,
         lead(frequency) OVER history AS next_frequency,
         lead(evidence) OVER history AS next_evidence,
         row_number() OVER history AS place
-    FROM payment_rhythms
-    WHERE gap IS NOT NULL OR NOT is_in_between
+    FROM graded
     WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
 ),
 on_the_day AS (
@@ -63,7 +71,6 @@ on_the_day AS (
         *,
         base_amount / last_amount AS step,
         gap * frequency / 365 AS periods_since,
-        is_uneven AND decimals > last_decimals AS is_odd,
         last_amount / earlier_amount BETWEEN 0.998 AND 1.3 AS was_steady,
         step BETWEEN 1.99 AND frequency + 1.01 AND abs(step - round(step)) < 0.01 AS is_multiple,
         CASE
@@ -97,7 +104,7 @@ settled AS (
             WHEN is_vouched OR settled_on IS NULL THEN reading
             WHEN place = 1 AND next_step < 1 / 3 THEN 'extra'
             WHEN place = 1 AND periods_until < 1.5 AND (
-                is_uneven AND decimals > next_decimals AND abs(ln(next_step)) > 0.03
+                was_odd AND abs(ln(next_step)) > 0.03
                 -- A round amount may be a rate, unless the stock is as new as its dividend.
                 OR next_step > 1.25 AND counted_from > due_on - 200
                     AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400

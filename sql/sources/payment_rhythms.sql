@@ -144,7 +144,7 @@ carried AS (
         whole_id, security_id, place, gap, was_extra,
         coalesce(verdict, lag(if(was_extra, NULL, verdict) IGNORE NULLS) OVER history) AS sure,
         coalesce(hinted, lag(if(was_extra, NULL, hinted) IGNORE NULLS) OVER history) AS guessed,
-        coalesce(sure, guessed, if(may_be_special, NULL, 4)) AS found,
+        coalesce(sure, guessed, if(amount < 2, 4, NULL)) AS found,
         CASE WHEN sure IS NOT NULL THEN 'confirmed' WHEN guessed IS NOT NULL THEN 'one_sign' ELSE 'assumed' END AS basis
     FROM decided
     WINDOW history AS (PARTITION BY security_id ORDER BY place)
