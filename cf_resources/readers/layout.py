@@ -30,6 +30,8 @@ class Layout:
     last_resort: bool = False
     # Set where not every row is a dividend, so that the plain layout would misread a file mapped to it.
     mixes_events: bool = False
+    # For a layout whose columns have everyday names: whether the cells show that a file is meant to be in it.
+    is_shown_by: Callable[[Cells], bool] | None = None
 
     @property
     def column_names(self) -> list[str]:

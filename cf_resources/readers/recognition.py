@@ -22,13 +22,17 @@ _PLAIN = "plain"
 _COMMON = {
     *("security_id", "ticker", "symbol", "permno", "lpermno", "gvkey", "tic", "code", "type", "exchange", "ex"),
     *("date", "datadate", "day", "month", "year", "period", "value", "rate", "cash", "open", "high", "low", "close"),
-    *("datetime", "timestamp", "volume", "category"),
+    *("datetime", "timestamp", "volume", "category", "action", "record", "measure", "score", "basis", "cik", "firm_id"),
 }
 # Nor are these a sign of any one vendor.
 _OF_ANY_DIVIDEND = {
     *("declaration_date", "declared_date", "ex_date", "record_date", "pay_date", "payment_date", "payable_date"),
     *("amount", "dividend"),
 }
+# Anyone might head a column so. They point to a vendor only where its layout is all but whole.
+_DESCRIPTIVE = {"cash_amount", "ex_dividend_date", "announcement_date", "dividend_amount", "dividend_type"}
+# A broker's or a shop's file has these too, so they are a sign only among few other columns.
+_EVERYDAY = {"amount", "price", "shares", "split", "special", "decision", "numerator", "denominator"}
 _NOT_OF_A_SERIES = {*_OF_ANY_DIVIDEND, "ex_dividend_date", "unadjusted_value", "adj_dividend"} - {"amount", "dividend"}
 _NAMES_A_FIRM = re.compile(
     r".*(ticker|symbol|company|issuer).*|cusip\d?|isin|sedol|figi|ric|cik|permno|gvkey|conm"
@@ -74,9 +78,8 @@ def recognize(document: Document, grid: Grid, mapping: Mapped, known: list[Layou
         needed = set(map(normalize, layout.column_names)) if layout.mixes_events else hidden
         kept = frozenset(own for own in needed & set(renamed) if renamed[own] not in ("ticker", "symbol"))
         lacking = layout.missing_from(view(kept))
-        vague = _COMMON if layout.source == _PLAIN else _COMMON | _OF_ANY_DIVIDEND
-        is_telling = any(view(kept).has(name) for name in layout.column_names if name not in vague)
-        return _Match(layout, kept, lacking, [each for each in lacking if not is_excused(layout, each)], is_telling)
+        missing = [each for each in lacking if not is_excused(layout, each)]
+        return _Match(layout, kept, lacking, missing, bool(missing) and _is_telling(layout, view(kept), lacking))
 
     own_names = view(frozenset({"date", "value"} & {*renamed}))
     is_index = holds_index_closes(own_names)
@@ -94,6 +97,29 @@ def recognize(document: Document, grid: Grid, mapping: Mapped, known: list[Layou
     if kept:
         cells.note(f"[reading.columns] was not applied to {', '.join(map(cells.spelling, sorted(kept)))}")
     return [each.layout for each in chosen], cells
+
+
+def _is_telling(layout: Layout, cells: Cells, lacking: list[str]) -> bool:
+    is_all_but_whole = len({*lacking} - {IDENTITY}) <= 1 and len(layout.required) - len(lacking) >= 3
+    of_any_vendor = _OF_ANY_DIVIDEND if is_all_but_whole else _OF_ANY_DIVIDEND | _DESCRIPTIVE
+    vague = _COMMON if layout.source == _PLAIN else _COMMON | of_any_vendor
+    familiar = set(map(normalize, (*layout.column_names, *_COMMON, *_OF_ANY_DIVIDEND, *_DESCRIPTIVE)))
+    is_among_strangers = 3 * len(familiar.intersection(cells.headers)) < 2 * len(cells.headers)
+    signs = set(layout.column_names) - vague - (_EVERYDAY if is_among_strangers else set())
+    return cells.has(*signs) or bool(layout.is_shown_by and layout.is_shown_by(cells))
+
+
+def _likeliest(matches: list[_Match]) -> _Match | None:
+    """The layout that the file is plainly meant to be in, if there is one."""
+
+    def distance(match: _Match) -> tuple[int, int, bool, bool]:
+        return -match.found, len(match.missing), bool(match.kept), match.layout.source != _PLAIN
+
+    # Any file can lack its ticker. Beyond that, it must have three columns for each two that it lacks.
+    near = [each for each in matches if each.is_near and 2 * each.found >= 3 * len({*each.missing} - {IDENTITY})]
+    best = min(near, key=distance, default=None)
+    rivals = {each.layout.source for each in near if best and distance(each) == distance(best)}
+    return best if len(rivals) == 1 else None
 
 
 def _choose(matches: list[_Match], renamed: dict[str, str]) -> list[_Match]:
@@ -146,12 +172,8 @@ def _refusal(document: Document, grid: Grid, mapping: Mapped, matches: list[_Mat
         return InputError(f"{path} is a feed's note of an error, not data. Download it again, or remove it.")
     shown = [grid.spellings[own].strip()[:40] + (f" (mapped to {new})" if new != own else "") for own, new in names]
     has = f"columns are {listed(shown, 16)}"
-    near = sorted(
-        (each for each in matches if each.is_near),
-        key=lambda each: (-each.found, len(each.missing), bool(each.kept)),
-    )
-    if near:
-        layout, missing = near[0].layout, near[0].missing
+    if likeliest := _likeliest(matches):
+        layout, missing = likeliest.layout, likeliest.missing
         lacking = ", ".join(names.replace("|", " or ") for names in missing)
         remedy = f"Export it with that column, or, if it has another name, map it {_MAP}."
         if missing == [IDENTITY] and not _firm_columns(grid, mapping):

@@ -16,7 +16,9 @@ _HEADER_ROW = re.compile(
     r"\s*(?:date|month|yyyymm)?\s*,", re.IGNORECASE
 )  # French leaves that cell empty; users fill it
 _UNDATED_ROW = re.compile(r"[^,]*(?:,\s*-?\d+(?:\.\d+)?\s*){2,}|[^,]*,\s*-?\d+\.\d+")
-_SPELLINGS = {normalize(name): name for name in ("Mkt-RF", "RF", "Mom", "ST_Rev", "LT_Rev")}
+_SPELLINGS = {normalize(name): name for name in ("Mkt-RF", "RF", "Mom", "WML", "ST_Rev", "LT_Rev")}
+_PROSE = re.compile(r"(?i)\.\W*$|\b(?:this file|it contains|missing data)\b")
+_OF_A_TITLE = re.compile(r"(?i)\b(?:average|returns|number of|sum of)\b")
 _MISSING = (-99.99, -999)
 _FREQUENCIES = {8: "daily", 6: "monthly", 4: "annual"}
 
@@ -81,7 +83,7 @@ def french_sections(document: Document) -> list[FrenchSection]:
         if key := _DATA_ROW.match(line):
             frequency = _FREQUENCIES[len(key[1])]
             if current is None or current.frequency != frequency:
-                current = FrenchSection(" ".join(title), headers, frequency)
+                current = FrenchSection(" ".join(title if sections else _without_prose(title)), headers, frequency)
                 sections.append(current)
             current.lines[number] = line.split(",")
         elif _UNDATED_ROW.fullmatch(line):
@@ -99,6 +101,12 @@ def french_sections(document: Document) -> list[FrenchSection]:
     if current and len(lines) in current.lines and not (is_resaved or document.text.endswith(("\n", "\r"))):
         raise _damaged(document, len(lines), "the file is cut off")
     return sections
+
+
+def _without_prose(lines: list[str]) -> list[str]:
+    """Above the first table, sentences end the file's description. A title has no full stop, and names a figure."""
+    start = max((place + 1 for place, line in enumerate(lines) if _PROSE.search(line)), default=0)
+    return lines[start:] if _OF_A_TITLE.search(" ".join(lines[start:])) else []
 
 
 def _damaged(document: Document, row: int, problem: str) -> InputError:

@@ -83,7 +83,7 @@ def _read(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
             check_cells(document.path, stored.metadata.num_rows, stored.metadata.num_columns)
             return Grid(_as_text(stored.read(), first_row=1))
         case "json":
-            return Grid(_as_text(pd.DataFrame(json_rows(document), dtype=object), first_row=1))
+            return Grid(_as_text(pd.DataFrame(json_rows(document, score), dtype=object), first_row=1))
         case "stata":
             return Grid(_as_text(pd.read_stata(stream, convert_categoricals=False), first_row=1), counts_from_1960=True)
         case "sas":
@@ -100,11 +100,13 @@ def _read(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
 
 def _without_byte_count(document: Document) -> tuple[Document, int | None]:
     """EODHD closes a CSV with its length. Any other lone number may be a row that was cut off."""
-    if last := re.search(rb"\n(\d{1,12})\s*$", document.content[-32:]):
+    if last := re.search(rb"\n(\d{1,24})\s*$", document.content[-64:]):
         body = document.content[: len(document.content) - len(last[0]) + 1]
         size = len(body.removeprefix(codecs.BOM_UTF8))
-        if int(last[1]) in (size, size - body.count(b"\r")):
-            return replace(document, content=body), int(last[1])
+        for count in (size, size - body.count(b"\r")):
+            # Some replies go on to give the length again, with the first figure counted in.
+            if last[1].decode() in (f"{count}", f"{count}{count + len(str(count))}"):
+                return replace(document, content=body), count
     return document, None
 
 
@@ -226,6 +228,13 @@ def _opens_with_figures(grid: Grid) -> bool:
     return bool(firsts) and all(re.search(r"\d.*\d.*\d", text) for text in firsts)
 
 
+def _is_stray_count(grid: Grid) -> bool:
+    """A spreadsheet fills out EODHD's count to a whole row, which under written dates could pass for a serial one."""
+    *above, last = grid.cells.iloc[-HEADER_SEARCH_ROWS:, 0]
+    is_under_dates = bool(above) and all(re.match(r"\d+([-/.])\w+\1\d+", text) for text in above)
+    return is_under_dates and bool(re.fullmatch(r"\d{2,7}", last))
+
+
 def _drop_footer(grid: Grid) -> None:
     """Closing lines that hold a remark or a total are no data. Each is named in a note."""
     while len(grid.cells) and grid.cells.shape[1] > 1:
@@ -234,7 +243,7 @@ def _drop_footer(grid: Grid) -> None:
         is_total = _SUMMARY.fullmatch(first) and (
             ("total" in first.lower() and "" in others) or _opens_with_figures(grid)
         )
-        if not is_total and (any(others) or not _FOOTER.match(first)):
+        if not is_total and (any(others) or not (_FOOTER.match(first) or _is_stray_count(grid))):
             return
         grid.notes.append(f"row {grid.cells.index[-1]} was read as a footer: {first[:60]!r}")
         grid.cells = grid.cells.iloc[:-1]

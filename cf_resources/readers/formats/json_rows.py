@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from cf_resources.readers.formats.document import Document
+from cf_resources.readers.formats.json_frames import Score, frame_records
 
 # Where feeds put their rows inside a reply.
 _ROW_KEYS = (
@@ -26,15 +27,18 @@ _BAR_FIELDS = {
 }
 
 
-def json_rows(document: Document) -> list[dict[str, Any]]:
-    """Raises ValueError if the file holds no records."""
+def json_rows(document: Document, score: Score = lambda names: 0) -> list[dict[str, Any]]:
+    """Raises ValueError if the file holds no records. `score` counts the known names of columns among some."""
     try:
         found = json.loads(document.text)
     except json.JSONDecodeError as error:
         if error.msg != "Extra data":
             raise
         found = [json.loads(line) for line in document.text.splitlines() if line.strip()]
-    return _records(found, {})
+    # A table's column can have a wrapper's name, but is then not alone.
+    is_wrapped = isinstance(found, dict) and len(found) == 1 and found.keys() <= {*_ROW_KEYS, *_PAGE_KEYS}
+    records = None if is_wrapped else frame_records(found, score)
+    return _records(found, {}) if records is None else records
 
 
 def _records(found: Any, shared: dict[str, Any]) -> list[dict[str, Any]]:
@@ -45,7 +49,7 @@ def _records(found: Any, shared: dict[str, Any]) -> list[dict[str, Any]]:
             return _bars(found)
         if isinstance(table := found.get("datatable"), dict):
             return _datatable(table)
-        key = next((key for key in _ROW_KEYS if key in found), None)
+        key = next((key for key in _ROW_KEYS if key in found and not isinstance(found[key], int | float)), None)
         if key is None:
             return [shared | found]
         if key == "corporate_actions" and isinstance(found[key], dict):

@@ -8,6 +8,7 @@ import pandas as pd
 from cf_resources.errors import InputError
 from cf_resources.readers.formats.document import Document
 from cf_resources.readers.layout import DocumentLayout
+from cf_resources.readers.layouts.shared.dividend_rows import announcements
 from cf_resources.readers.layouts.shared.json_records import has_key, load_reply, record_cells, reply_announcements
 from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import ANNOUNCEMENTS
@@ -17,7 +18,8 @@ _NO_ROWS = re.compile(r'"data"\s*:\s*\[\s*\]')
 
 
 def _is_reply(document: Document) -> bool:
-    if has_key(document, "symbol") and has_key(document, "data"):
+    # pandas' table has a schema beside its data.
+    if has_key(document, "symbol") and has_key(document, "data") and not has_key(document, "schema"):
         return has_key(document, "ex_dividend_date") or bool(_NO_ROWS.search(document.head))
     return document.format == "json" and bool(_REFUSAL.match(document.head))
 
@@ -35,17 +37,7 @@ def _read(document: Document) -> dict[str, pd.DataFrame]:
 
 
 def _announcements(cells: Cells, symbol: str) -> pd.DataFrame:
-    rows = {
-        "ticker": symbol,
-        "declaration_date": cells.date("declaration_date"),
-        "ex_date": cells.date("ex_dividend_date"),
-        "record_date": cells.date("record_date"),
-        "pay_date": cells.date("payment_date"),
-        "amount": cells.number("amount"),
-        "currency": "USD",
-        "kind": "unflagged",
-    }
-    return pd.DataFrame(rows)
+    return announcements(cells, tickers=pd.Series(symbol, cells.rows, "str"))
 
 
 LAYOUTS = [DocumentLayout("alpha_vantage", (ANNOUNCEMENTS,), _is_reply, _read)]

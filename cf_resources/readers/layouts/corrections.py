@@ -52,6 +52,7 @@ _RECORDS = {word: word for word in ("announcement", "share_count", "split")} | {
     "dividend": "announcement",
     "share count": "share_count",
 }
+_OWN_WORDS = {"action": _ACTIONS, "record": _RECORDS}
 _OF_ANNOUNCEMENTS = ("ex_date", "kind", "new_ex_date", "new_record_date", "new_pay_date", "new_kind")
 
 
@@ -122,4 +123,10 @@ def _refuse_unknown_changes(cells: Cells) -> None:
             raise InputError(f"{cells.path}: the columns {' and '.join(given)} mean the same. Use {names[0]} alone.")
 
 
-LAYOUTS = [Layout(SOURCE, CORRECTION_LINES, ("action", "record", "|".join(_IDENTITY), "|".join(_DATE)), _lines)]
+def _has_own_words(cells: Cells) -> bool:
+    """Vendors' events and brokers' trades have a column `action` too."""
+    return any(cells.text(name).str.lower().isin(words).any() for name, words in _OWN_WORDS.items())
+
+
+_COLUMNS = ("action", "record", "|".join(_IDENTITY), "|".join(_DATE))
+LAYOUTS = [Layout(SOURCE, CORRECTION_LINES, _COLUMNS, _lines, is_shown_by=_has_own_words)]

@@ -1,6 +1,5 @@
 """The SEC's word on a filer: its industry and exchange, and its XBRL share counts, by CIK or by ticker."""
 
-import json
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -13,27 +12,44 @@ from cf_resources.edgar.tables import SOURCE, describe_filer
 from cf_resources.errors import InputError
 from cf_resources.readers.formats.document import Document
 from cf_resources.readers.layout import DocumentLayout, Layout, NotedTables
+from cf_resources.readers.layouts.shared.json_records import load_reply
 from cf_resources.readers.values.cells import Cells
 from cf_resources.tables.raw import SECURITIES, SHARES
 
 _EXCHANGES = {"nyse": "nyse", "nasdaq": "nasdaq"}
+_GIVE_FACTS = "For share counts, give the filer's companyfacts reply instead."
 
 
 def _recognizes(document: Document) -> bool:
-    return document.format == "json" and bool(re.search(r'"entity(?:Type|Name)"\s*:', document.text))
+    is_object = document.format == "json" and document.head.lstrip().startswith("{")
+    return is_object and bool(re.search(r'"entity(?:Type|Name)"\s*:(?!\s*\{)', document.text))
 
 
 def _read(document: Document) -> NotedTables:
+    company = load_reply(document)
+    if "ccp" in company:
+        raise InputError(f"{document.path} is one of EDGAR's frames, whose figures have no filing dates. {_GIVE_FACTS}")
     try:
-        company = json.loads(document.text)
         cik, counts = str(int(company["cik"])), []
         tables = {SECURITIES.name: _security(cik, company)} if "entityType" in company else {}
         if "facts" in company or not tables:
-            counts = filed_counts(company["facts"])
+            counts = _concept_counts(document, company) if "tag" in company else filed_counts(company["facts"])
             tables[SHARES.name] = _shares(cik, counts)
     except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{document.path} is not a whole reply of EDGAR's: {error!r}. Download it again.") from None
+        fault = f"it has no field {error.args[0]}" if isinstance(error, KeyError) else "a field has the wrong form"
+        raise InputError(f"{document.path} is not a whole reply of EDGAR's: {fault}. Download it again.") from None
     return NotedTables(tables, _fallbacks(count.basis for count in counts[-1:]))
+
+
+def _concept_counts(document: Document, concept: dict[str, Any]) -> list[Count]:
+    """A reply of companyconcept is one entry of the company's facts."""
+    facts = {concept["taxonomy"]: {concept["tag"]: {"units": concept["units"]}}}
+    if not (counts := filed_counts(facts)):
+        raise InputError(
+            f"{document.path} is EDGAR's companyconcept reply for {str(concept['tag'])[:100]}, and holds no count of "
+            f"shares outstanding. {_GIVE_FACTS}"
+        )
+    return counts
 
 
 def _security(cik: str, company: dict[str, Any]) -> pd.DataFrame:

@@ -15,11 +15,11 @@ from cf_resources.tables.public import RAW_BREAKPOINTS, RAW_FRENCH, RAW_INDUSTRI
 
 SOURCE = "french"
 
-_OPENING = re.compile(r"\W*This file was created[^\r\n]*?(\d{6})\s+(\w+)\s+database")
+_OPENING = re.compile(r"\W*This file was created.{0,300}?(?:(\d{6})\s+)?(\w+)\s+database", re.DOTALL)
 _WITHOUT_DIVIDENDS = re.compile(r"_w(?:ith)?out_div(?:idends)?")
 # What tells a file whose opening lines were removed: its name, or one of its columns.
 _FILE_NAMES = re.compile(r"f_f_|\d+_(industry_)?portfolios|portfolios_formed_on_|\w+_breakpoints$")
-_TELLING_COLUMNS = re.compile(r"mkt-rf|[sl]t_rev|small lo\w+|lo prior|lo [123]0|nodur", re.IGNORECASE)
+_TELLING_COLUMNS = re.compile(r"mkt-rf|wml|[sl]t_rev|small lo\w+|lo prior|lo [123]0|nodur", re.IGNORECASE)
 # The first pattern that a section's title matches gives its measure, and whether it is always in percent.
 _MEASURES = (
     (r"prior returns", "prior_return", False),
@@ -33,7 +33,7 @@ _MEASURES = (
     (r"average of op\b", "profitability", False),
     (r"average of investment", "investment", False),
 )
-_FACTORS = {"Mkt-RF", "Mom", "ST_Rev", "LT_Rev"}
+_FACTORS = {"Mkt-RF", "SMB", "HML", "RMW", "CMA", "Mom", "WML", "ST_Rev", "LT_Rev"}
 # In decimals, a factor's usual move is far below this, and a usual prior return below the next. In percent, above.
 _LEAST_FACTOR_PERCENT, _LEAST_PRIOR_PERCENT = 0.06, 5
 _SORTS = {"me": "size", "be_me": "book_to_market", "prior_2_12": "prior_return"}
@@ -57,9 +57,14 @@ def _is_breakpoints(document: Document) -> bool:
     return bool(_opening(document) and re.search(r"every 5th|BRKPTS", document.head[:400]))
 
 
+def _holds_factors(document: Document, first: FrenchSection) -> bool:
+    """Only a file of factors goes from its opening lines to a table with no title."""
+    if not first.title and "portfolios" in _file_name(document):
+        raise InputError(f"{document.path}, row {min(first.lines)}: the table has no title. Download it again.")
+    return bool(_FACTORS & set(first.headers) or not first.title or re.search(r"(?i)\bfactors?\b", first.title))
+
+
 def _measure(section: FrenchSection) -> tuple[str, bool]:
-    if _FACTORS & set(section.headers):
-        return "factor_return", True
     for pattern, measure, in_percent in _MEASURES:
         if re.search(pattern, section.title, re.IGNORECASE):
             # Some files average a characteristic both ways.
@@ -86,12 +91,13 @@ def _long(dates: pd.Series, values: np.ndarray, **across: object) -> pd.DataFram
 def _returns(document: Document) -> dict[str, pd.DataFrame]:
     opening = _opening(document)
     is_american = opening is None or opening[2] == "CRSP"
-    cells, markets = [], []
-    for section in french_sections(document):
+    cells, markets, sections = [], [], french_sections(document)
+    holds_factors = _holds_factors(document, sections[0])
+    for section in sections:
         if not section.headers:
             raise InputError(f"{document.path}, row {min(section.lines)}: the table has no header. Download it again.")
         dates, values = section.parse(document)
-        measure, in_percent = _measure(section)
+        measure, in_percent = ("factor_return", True) if holds_factors else _measure(section)
         values = _as_decimals(values) if measure.endswith("prior_return") else values / 100 if in_percent else values
         rows = _long(dates, values, portfolio=section.headers, position=range(1, len(section.headers) + 1))
         frequency = "weekly" if section.frequency == "daily" and dates.diff().median().days == 7 else section.frequency

@@ -1,4 +1,4 @@
-"""Nasdaq's dividend calendar, as JSON or as a table, and its history of one symbol."""
+"""Nasdaq's dividend calendar and its history of one symbol, each as a JSON reply or as the table on its page."""
 
 import re
 from functools import partial
@@ -8,21 +8,24 @@ import pandas as pd
 
 from cf_resources.errors import InputError
 from cf_resources.readers.formats.document import Document
-from cf_resources.readers.layout import DocumentLayout, Layout
+from cf_resources.readers.layout import IDENTITY, DocumentLayout, Layout
+from cf_resources.readers.layouts.shared.dividend_rows import announcements
 from cf_resources.readers.layouts.shared.json_records import has_key, load_reply, record_cells, reply_announcements
-from cf_resources.readers.values.cells import Cells
+from cf_resources.readers.values.cells import Cells, listed
 from cf_resources.readers.values.names import ticker_in_name
+from cf_resources.readers.values.words import events_of
 from cf_resources.tables.raw import ANNOUNCEMENTS
 
 SOURCE = "nasdaq"
 
 _CALENDAR_FIELDS = ("symbol", "dividend_ex_date", "dividend_rate", "announcement_date")
 _HISTORY_FIELDS = ("exoreffdate", "amount", "declarationdate")
+_EX_DATE, _AMOUNT = ("ex_eff_date", "ex_or_eff_date", "ex_effective_date"), ("cash_amount", "amount")
 _SYMBOL = re.compile(r"(?<![A-Za-z0-9])[A-Z]{1,5}(?:\.[A-Z])?(?![A-Za-z0-9])")
 
 
 def _calendar(cells: Cells) -> pd.DataFrame:
-    announced, ex_date = cells.date("announcement_date"), cells.date("dividend_ex_date")
+    announced, ex_date = cells.date("announcement_date"), cells.date("dividend_ex_date", "ex_dividend_date")
     # No board declares on the weekend before the ex-date: such a date only fills the field.
     is_filler = (announced.dt.day_of_week >= 5) & (ex_date - announced).dt.days.between(0, 3)
     return pd.DataFrame(
@@ -32,27 +35,26 @@ def _calendar(cells: Cells) -> pd.DataFrame:
             "ex_date": ex_date,
             "record_date": cells.date("record_date"),
             "pay_date": cells.date("payment_date"),
-            "amount": cells.number("dividend_rate"),
+            "amount": cells.number("dividend_rate", "dividend"),
             "currency": "USD",
             "kind": "unflagged",
         }
     )
 
 
-def _history(cells: Cells, symbol: str) -> pd.DataFrame:
-    code = cells.code("type")
-    return pd.DataFrame(
-        {
-            "ticker": symbol,
-            "declaration_date": cells.date("declarationdate"),
-            "ex_date": cells.date("exoreffdate"),
-            "record_date": cells.date("recorddate"),
-            "pay_date": cells.date("paymentdate"),
-            "amount": cells.number("amount"),
-            "currency": cells.code("currency").fillna("USD"),
-            "kind": code.fillna("CASH").eq("CASH").map({True: "unflagged", False: "other"}),
-            "code": code,
-        }
+def _history(cells: Cells, symbol: str | None = None) -> pd.DataFrame:
+    code = cells.identifier("type")
+    events = events_of(code)
+    if unknown := listed([repr(word[:40]) for word in code[events.isna()].dropna().unique()], 10):
+        cells.note(f"types that are not known were read as no cash dividend: {unknown}")
+    return announcements(
+        cells,
+        tickers=pd.Series(symbol, cells.rows, "str") if symbol else None,
+        amount=cells.number(*_AMOUNT),
+        events=events.mask(code.notna() & events.isna(), "other"),
+        code=code,
+        all_american=True,
+        ex_date=_EX_DATE,
     )
 
 
@@ -96,4 +98,19 @@ def _is_reply(document: Document) -> bool:
 LAYOUTS = [
     DocumentLayout(SOURCE, (ANNOUNCEMENTS,), _is_reply, _reply),
     Layout(SOURCE, ANNOUNCEMENTS, _CALENDAR_FIELDS, _calendar),
+    Layout(
+        SOURCE,
+        ANNOUNCEMENTS,
+        ("symbol", "ex_dividend_date", "dividend", "announcement_date", "indicated_annual_dividend"),
+        _calendar,
+    ),
+    Layout(SOURCE, ANNOUNCEMENTS, (IDENTITY, "|".join(_EX_DATE), "|".join(_AMOUNT), "declaration_date"), _history),
+    # Copies of the page often spell the ex-date out, and are then a column or two from Polygon's.
+    Layout(
+        SOURCE,
+        ANNOUNCEMENTS,
+        (IDENTITY, "ex_dividend_date|ex_date", "cash_amount", "declaration_date", "payment_date"),
+        _history,
+        last_resort=True,
+    ),
 ]

@@ -44,7 +44,7 @@ def _announcements(cells: Cells) -> pd.DataFrame:
     elif len(stated):
         cells.note("it lists no splits, so its amounts stay adjusted for any later ones")
     amount = as_declared(stated, splits).where(code == "dividend", stated.amount)
-    return announcements(paid, amount=amount, events=code.map(_KINDS), code=code, ex_date=("date",))
+    return announcements(paid, amount=amount, events=code.map(_KINDS), code=code, all_american=True, ex_date=("date",))
 
 
 def _dated_splits(cells: Cells) -> pd.DataFrame:

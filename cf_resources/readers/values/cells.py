@@ -17,6 +17,7 @@ from cf_resources.calendar import EARLIEST, LATEST
 from cf_resources.errors import InputError
 from cf_resources.readers.formats.grid import Grid, normalize
 from cf_resources.readers.values.dates import AmbiguousDate, day_comes_first, parse_date
+from cf_resources.readers.values.epochs import epoch_days
 from cf_resources.readers.values.numbers import AmbiguousNumber, comma_is_decimal, parse_number
 from cf_resources.settings import ReadingSettings
 from cf_resources.tickers import CASED
@@ -153,8 +154,13 @@ class Cells:
 
     def date(self, *names: str, open_ended: bool = False, letter_codes: bool = False) -> pd.Series:
         """With `open_ended`, a far-off date such as 9999-12-31 is missing; with `letter_codes`, a letter."""
+        since_1970 = {} if self._grid.counts_from_1960 else epoch_days(self._column(names)[1].unique())
+        if since_1970:
+            self.note("dates that are long numbers were read as the time since 1970")
 
         def parse(text: str) -> Any:
+            if text in since_1970:
+                return since_1970[text]
             if _NO_DATE.fullmatch(text) or (letter_codes and _LETTER_CODE.fullmatch(text)):
                 return None
             if _ZERO.fullmatch(text) and not self._grid.counts_from_1960:

@@ -8,7 +8,12 @@ import pandas as pd
 US_SUFFIX = r"(?:\.US|\s+U[SNWQRAPVF](?:\s+EQUITY)?)"
 _ENDINGS = re.compile(r"(?i)(\.(csv|tsv|txt|json|jsonl|ndjson|xlsx?|parquet|dta|sas7bdat|gz|zip))+$")
 _US_LISTING = re.compile(r"(?i)(?<![a-z0-9])([a-z]{1,5}(?:[-._][a-z])?)(?:\.us|[ _]us[ _]equity)(?![a-z0-9])")
-_CAPITALS = re.compile(r"(?<![^\W_])[A-Z]{1,5}(?:[-._][A-Z])?(?:\.[A-Z]{2,5})?(?![^\W_])")
+# Symbols abroad can be long, or numbers, and the T of 9999.T must not pass for a ticker of its own.
+_ABROAD = (
+    r"(?!DIVIDEND|SPLIT|PRICE)(?:[A-Z]{1,10}-[A-Z]{1,2}|\d[A-Z\d]{2,6}|[A-Z]+\d+|[A-Z]{6,12})"
+    r"\.(?:[A-Z]{1,2}|TWO|SH[EG])"
+)
+_CAPITALS = re.compile(rf"(?<![^\W_])(?:{_ABROAD}|[A-Z]{{1,5}}(?:[-._][A-Z])?(?:\.[A-Z]{{2,5}})?)(?![^\W_])")
 # Capitals that name a vendor, a market or the contents far more often than a firm.
 _NO_TICKERS = {
     *("AMEX", "BBG", "CRSP", "EOD", "EODHD", "FMP", "NYSE", "US", "USA", "USD", "WRDS"),

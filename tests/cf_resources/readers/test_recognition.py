@@ -80,3 +80,24 @@ def test_unread_fields_of_a_reply_are_named(tmp_path):
     record = {"ex_dividend_date": "2019-05-14", "declaration_date": "None", "amount": "1", "taxCode": "A"}
 
     assert says(read(tmp_path, "a.json", {"symbol": "ZED", "data": [record]}), "columns not read: taxCode")
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("when,date,action,ticker", "x,2019-05-14,dividend,ZED"),
+        ("Date,Action,Symbol,Description,Quantity,Fees,Amount", "2019-05-14,Buy,ZED,x,1,2,3"),
+        ("Declaration Date,Cash Amount,Goes Ex", "2019-04-23,1,2019-05-14"),
+        ("cik,date,label", "7,2019-05-14,x"),
+        ("ticker,date,basis,cost", "ZED,2019-05-14,1,2"),
+    ],
+)
+@pytest.mark.parametrize("name", ["export.csv", "ZED.csv"])
+def test_a_weak_likeness_names_no_layout(tmp_path, name, header, row):
+    with pytest.raises(InputError, match="is in no known layout"):
+        read(tmp_path, name, f"{header}\n{row}\n")
+
+
+def test_corrections_are_known_by_their_words(tmp_path):
+    with pytest.raises(InputError, match="corrections layout, but has no column record"):
+        read(tmp_path, "a.csv", "action,ticker,date\ndrop,ZED,2019-05-14\n")

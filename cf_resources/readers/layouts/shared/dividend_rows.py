@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from cf_resources.readers.values.cells import Cells, listed
+from cf_resources.readers.values.listings import are_abroad
 from cf_resources.readers.values.names import without_us_suffix
 from cf_resources.readers.values.words import events_of, frequencies_of
 
@@ -22,9 +23,6 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _KINDS = {"cancelled": "unflagged", "omitted": "other", "split": "other"}
 # ISO's code for no currency. It keeps a foreign listing's amounts from passing as dollars.
 _UNKNOWN_CURRENCY = "XXX"
-_FOREIGN_LISTING = (
-    r".+(?:\.(?:TO|NE|CN|LSE|XETRA|DE|PA|AS|SW|MI|MC|HK|AX|AU|MX|SA|NS|BO|KS|TW|ST|OL|CO|HE|L)| \w\w EQUITY)"
-)
 
 
 def security_rows(cells: Cells, tickers: pd.Series | None = None, **values: object) -> pd.DataFrame:
@@ -44,9 +42,13 @@ def announcements(
     frequency: pd.Series | None = None,
     currency: tuple[str, ...] = (),
     code: pd.Series | None = None,
+    all_american: bool = False,
     **dates: tuple[str, ...],
 ) -> pd.DataFrame:
-    """Rows of `raw_announcements`. `currency` and `dates` are the vendor's names for those columns."""
+    """Rows of `raw_announcements`. `currency` and `dates` are the vendor's names for those columns.
+
+    A vendor that is `all_american` has no listings abroad, so its suffixes are all classes.
+    """
     how_often = cells.text(*_FREQUENCY_COLUMNS)
     event = events_of(cells.text("kind")) if events is None else events
     event = event.fillna("unflagged")
@@ -61,7 +63,7 @@ def announcements(
         code=pd.Series(code, cells.rows, "str").mask(is_cancelled, "cancelled"),
         frequency=frequencies_of(how_often) if frequency is None else frequency,
     )
-    is_foreign = rows.ticker.str.fullmatch(_FOREIGN_LISTING)
+    is_foreign = are_abroad(rows.ticker) & (not all_american)
     assumed = is_foreign.map({True: _UNKNOWN_CURRENCY, False: "USD"})
     rows["currency"] = cells.identifier("currency", *currency).fillna(assumed)
     if (rows.currency == _UNKNOWN_CURRENCY).any():

@@ -111,3 +111,30 @@ def test_every_real_text_in_a_folder_is_read(shared_data):
 )
 def test_a_partnership_is_told_by_its_name_whatever_state_follows(name, kind):
     assert describe_filer("77", name, 4922, "DE")["security_type"] == kind
+
+
+def concept(taxonomy, tag, unit):
+    facts = [{"end": "2020-01-20", "filed": "2020-02-03", "val": 5_000_000}]
+    return {"cik": 77, "taxonomy": taxonomy, "tag": tag, "entityName": "ACME", "units": {unit: facts}}
+
+
+@pytest.mark.parametrize(
+    "name", [("dei", "EntityCommonStockSharesOutstanding"), ("us-gaap", "CommonStockSharesOutstanding")]
+)
+def test_one_concept_gives_its_share_counts(read, name):
+    (row,) = read(json.dumps(concept(*name, "shares")), "a.json")["raw_shares"]
+    assert (row["security_id"], row["date"], row["shares"]) == ("cik:77", date(2020, 2, 3), 5e6)
+
+
+@pytest.mark.parametrize(
+    ("reply", "cause"),
+    [
+        (concept("us-gaap", "Revenues", "USD"), "companyconcept reply for Revenues.*companyfacts"),
+        ({"tag": "Revenues", "ccp": "CY2019", "data": [{"entityName": "ACME"}]}, "frames.*companyfacts"),
+        ({"cik": 77, "entityName": "ACME"}, "it has no field facts"),
+        ({"cik": 77, "entityName": "ACME", "facts": []}, "a field has the wrong form"),
+    ],
+)
+def test_another_reply_is_refused_for_what_it_is(read, reply, cause):
+    with pytest.raises(InputError, match=cause):
+        read(json.dumps(reply), "a.json")

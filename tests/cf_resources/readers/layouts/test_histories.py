@@ -87,12 +87,24 @@ def test_traded_prices_without_a_ticker_draw_a_note_and_a_mapping_settles_it_eit
     assert prices(named) == [("ZED", DAYS[1], 61)]
 
 
-def test_only_the_right_count_of_bytes_is_a_footer(tmp_path):
-    body = "Date,Dividends\n2019-05-14,0.50000\n"
+@pytest.mark.parametrize(
+    ("table", "body"),
+    [
+        ("announcements", "Date,Dividends\n2019-05-14,0.50000\n"),
+        ("splits", 'Date,"Stock Splits"\n2019-05-14,3.000000/2.000000\n'),
+        ("prices", "Date,Open,High,Low,Close,Adjusted_close,Volume\n2019-05-14,1,1,1,1,1,1\n"),
+    ],
+)
+def test_only_the_right_count_of_bytes_is_a_footer(tmp_path, table, body):
+    from_a_spreadsheet = f"{len(body)}{',' * (body.count(',') // 2)}\n"
 
-    assert rows(read(tmp_path, "ZED.US.csv", f"{body}{len(body)}"), "amount") == [(0.5,)]
-    with pytest.raises(InputError, match="cut off"):
-        read(tmp_path, "ZED.US.csv", f"{body}2019")
+    for count in (len(body), f"{len(body)}{len(body) + 2}", from_a_spreadsheet):
+        reading = read(tmp_path, "ZED.US.csv", f"{body}{count}")
+        assert rows(reading, "ticker", table=table) == [("ZED",)]
+        assert says(reading, "footer")
+    for rest in ("20", "2019", "2019-08", len(body) + 20):
+        with pytest.raises(InputError, match="cut off"):
+            read(tmp_path, "ZED.US.csv", f"{body}{rest}")
 
 
 def test_sharadars_actions_are_told_apart_and_unadjusted(tmp_path):
