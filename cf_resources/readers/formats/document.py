@@ -56,7 +56,9 @@ class Document:
                 return name
         if self.name.lower().endswith(".dta"):  # before version 117, Stata files carry no mark
             return "stata"
-        return "json" if self.head.lstrip()[:1] in ("[", "{") else "text"
+        # JSON under a comment or a code fence is faulty JSON, and no CSV.
+        openings = ("[", "{", "//", "```") if self.name.lower().endswith(".json") else ("[", "{")
+        return "json" if self.head.lstrip().startswith(openings) else "text"
 
     @cached_property
     def head(self) -> str:

@@ -99,7 +99,10 @@ def french_sections(document: Document) -> list[FrenchSection]:
     # French ends every line, but a spreadsheet need not end its last. In one, the first line has commas too.
     is_resaved = lines[0].endswith(",") or _HEADER_ROW.match(lines[0])
     if current and len(lines) in current.lines and not (is_resaved or document.text.endswith(("\n", "\r"))):
-        raise _damaged(document, len(lines), "the file is cut off")
+        # His figures have a fixed number of decimals, so one that has them all is whole.
+        places = [len(cells[-1].strip().partition(".")[2]) for cells in current.lines.values()]
+        if not 0 < max(places[:-1], default=2) <= places[-1]:
+            raise _damaged(document, len(lines), "the file is cut off")
     return sections
 
 

@@ -1,11 +1,10 @@
 """Any tabular file as a grid of text cells under normalized headers, each row with its number."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 
 import numpy as np
@@ -17,6 +16,7 @@ import pyarrow.parquet as pq
 from python_calamine import CalamineError
 
 from cf_resources.errors import InputError
+from cf_resources.readers.formats.byte_counts import ends_with_count, without_byte_count
 from cf_resources.readers.formats.document import Document
 from cf_resources.readers.formats.json_rows import json_rows
 from cf_resources.readers.formats.limits import check_cells
@@ -92,22 +92,10 @@ def _read(document: Document, score: Callable[[Sequence[object]], int]) -> Grid:
             )
         case "excel":
             return _workbook(document, score)
-    body, count = _without_byte_count(document)
+    body, notes = without_byte_count(document)
     grid = _delimited(body, score)
-    grid.notes += [f"its last line was read as a footer: {count} is the number of bytes before it"] if count else []
+    grid.notes += notes
     return grid
-
-
-def _without_byte_count(document: Document) -> tuple[Document, int | None]:
-    """EODHD closes a CSV with its length. Any other lone number may be a row that was cut off."""
-    if last := re.search(rb"\n(\d{1,24})\s*$", document.content[-64:]):
-        body = document.content[: len(document.content) - len(last[0]) + 1]
-        size = len(body.removeprefix(codecs.BOM_UTF8))
-        for count in (size, size - body.count(b"\r")):
-            # Some replies go on to give the length again, with the first figure counted in.
-            if last[1].decode() in (f"{count}", f"{count}{count + len(str(count))}"):
-                return replace(document, content=body), count
-    return document, None
 
 
 def _stack_tickers(grid: Grid) -> None:
@@ -228,13 +216,6 @@ def _opens_with_figures(grid: Grid) -> bool:
     return bool(firsts) and all(re.search(r"\d.*\d.*\d", text) for text in firsts)
 
 
-def _is_stray_count(grid: Grid) -> bool:
-    """A spreadsheet fills out EODHD's count to a whole row, which under written dates could pass for a serial one."""
-    *above, last = grid.cells.iloc[-HEADER_SEARCH_ROWS:, 0]
-    is_under_dates = bool(above) and all(re.match(r"\d+([-/.])\w+\1\d+", text) for text in above)
-    return is_under_dates and bool(re.fullmatch(r"\d{2,7}", last))
-
-
 def _drop_footer(grid: Grid) -> None:
     """Closing lines that hold a remark or a total are no data. Each is named in a note."""
     while len(grid.cells) and grid.cells.shape[1] > 1:
@@ -243,7 +224,8 @@ def _drop_footer(grid: Grid) -> None:
         is_total = _SUMMARY.fullmatch(first) and (
             ("total" in first.lower() and "" in others) or _opens_with_figures(grid)
         )
-        if not is_total and (any(others) or not (_FOOTER.match(first) or _is_stray_count(grid))):
+        is_remark = _FOOTER.match(first) or ends_with_count(list(grid.cells.iloc[-HEADER_SEARCH_ROWS:, 0]))
+        if not is_total and (any(others) or not is_remark):
             return
         grid.notes.append(f"row {grid.cells.index[-1]} was read as a footer: {first[:60]!r}")
         grid.cells = grid.cells.iloc[:-1]

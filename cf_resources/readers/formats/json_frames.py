@@ -63,7 +63,9 @@ def _labelled(found: dict[str, dict[str, Any]], score: Score) -> Records:
     outer, inner = list(found), list(dict.fromkeys(key for part in found.values() for key in part))
     if likeness(inner) > likeness(outer):
         return _with_labels(list(found.values()), outer)
-    return _with_labels([{name: column.get(label) for name, column in found.items()} for label in inner], inner)
+    if short := [name for name, column in found.items() if len(column) < len(inner)]:
+        raise ValueError(f"its column {short[0][:60]} has fewer rows than the others")
+    return _with_labels([{name: column[label] for name, column in found.items()} for label in inner], inner)
 
 
 def _with_labels(records: Records, labels: list[str]) -> Records:

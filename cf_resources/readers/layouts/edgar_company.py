@@ -35,7 +35,7 @@ def _read(document: Document) -> NotedTables:
         if "facts" in company or not tables:
             counts = _concept_counts(document, company) if "tag" in company else filed_counts(company["facts"])
             tables[SHARES.name] = _shares(cik, counts)
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError) as error:
         fault = f"it has no field {error.args[0]}" if isinstance(error, KeyError) else "a field has the wrong form"
         raise InputError(f"{document.path} is not a whole reply of EDGAR's: {fault}. Download it again.") from None
     return NotedTables(tables, _fallbacks(count.basis for count in counts[-1:]))

@@ -72,6 +72,7 @@ class Cells:
         self._settings = settings
         self._units = units or {}
         self._asked: set[str] = set()
+        self._whole: Cells | None = None  # of which these are some rows
 
     @property
     def headers(self) -> list[str]:
@@ -95,7 +96,7 @@ class Cells:
 
     def only(self, wanted: pd.Series) -> "Cells":
         part = Cells(self.path, replace(self._grid, cells=self._grid.cells[wanted]), self._settings, self._units)
-        part._asked = self._asked
+        part._asked, part._whole = self._asked, self._whole or self
         return part
 
     def note(self, remark: str) -> None:
@@ -272,11 +273,15 @@ class Cells:
         for text, count in texts.items():
             votes[day_comes_first([text.replace(".", "/")])] += count
         shown = day_comes_first(texts) if votes[True] == votes[False] else votes[True] > votes[False]
+        if shown is None and texts and self._whole:
+            return self._whole._day_first
         return {"day_first": True, "month_first": False}.get(self._settings.date_order) if shown is None else shown
 
     @cached_property
     def _decimal_comma(self) -> bool | None:
         if self._grid.delimiter is None and not self._matching(r"^[^A-Za-z]*\d,\d"):
             return False
-        shown = comma_is_decimal(self._matching(r"\d[.,]\d"))
+        shown = comma_is_decimal(texts := self._matching(r"\d[.,]\d"))
+        if shown is None and texts and self._whole:
+            return self._whole._decimal_comma
         return {"comma": True, "point": False}.get(self._settings.decimal) if shown is None else shown

@@ -91,3 +91,16 @@ def test_zero_is_a_day_only_among_its_neighbours(tmp_path, other, zero):
     reading = declared(tmp_path, 0, pd.Timestamp(other).value // 10**6)
 
     assert rows(reading, "declaration_date") == [(zero,), (other,)]
+
+
+@pytest.mark.parametrize(
+    ("saved", "cause"),
+    [
+        ({"ticker": {"0": "ZED", "1": "YEW"}, "amount": {"0": 1}}, "column amount has fewer rows"),
+        ({"columns": ["ticker", "amount"], "data": [["ZED"]]}, "rows do not match its columns"),
+        ('// saved today\n[{"ticker": "ZED", "amount": 1}]', "not a readable json file.*line 1"),
+    ],
+)
+def test_a_damaged_table_is_refused_with_the_cause(tmp_path, saved, cause):
+    with pytest.raises(InputError, match=cause):
+        read(tmp_path, "a.json", saved)

@@ -40,3 +40,11 @@ def test_a_title_is_told_from_the_sentences_that_touch_it(tmp_path):
 def test_portfolios_that_lost_their_title_are_no_factors(tmp_path):
     with pytest.raises(InputError, match="row 4: the table has no title"):
         read(tmp_path, "Japan_6_Portfolios.csv", f"{OPENING}\n\n,Lo,Hi\n201801,1.5,2.5\n")
+
+
+def test_a_last_line_with_no_ending_is_whole_if_it_has_all_its_decimals(tmp_path):
+    text = f"{OPENING}\n\n,WML\n201801,1.50\n201802,2.75"
+
+    assert rows(read(tmp_path, "a.csv", text), "value", table="french") == [(0.015,), (0.0275,)]
+    with pytest.raises(InputError, match="cut off"):
+        read(tmp_path, "a.csv", text[:-1])

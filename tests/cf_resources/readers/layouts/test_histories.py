@@ -107,6 +107,21 @@ def test_only_the_right_count_of_bytes_is_a_footer(tmp_path, table, body):
             read(tmp_path, "ZED.US.csv", f"{body}{rest}")
 
 
+def test_a_count_still_closes_a_file_that_has_grown_but_a_year_does_not(tmp_path):
+    body = "Date,Dividends\n" + "".join(f"{year}-05-14,0.50000\n" for year in range(1905, 2019))
+    padded = body.replace(",", ", ")
+
+    assert len(rows(read(tmp_path, "ZED.US.csv", f"{padded}{len(body)}\n"), "amount")) == 114
+    with pytest.raises(InputError, match="cut off"):
+        read(tmp_path, "ZED.US.csv", f"{padded}2019")
+
+
+def test_a_splits_date_and_ratio_are_read_as_the_whole_file_writes_them(tmp_path):
+    text = "date;action;ticker;value;contraticker\n14/02/2019;dividend;ZED;0,5;\n03/06/2019;split;ZED;1,125;\n"
+
+    assert rows(read(tmp_path, "a.csv", text), "date", "ratio", table="splits") == [("2019-06-03", 1.125)]
+
+
 def test_sharadars_actions_are_told_apart_and_unadjusted(tmp_path):
     lines = [
         "2019-02-14,dividend,ZED,ZED INC,0.15667,N/A,N/A",
