@@ -17,12 +17,12 @@ from scipy.sparse import csr_array
 
 from benchmarks.realtime import run
 from cf_assets.cli import main
-from cf_assets.groups.outlook.inputs import split_factors
 from cf_models.baskets import bands
 from cf_models.baskets.extras import extras_ahead
 from cf_models.baskets.payments import security_payments
 from cf_models.outlook.firms import payments_ahead
 from cf_models.outlook.panel import day_numbers
+from cf_models.outlook.splits import split_factors
 from cf_resources.bundled import bundled
 from cf_resources.calendar import trading_days
 from cf_resources.index import build_index

@@ -15,8 +15,8 @@ import pandas as pd
 
 from benchmarks.outlook import PRICED
 from benchmarks.realtime import run
-from cf_assets.groups.outlook.inputs import split_factors
 from cf_models.baskets.bands import totals
+from cf_models.outlook.splits import split_factors
 from tests.holding_cases import Tables
 
 ASSETS = "*index_points"

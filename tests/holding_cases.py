@@ -5,9 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from cf_assets.groups.outlook.inputs import split_factors
 from cf_models.outlook.firms import payments_ahead
 from cf_models.outlook.panel import day_numbers
+from cf_models.outlook.splits import split_factors
 from cf_resources.index import build_index
 from cf_resources.readers.lists import read_list
 from cf_resources.storage.home import Home

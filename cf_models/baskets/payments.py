@@ -7,6 +7,7 @@ from cf_models.baskets.extras import banking_days, extras_ahead, is_recurring
 from cf_models.outlook.amounts import per_share
 from cf_models.outlook.panel import YEAR, day_numbers
 from cf_models.outlook.payments import MISSING_AFTER
+from cf_models.outlook.splits import split_factors
 
 KEY = ["security_id", "ex_date", "kind"]
 # Days from ex-date to pay date for a firm that has never given both: the median of the S&P 500 sample.
@@ -24,9 +25,8 @@ def security_payments(
 
     The frames are held_dividends, payments_ahead and splits. Nothing that became known after the day is used.
     """
-    factors = splits[splits.date <= day].sort_values("date").groupby("security_id").factor.last()
     dividends = dividends[dividends.known_on <= day]
-    factor = dividends.security_id.map(factors).astype(float).fillna(1).to_numpy()
+    factor = dividends.security_id.map(split_factors(day, splits)).astype(float).fillna(1).to_numpy()
     dividends = dividends.assign(amount=per_share(dividends.base_amount.to_numpy(), factor))
     lags = _usual_lags(dividends)
     known = _known(_with_bases_apart(dividends), lags, day)

@@ -6,19 +6,14 @@ import sys
 from datetime import date, timedelta
 from pathlib import Path
 
-from cf_assets.cli.output import HOME_HELP, iso_date, print_table
+from cf_assets.cli.actions import add_actions
+from cf_assets.cli.output import iso_date, print_table
 from cf_resources.errors import SettingsError
 from cf_resources.storage.home import Home
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
-    add, _, remove = parsers = [
-        actions.add_parser(name, help=action.__doc__, description=action.__doc__) for name, action in _ACTIONS.items()
-    ]
-    for name, each in zip(_ACTIONS, parsers, strict=True):
-        each.add_argument("--home", metavar="DIR", default=argparse.SUPPRESS, help=HOME_HELP)
-        each.set_defaults(action=name)
+    add, _, remove = add_actions(parser, _ACTIONS)
     add.add_argument("file", type=Path, metavar="FILE", help="a typed list, a broker's export or a fund's holdings")
     add.add_argument("--name", required=True, help="what to call it. The same name again replaces the list")
     add.add_argument(

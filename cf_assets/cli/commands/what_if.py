@@ -3,19 +3,13 @@
 import argparse
 from pathlib import Path
 
-from cf_assets.cli.output import HOME_HELP
+from cf_assets.cli.actions import add_actions
 from cf_resources.errors import HomeError
 from cf_resources.storage.home import Home
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
-    add, show, remove = parsers = [
-        actions.add_parser(name, help=action.__doc__, description=action.__doc__) for name, action in _ACTIONS.items()
-    ]
-    for name, each in zip(_ACTIONS, parsers, strict=True):
-        each.add_argument("--home", metavar="DIR", default=argparse.SUPPRESS, help=HOME_HELP)
-        each.set_defaults(action=name)
+    add, show, remove = add_actions(parser, _ACTIONS)
     add.add_argument("file", type=Path, metavar="FILE", help="lines such as `banks -30%%`, `KO stop` and `XOM +5%%`")
     add.add_argument("--name", required=True, help="what to call it. The same name again replaces it")
     show.add_argument("name", nargs="?", metavar="NAME", help="show this one's latest comparison")

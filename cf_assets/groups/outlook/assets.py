@@ -45,9 +45,10 @@ _WorkOut = Callable[[pd.DatetimeIndex], pd.DataFrame]
     seconds=4,
 )
 def forecast_dividends(build: Build) -> Tables:
-    from cf_assets.groups.outlook.inputs import learned_panel, per_share_on, split_factors
+    from cf_assets.groups.outlook.inputs import learned_panel, per_share_on
     from cf_models.outlook import firms, labels, scopes, watch
     from cf_models.outlook.panel import as_dates
+    from cf_models.outlook.splits import split_factors
     from cf_models.outlook.sums import Month
 
     past = Past(build)

@@ -7,6 +7,7 @@ from cf_assets.fitting.record import Past
 from cf_models.outlook.amounts import per_share
 from cf_models.outlook.chances import Chances
 from cf_models.outlook.panel import Panel, day_numbers
+from cf_models.outlook.splits import split_factors
 from cf_resources.calendar import trading_days
 from cf_resources.errors import Unavailable
 from cf_resources.tables.industries import INDUSTRIES
@@ -20,11 +21,6 @@ def learned_panel(past: Past) -> tuple[Chances, np.ndarray]:
     sessions = trading_days(past.calendar.date.min().year, past.calendar.date.max().year + 3)
     panel, closes = Panel(payments, states, INDUSTRIES, sessions), past.build.read("usable_prices")
     return Chances(panel, int(day_numbers(days)[-1]), closes), day_numbers(days)
-
-
-def split_factors(day: pd.Timestamp, splits: pd.DataFrame) -> pd.Series:
-    """For each security that has split by `day`, the product of its splits."""
-    return splits[splits.date <= day].sort_values("date").groupby("security_id").factor.last()
 
 
 def per_share_on(day: pd.Timestamp, payments: pd.DataFrame, splits: pd.DataFrame) -> pd.DataFrame:

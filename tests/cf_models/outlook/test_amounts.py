@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cf_assets.groups.outlook.inputs import per_share_on, split_factors
+from cf_assets.groups.outlook.inputs import per_share_on
 from cf_assets.groups.outlook.report.scores import amount_scores
 from cf_models.outlook import firms
+from cf_models.outlook.splits import split_factors
 from cf_models.outlook.sums import Month
 from tests.cases import Case
 from tests.sticky_market import learned, outlook_tables, sessions_of, sticky_market

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 from cf_assets.definitions import defs  # noqa: F401  (it registers the recipes)
-from cf_assets.groups.outlook.inputs import split_factors
 from cf_assets.runtime.tables import RECIPES, SPECS
 from cf_models.outlook.firms import payments_ahead
+from cf_models.outlook.splits import split_factors
 from cf_resources.index import with_reference_tables
 from cf_resources.inputs import find_files, read_inputs
 from cf_resources.settings import ReadingSettings
