@@ -12,7 +12,7 @@
 -- in_sample BOOLEAN False for a firm that the index leaves out, such as a REIT or a foreign one
 WITH payments AS (
     SELECT
-        payment_id, security_id, amount, kind, frequency, is_vouched, reason IS NULL AS in_sample,
+        payment_id, security_id, amount, kind, frequency, code, is_vouched, reason IS NULL AS in_sample,
         coalesce(declaration_date, ex_date) AS known_on,
         coalesce(ex_date, pay_date, declaration_date) AS due_on,
         coalesce(ex_date, declaration_date) AS basis_on,
@@ -38,13 +38,23 @@ by_ex_date AS MATERIALIZED (
     LEFT JOIN bases ON bases.security_id = payments.security_id AND basis_on >= amounts_from AND basis_on < amounts_until
     LEFT JOIN splits ON splits.security_id = payments.security_id AND basis_on > splits.date AND basis_on <= next_date
 ),
-compared AS (
+-- A day's rows with different codes are the tax parts of one amount.
+near_splits AS (
     SELECT
         *,
-        base_amount / lag(base_amount) OVER (PARTITION BY security_id ORDER BY known_on, due_on, amount) AS change
+        count(DISTINCT coalesce(code, '')) OVER same_day = count(*) OVER same_day AS is_whole_day,
+        if(is_whole_day, sum(base_amount::DECIMAL(38, 12)) OVER same_day, base_amount)::DOUBLE AS quoted
     FROM by_ex_date
     SEMI JOIN splits ON splits.security_id = by_ex_date.security_id AND splits.date - known_on BETWEEN 0 AND 800
     WHERE kind <> 'special'
+    WINDOW same_day AS (PARTITION BY security_id, known_on, due_on)
+),
+compared AS (
+    SELECT *, quoted / first(last_quoted) OVER (PARTITION BY security_id, known_on, due_on, quoted ORDER BY amount, payment_id) AS change
+    FROM (
+        SELECT *, lag(quoted) OVER (PARTITION BY security_id ORDER BY known_on, due_on, amount, payment_id) AS last_quoted
+        FROM near_splits
+    )
 ),
 -- When a split falls between declaration and payment, vendors quote either basis. An amount that moved
 -- by just the split's ratio is on the other one. Keeping the amount through a 3-for-2 split is a common raise.
@@ -65,7 +75,10 @@ normed AS (
         *,
         quantile_disc(base_amount, 0.5) OVER (history ROWS BETWEEN 3 PRECEDING AND 1 PRECEDING) AS recent,
         quantile_disc(base_amount, 0.5) OVER (history ROWS BETWEEN 60 PRECEDING AND 1 PRECEDING) AS lasting,
-        sum(base_amount) OVER (PARTITION BY security_id, due_on ORDER BY known_on) AS day_total
+        sum(base_amount) OVER (PARTITION BY security_id, due_on ORDER BY known_on) AS day_total,
+        sum(base_amount::DECIMAL(38, 12)) OVER (
+            PARTITION BY security_id ORDER BY known_on, due_on GROUPS BETWEEN 1 PRECEDING AND 1 PRECEDING
+        )::DOUBLE AS last_total
     FROM based
     WHERE kind <> 'special' AND security_id IN (
         SELECT security_id FROM based WHERE kind <> 'special' GROUP BY ALL HAVING max(base_amount) > 7 * min(base_amount)
@@ -80,6 +93,8 @@ slips AS (
         if(power > 0, recent * amount / base_amount, amount) * 100 AS lesser_cents,
         round(power) IN (-3, -2, -1, 2, 3) AND power - round(power) BETWEEN -0.1 AND 0.12
             AND NOT if(round(power) = -1, abs(4 * lesser_cents - round(4 * lesser_cents)), abs(lesser_cents - 1)) < 1e-6
+            -- The large part of a dividend may be a hundred times its small ones.
+            AND NOT (power > 0 AND coalesce(day_total / last_total BETWEEN 0.5 AND 2, true))
             -- A step towards an ordinary amount says that the earlier ones were wrong, and must not be undone.
             AND (round(power) = -1 OR abs(log10(amount / 0.3)) > abs(log10(amount / 0.3) - power))
             AS has_slipped

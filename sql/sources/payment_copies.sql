@@ -56,9 +56,10 @@ runs AS (
         count(*) FILTER (total = distinct_total) OVER history AS run,
         -- A split explains a fall to a half as well as two halves do.
         coalesce(splits.date >= lag(due_on) OVER history, false) AS follows_split,
-        total / lag(total) OVER history BETWEEN 0.97 AND if(total = distinct_total, 1.3, 1.5)
-            AND largest < 0.97 * lag(total) OVER history
-            AND NOT (total > distinct_total AND abs(distinct_total / lag(total) OVER history - 1) < 0.002) AS adds_up
+        -- A first payment has no year before it, so hindsight about it changes no day's growth.
+        coalesce(lag(total) OVER history, lead(distinct_total) OVER history) AS whole,
+        total / whole BETWEEN 0.97 AND if(total = distinct_total, 1.3, 1.5) AND largest < 0.97 * whole
+            AND NOT (total > distinct_total AND abs(distinct_total / whole - 1) < 0.002) AS adds_up
     FROM due_days
     ASOF LEFT JOIN (FROM reported_splits WHERE ratio > 1.4) AS splits
         ON splits.security_id = due_days.security_id AND due_on + 30 >= splits.date

@@ -19,6 +19,9 @@ days AS (
         security_id, known_on, due_on, count(*) AS n_rows,
         list(base_amount ORDER BY base_amount) AS amounts,
         list_sum(amounts) AS total,
+        -- Boards declare round amounts. Odd ones with a round sum are an accountant's.
+        bool_or(abs(400 * amount - round(400 * amount)) > 1e-6)
+            AND abs(400 * sum(amount ORDER BY amount) - round(400 * sum(amount ORDER BY amount))) < 1e-3 AS is_apportioned,
         bool_and(kind = 'regular') AS all_regular,
         count(DISTINCT coalesce(code, '')) = count(*) AS codes_differ,
         codes_differ AND bool_and(is_typed) AND count(DISTINCT frequency) <= 1
@@ -31,6 +34,7 @@ compared_days AS (
         *,
         lag(total) OVER history AS last_total,
         lag(amounts) OVER history AS last_amounts,
+        lead(amounts) OVER history AS next_amounts,
         quantile_disc(total, 0.5) OVER (history ROWS BETWEEN 4 PRECEDING AND 1 PRECEDING) AS usual_total,
         lag(amounts, 2) OVER history AS older_amounts,
         -- Days of several rows in succession form a run.
@@ -49,6 +53,8 @@ evidence AS (
         CASE
             WHEN adds_up_without_largest THEN true
             WHEN differs_by_tax THEN coalesce(NOT holds_last OR total / last_total <= 1.35, true)
+            WHEN is_apportioned AND coalesce(total / last_total <= 1.35, true) THEN true
+            WHEN last_total IS NULL THEN nullif(len(next_amounts) = 1 AND abs(total / next_amounts[1] - 1) < 0.002, false)
             WHEN holds_last THEN false
             WHEN total / last_total > 1.5 THEN false
             -- The last payment may itself have been an extra.

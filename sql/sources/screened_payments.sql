@@ -4,7 +4,7 @@
 -- layer: staging
 -- key: payment_id
 -- carries: payment_id, source, file, row, security_id, ticker, firm_id, name, industry
--- carries: declaration_date, ex_date, pay_date, amount, kind, frequency, is_vouched, has_stale_date
+-- carries: declaration_date, ex_date, pay_date, amount, kind, frequency, code, is_vouched, has_stale_date
 -- reason VARCHAR Why the row is left out; null when it is kept
 -- is_firm_dividend BOOLEAN True if it is kept, or is left out only because its firm is a REIT, is foreign or trades on another exchange
 WITH copies AS (
@@ -39,7 +39,7 @@ described AS (
     JOIN descriptions USING (preference)
 )
 SELECT
-    payment_id, source, file, row, security_id, ex_date, pay_date, amount, kind, frequency, is_vouched, name,
+    payment_id, source, file, row, security_id, ex_date, pay_date, amount, kind, frequency, code, is_vouched, name,
     coalesce(declaration_date, filled_date) AS declaration_date,
     has_stale_date AND filled_date IS NULL AS has_stale_date,
     coalesce(described.ticker, linked.ticker) AS ticker,

@@ -29,6 +29,9 @@ WHOLE = [(0.8,)] * 4
 SPLITS = {
     "FIXED": WHOLE + [(0.6, 0.2)] * 6 + WHOLE,
     "SMALL_FIRST": WHOLE + [(0.04, 0.76)] * 6 + WHOLE,
+    "LOPSIDED": [(2.4,)] + [(2.376, 0.024)] * 9 + [(2.4,)],
+    "RAISED_LOPSIDED": WHOLE + [(0.8437, 0.0363)] * 3 + [(0.88,)],
+    "FIRST_ONLY": [(0.43, 0.37), *WHOLE],
     "HALVES": WHOLE + [(0.4, 0.4)] * 6 + WHOLE,
     "NEAR_HALVES": [*WHOLE, (0.403, 0.397), (0.44, 0.36), (0.4, 0.4), (0.37, 0.43), *WHOLE],
     "CHANGING": [*WHOLE, (0.7, 0.1), (0.25, 0.55), (0.4, 0.4), (0.79, 0.01), (0.1, 0.7), *WHOLE],
@@ -79,6 +82,9 @@ def case():
     add(case, "LUMPED", LABELS["BARE"], [(0.5,)] * 4 + [(0.5, 0.15), (0.65,), (0.5, 0.15), (0.65,)])
     add(case, "PARTS_AND_EXTRA", LABELS["BARE"], [*WHOLE, (0.5, 0.3, 2.0), *WHOLE])
     add(case, "SPLIT_AND_COPY", LABELS["ALIKE"], [*WHOLE, (0.4, 0.4), (0.4,)]).split("SPLIT_AND_COPY", "2017-01-10", 2)
+    # One part is three times the other, as an amount quoted for the shares before the split would be.
+    add(case, "SPLIT_WHILE_DUE", LABELS["CODED"], [*WHOLE, (0.9,), (0.075, 0.225), (0.3,)])
+    case.split("SPLIT_WHILE_DUE", "2017-05-15", 3)
     add(case, "ONE_UNDATED", LABELS["CODED"], [*WHOLE, (0.6,), *WHOLE])
     case.pay("ONE_UNDATED", quarter(4), 0.2, declaration_date=None, **LABELS["CODED"][1])
 
@@ -163,6 +169,12 @@ def test_a_true_return_of_capital_is_no_dividend(built, regular, firm):
 
     assert regular[firm] == [0.8] * 5
     assert left_out[firm] == ["not_a_cash_dividend"]
+
+
+def test_no_part_is_rescaled(built):
+    assert (
+        select("FROM bases WHERE abs(true_amount / amount - 1) > 1e-9", {"bases": built["payment_bases"]}).num_rows == 0
+    )
 
 
 def test_guesses_are_queued_and_labelled_parts_are_not(built):
