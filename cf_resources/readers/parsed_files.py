@@ -36,6 +36,7 @@ PARSING_CODE = (
     "cf_resources.tables.raw",
     "cf_resources.tables.schema",
     "cf_resources.tables.suspensions",
+    "cf_resources.tickers",
 )
 PARSING_LIBRARIES = ("lxml", "numpy", "pandas", "pyarrow", "python_calamine")
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cf_resources.errors import InputError
 from cf_resources.readers.formats.document import Document
 
 _LAST_NUMBER = re.compile(r"""[\r\n]"?(\d{1,24})"?[\s,;"]*$""")
@@ -23,11 +24,18 @@ def without_byte_count(document: Document) -> tuple[Document, list[str]]:
         if written in (f"{size}", f"{size}{size + len(str(size))}"):
             note = f"its last line was read as a footer: {size} is the number of bytes before it"
             return replace(document, content=body), [note]
+    above = body[-_TAIL:].decode(errors="ignore").strip().splitlines()
+    if not (above and _WRITTEN_DATE.match(above[-1])) or _START_OF_A_DATE.fullmatch(written):
+        return document, []
     # Saving it again can pad a file. One that is shorter than its count may have lost rows.
-    has_grown = len(body) / 2 <= int(written) <= len(body) and not _START_OF_A_DATE.fullmatch(written)
-    if has_grown and _WRITTEN_DATE.match(body[-_TAIL:].decode(errors="ignore").strip().splitlines()[-1]):
+    if len(body) / 2 <= int(written) <= len(body):
         return replace(document, content=body), [f"its last line was read as a footer: {written!r}"]
-    return document, []
+    if set(last[0]) & set(",;\t"):  # a whole row, which `ends_with_count` judges
+        return document, []
+    raise InputError(
+        f"{document.path} ends in {written}, as if that were its length, but has {len(body)} bytes before it. "
+        "Remove that line if you edited the file, or download it again if it is cut off."
+    )
 
 
 def ends_with_count(first_column: Sequence[str]) -> bool:

@@ -19,6 +19,8 @@ _UNDATED_ROW = re.compile(r"[^,]*(?:,\s*-?\d+(?:\.\d+)?\s*){2,}|[^,]*,\s*-?\d+\.
 _SPELLINGS = {normalize(name): name for name in ("Mkt-RF", "RF", "Mom", "WML", "ST_Rev", "LT_Rev")}
 _PROSE = re.compile(r"(?i)\.\W*$|\b(?:this file|it contains|missing data)\b")
 _OF_A_TITLE = re.compile(r"(?i)\b(?:average|returns|number of|sum of)\b")
+# Not the comma of 1,234, which could be either.
+_DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d)(?!\d{3}\b)|(?<=\b0),(?=\d)")
 _MISSING = (-99.99, -999)
 _FREQUENCIES = {8: "daily", 6: "monthly", 4: "annual"}
 
@@ -77,7 +79,7 @@ def french_sections(document: Document) -> list[FrenchSection]:
     title: list[str] = []
     headers: list[str] = []
     current = None
-    lines = document.text.replace('"', "").splitlines()
+    lines = _with_commas(document.text.replace('"', "")).splitlines()
     for number, padded in enumerate(lines, start=1):
         line = padded.rstrip(", \t\x1a")  # a spreadsheet pads short lines with commas
         if key := _DATA_ROW.match(line):
@@ -104,6 +106,14 @@ def french_sections(document: Document) -> list[FrenchSection]:
         if not 0 < max(places[:-1], default=2) <= places[-1]:
             raise _damaged(document, len(lines), "the file is cut off")
     return sections
+
+
+def _with_commas(text: str) -> str:
+    """As French wrote it, if a spreadsheet has saved it with semicolons or tabs, and perhaps decimal commas."""
+    first_row = re.search(r"(?m)^ *\d{4,8} *([,;\t])", text)
+    if not first_row or first_row[1] == ",":
+        return text
+    return _DECIMAL_COMMA.sub(".", text).replace(first_row[1], ",")
 
 
 def _without_prose(lines: list[str]) -> list[str]:

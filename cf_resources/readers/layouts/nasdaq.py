@@ -15,6 +15,7 @@ from cf_resources.readers.values.cells import Cells, listed
 from cf_resources.readers.values.names import ticker_in_name
 from cf_resources.readers.values.words import events_of
 from cf_resources.tables.raw import ANNOUNCEMENTS
+from cf_resources.tickers import ticker_symbol
 
 SOURCE = "nasdaq"
 
@@ -30,7 +31,7 @@ def _calendar(cells: Cells) -> pd.DataFrame:
     is_filler = (announced.dt.day_of_week >= 5) & (ex_date - announced).dt.days.between(0, 3)
     return pd.DataFrame(
         {
-            "ticker": cells.require(cells.ticker("symbol"), "symbol"),
+            "ticker": cells.require(cells.ticker("symbol"), "symbol").map(ticker_symbol),
             "declaration_date": announced.mask(is_filler),
             "ex_date": ex_date,
             "record_date": cells.date("record_date"),

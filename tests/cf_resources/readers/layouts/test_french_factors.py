@@ -48,3 +48,8 @@ def test_a_last_line_with_no_ending_is_whole_if_it_has_all_its_decimals(tmp_path
     assert rows(read(tmp_path, "a.csv", text), "value", table="french") == [(0.015,), (0.0275,)]
     with pytest.raises(InputError, match="cut off"):
         read(tmp_path, "a.csv", text[:-1])
+
+
+@pytest.mark.parametrize("lines", [";WML;RF\n201801;-1,5;0,125\n", "\tWML\tRF\n201801\t-1.50\t0.125\n"])
+def test_a_spreadsheets_separators_are_read(tmp_path, lines):
+    assert rows(read(tmp_path, "a.csv", f"{OPENING}\n\n{lines}"), "value", table="french") == [(-0.015,), (0.00125,)]
