@@ -42,7 +42,8 @@ def old_counts(site, repeated):
     """For the firm's last 2 to 4 years the feed has no new count, or repeats its last one under new dates."""
     rows, length = site.rows(COUNTS), site.rng.integers(24, 49)
     require(len(rows) > length + 6)
-    site.claim(rows.date[-length:])
+    # Counts that miss a split put the firm's earlier years in doubt too.
+    site.claim(None if len(site.rows(SPLITS)) else rows.date[-length:])
     site.made.rivals.append(rows.index[-length - 1])
     if repeated:
         site.change(COUNTS, rows[-length:], shares=rows.shares.iloc[-length - 1])
