@@ -50,7 +50,7 @@ def fund_had_the_ticker(site, frequencies, amounts, is_listed=False):
     first = rows[:1]
     before = site.rng.integers(200, 800) + np.arange(site.rng.integers(2, 4) * frequency)[::-1] * 365 // frequency
     paid = first.iloc[[0] * len(before)]
-    paid = paid.assign(**moved(paid, -pd.to_timedelta(before, "D").to_numpy()), frequency=frequency)
+    paid = paid.assign(**moved(paid, -pd.to_timedelta(before // 7, "W").to_numpy()), frequency=frequency)
     paid = paid[paid.declaration_date > site.feed.firms.start.min()]
     require(len(paid) >= 2)
     site.claim()
