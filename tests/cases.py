@@ -47,8 +47,8 @@ class Case:
     def suspend(self, ticker, on, **more):
         return self._add(LISTED_SUSPENSIONS, ticker, {"date": day(on)} | more)
 
-    def build(self, as_of=None, **settings):
-        return Built(build_index(self.raw(), Settings(**settings), day(as_of)))
+    def build(self, as_of=None, marts=(), **settings):
+        return Built(build_index(self.raw(), Settings(**settings), day(as_of), marts))
 
     def raw(self):
         tickers = {row["ticker"] for row in self.rows[ANNOUNCEMENTS]} - {None}

@@ -1,5 +1,5 @@
 -- The closes that can be trusted, on the basis of the dividends, from each security's first regular dividend on.
--- No row depends on anything dated after it, except where a vendor's adjustment is undone.
+-- No row depends on anything dated after it, except where a vendor's adjustment is undone or its missing split is inferred.
 --
 -- layer: staging
 -- key: security_id, date

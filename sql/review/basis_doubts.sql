@@ -1,4 +1,4 @@
--- Doubts about share counts and splits, and about the basis that a dividend is stated on.
+-- Doubts about share counts, together with those about splits.
 --
 -- layer: staging
 -- key: record, file, row, reason
@@ -35,36 +35,17 @@ count_doubts AS (
     JOIN counts ON counts.security_id = moves.security_id AND counts.date = counted_on
     LEFT JOIN count_units AS units USING (file, row)
 ),
--- These bear on the firm's next announcement.
-split_doubts AS (
-    SELECT 'split' AS record, file, row, security_id, date, ratio AS value, 'rival_splits' AS reason FROM rival_splits
-    UNION ALL
-    SELECT 'split', file, row, security_id, date, splits.ratio,
-        if(amount_basis <> 'as_paid', 'amount_ignores_split', 'count_ignores_split')
-    FROM splits
-    JOIN reported_splits USING (security_id, date)
-    WHERE reason IS NULL AND (amount_basis <> 'as_paid' OR abs(counts_from - date) >= 300)
-    UNION ALL
-    SELECT 'share_count', file, row, security_id, date, shares, 'wrong_unit'
-    FROM count_units
-    JOIN reported_shares USING (file, row, security_id, date)
-    WHERE unit IS NULL
-),
-unmoved_amounts AS (
-    SELECT arg_min(payment_id, due_on) AS payment_id, arg_min(known_on, due_on) AS event_date
-    FROM (FROM splits WHERE amount_basis <> 'as_paid') AS splits
-    JOIN adjusted_payments AS payments ON payments.security_id = splits.security_id AND due_on > splits.date
-    GROUP BY splits.security_id, splits.date
+-- One that is set aside bears on the firm's next announcement.
+set_aside AS (
+    SELECT file, row, security_id, date FROM count_units SEMI JOIN dividend_moves USING (security_id) WHERE unit IS NULL
 ),
 found AS (
-    SELECT 'announcement' AS record, file, row, 'amount_ignores_split' AS reason, event_date
-    FROM unmoved_amounts
-    JOIN linked_payments USING (payment_id)
+    SELECT 'share_count' AS record, file, row, reason, event_date FROM count_doubts WHERE reason IS NOT NULL
     UNION ALL
-    SELECT 'share_count', file, row, reason, event_date FROM count_doubts WHERE reason IS NOT NULL
+    SELECT 'share_count', file, row, 'wrong_unit', coalesce(moves.date, set_aside.date)
+    FROM set_aside
+    ASOF LEFT JOIN dividend_moves AS moves ON moves.security_id = set_aside.security_id AND set_aside.date <= moves.date
     UNION ALL
-    SELECT record, file, row, doubted.reason, coalesce(moves.date, doubted.date)
-    FROM (FROM split_doubts SEMI JOIN dividend_moves USING (security_id)) AS doubted
-    ASOF LEFT JOIN dividend_moves AS moves ON moves.security_id = doubted.security_id AND doubted.date <= moves.date
+    FROM split_doubts
 )
 SELECT record, file, row, reason, max(event_date) AS event_date FROM found GROUP BY ALL

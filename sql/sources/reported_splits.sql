@@ -11,13 +11,13 @@ WITH linked AS (
         coalesce(raw_splits.security_id, links.security_id, raw_splits.ticker) AS security_id,
         vouched.row IS NOT NULL AS is_vouched,
         coalesce(ratio > 0 AND ratio <> 1 AND raw_splits.date IS NOT NULL, false) AS is_valid,
-        -- A real split is a simple fraction or a stock dividend of whole percent; 1000:1398 is a price adjustment.
+        -- A real split is a simple fraction or a stock dividend in steps of half a percent; 1000:1398 is a price adjustment.
         is_valid AND may_be_spin_off AND NOT is_vouched
             AND NOT list_bool_or([
                 abs(greatest(ratio, 1 / ratio) * old - round(greatest(ratio, 1 / ratio) * old)) < 0.002
                 FOR old IN [1, 2, 3, 4, 5, 10]
             ])
-            AND NOT (ratio BETWEEN 1 AND 1.25 AND abs(ratio * 100 - round(ratio * 100)) < 0.001) AS is_adjustment
+            AND NOT (ratio BETWEEN 1 AND 1.25 AND abs(ratio * 200 - round(ratio * 200)) < 0.002) AS is_adjustment
     FROM raw_splits
     JOIN source_ranks USING (source)
     LEFT JOIN (SELECT file, row FROM corrections WHERE record = 'split') AS vouched USING (file, row)

@@ -104,7 +104,7 @@ def test_every_column_in_sql_is_traced_to_real_columns(name):
         ("suspension_ledger", "reference_date", "suspender_dividends.date suspension_zeros.prior_date"),
         ("review_queue", "name", "screened_payments.ex_date screened_payments.name screened_payments.payment_id"),
         ("payment_copies", "declaration_date", "believed_payments.declaration_date"),
-        ("splits", "factor", "reported_splits.date reported_splits.ratio reported_splits.security_id"),
+        ("splits", "factor", "split_evidence.date split_evidence.ratio split_evidence.security_id"),
     ],
 )
 def test_columns_of_real_files(name, column, expected):

@@ -76,12 +76,21 @@ def test_a_split_that_neither_prices_nor_dividends_show_is_no_loss():
 
 @pytest.mark.parametrize(("truth", "withheld"), [(TRUE, 3), (MONTHLY, 1)], ids=["daily", "monthly"])
 @pytest.mark.parametrize("ratio", [2, 4, 0.1])
-def test_a_split_that_the_vendor_missed_is_a_break(truth, withheld, ratio):
-    case = PriceCase().payer(amounts=(0.25,) * 10 + (0.25 / ratio,) * 6)
+def test_a_split_that_only_the_prices_show_so_far_is_a_break(truth, withheld, ratio):
+    case = PriceCase().payer(amounts=(0.25,) * 10)
     built = case.closes(times(truth, 1 / ratio, "2018-06-13")).build()
 
     assert_follows(built, truth, 1e-9, withheld)
     assert built.usable().spun_off.iloc[[0, -1]].tolist() == pytest.approx([1, ratio])
+
+
+@pytest.mark.parametrize(("truth", "ratio"), [(TRUE, 2), (MONTHLY, 0.1)], ids=["daily", "monthly"])
+def test_once_a_dividend_shows_it_too_it_is_a_split_like_any_other(truth, ratio):
+    case = PriceCase().payer(amounts=(0.25,) * 10 + (0.25 / ratio,) * 6)
+    built = case.closes(times(truth, 1 / ratio, "2018-06-13")).build()
+
+    assert_follows(built, truth, 1e-9, withheld=0)
+    assert built.found() == {}
 
 
 @pytest.mark.parametrize("truth", [TRUE, MONTHLY], ids=["daily", "monthly"])

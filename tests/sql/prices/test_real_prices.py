@@ -13,6 +13,7 @@ from cf_resources.storage.sql import select
 pytestmark = pytest.mark.xdist_group("real_prices")
 
 AWKWARD = ("ABT", "BAC", "BAX", "CHD", "COP", "DUK", "EBAY", "EXPE", "GL", "HPQ", "MMM", "OXY", "PCG", "STT", "UNP")
+HALVED = ("DOW", "EOG", "GE", "GEN", "IVZ", "SLB", "WFC")
 MONTH_ENDS = "FROM t WHERE date IN (SELECT max(date) FROM t GROUP BY last_day(date))"
 
 
@@ -21,7 +22,7 @@ def raw(shared_data, tmp_path_factory):
     """The awkward firms, and a tenth of the others to stand for the market."""
     files = find_files([shared_data / "sp500", shared_data / "prices"])
     tables = read_inputs(Home(tmp_path_factory.mktemp("prices")), files, ReadingSettings())
-    kept = f"FROM t WHERE ticker IN {AWKWARD} OR ticker LIKE 'A%'"
+    kept = f"FROM t WHERE ticker IN {AWKWARD + HALVED} OR ticker LIKE 'A%'"
     return tables | {"raw_prices": select(kept, {"t": tables["raw_prices"]})}
 
 
@@ -42,6 +43,15 @@ def test_the_file_is_as_traded(spacings, spacing):
     [file] = spacings[spacing]["price_files"].to_pylist()
 
     assert (file["spacing"], file["basis"], file["n_splits_undone"]) == (spacing, "as_traded", 0)
+
+
+def test_two_splits_that_no_file_lists_are_found_and_no_real_cut_is_taken_for_one(spacings):
+    found = select("SELECT security_id, date, ratio FROM splits WHERE inferred_from IS NOT NULL", spacings["daily"])
+
+    assert {tuple(row.values()) for row in found.to_pylist()} == {
+        ("EOG", date(2014, 4, 1), 2),
+        ("UNP", date(2014, 6, 9), 2),
+    }
 
 
 @pytest.mark.parametrize(
