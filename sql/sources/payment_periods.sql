@@ -40,8 +40,8 @@ graded AS (
         *,
         -- The decimals that the board, or a division, left.
         len(rtrim(split_part(format('{:.6f}', amount), '.', 2), '0')) AS decimals,
-        -- Boards go down to eighths of a cent.
-        decimals >= 4 AND abs(800 * amount - round(800 * amount)) > 1e-4 AND amount > 0.02 AS is_uneven,
+        -- Boards go down to eighths of a cent. Amounts that a vendor worked out from prices miss them narrowly.
+        decimals >= 4 AND abs(amount - round(800 * amount) / 800) > 4e-5 AND amount > 0.02 AS is_uneven,
         -- A split leaves uneven amounts too.
         round(base_amount / amount, 6) AS basis
     FROM payment_rhythms
@@ -76,7 +76,7 @@ on_the_day AS (
         CASE
             WHEN is_vouched OR NOT coalesce(keeps_rhythm AND was_steady, false) THEN 'whole'
             WHEN is_multiple AND periods_since < 0.8 THEN 'in_advance'
-            WHEN step < 0.98 AND (is_odd OR listed_until - due_on BETWEEN -5 AND 45) THEN 'pro_rated'
+            WHEN step < 0.98 AND periods_since < 1.5 AND (is_odd OR listed_until - due_on BETWEEN -5 AND 45) THEN 'pro_rated'
             -- The old rate, for a longer period than usual.
             WHEN is_odd AND step > 1.15 AND abs(step - periods_since) < 0.04 THEN 'pro_rated'
             ELSE 'whole'
@@ -110,13 +110,14 @@ settled AS (
                     AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400
             ) THEN 'pro_rated'
             WHEN abs(ln(next_step)) < 0.002 OR settled_frequency <> last_frequency THEN 'whole'
+            WHEN reading = 'pro_rated' AND both_steps < 0.9 AND periods_until < 1.5 THEN 'whole'
             WHEN step > 1.8 AND next_step < 0.8 AND periods_until + periods_since BETWEEN step + 0.3 AND step + 1.6
                 THEN 'in_advance'
             WHEN reading <> 'whole' THEN reading
             -- A board does not raise for one payment, nor cut a little for one. It may well cut deeply for one.
             WHEN frequency >= 4 AND periods_until < 1.5 AND abs(ln(step)) > 0.002 AND (
                 abs(ln(both_steps)) < 0.002 AND step > 0.85
-                OR abs(ln(last_amount / earlier_amount)) < 0.002 AND both_steps BETWEEN 1 AND 1.25 AND next_step < 0.998
+                OR abs(ln(last_amount / earlier_amount)) < 0.002 AND both_steps BETWEEN 1 AND 1.25 AND next_step < 0.99
             ) THEN 'one_off'
             ELSE 'whole'
         END AS settled_reading

@@ -79,13 +79,13 @@ habits AS (
     SELECT
         *,
         lag(if(was_extra, NULL, gap) IGNORE NULLS) OVER history AS last_gap,
-        lag(if(was_extra, NULL, gap), 3 IGNORE NULLS) OVER history AS earlier_gap,
+        coalesce(abs(gap - lag(if(was_extra, NULL, gap), 2 IGNORE NULLS) OVER history) <= 25, true)
+            AND coalesce(abs(last_gap - lag(if(was_extra, NULL, gap), 3 IGNORE NULLS) OVER history) <= 25, true) AS is_as_before,
         lag(if(was_extra, NULL, coalesce(shown, 0)) IGNORE NULLS) OVER history AS last_shown,
         CASE
             WHEN stated = shown THEN stated
             -- An interim and a final dividend divide the year unevenly.
-            WHEN abs(gap + last_gap - 365) <= 25 AND least(gap, last_gap) > 105
-                AND coalesce(abs(last_gap - earlier_gap) <= 25, true) THEN 2
+            WHEN abs(gap + last_gap - 365) <= 25 AND least(gap, last_gap) > 105 AND is_as_before THEN 2
             -- Holes lengthen a gap or two, and payments that are brought forward shorten them.
             WHEN shown = last_shown AND (
                 shown = 4 OR shown = 1 OR shown = lag(if(was_extra, NULL, coalesce(shown, 0)), 2 IGNORE NULLS) OVER history

@@ -1,4 +1,4 @@
-"""What period a payment covers, as the index, the suspensions and the actions all see it. Each firm has 1,000 shares."""
+"""What period a payment covers, as the index, the suspensions and the actions see it. Each firm has 1,000 shares."""
 
 from datetime import date
 
