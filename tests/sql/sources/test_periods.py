@@ -62,6 +62,7 @@ def market():
     case.pay("SPECIAL_THEN_STOPS", "2018-12-04", 5, kind="special")
 
     quarterly("STUB_FIRST", "2019-05-03", [0.0923] + [0.3] * 18)
+    quarterly("TINY_STUB", "2019-05-03", [0.0231] + [0.3] * 18, **UNFLAGGED)
     quarterly("ROUND_STUB", "2019-05-03", [0.1] + [0.3] * 18)
     case.shares("ROUND_STUB", "2019-03-29", 1000)
     quarterly("QUICK_RAISE", "2019-05-03", [0.1] + [0.3] * 18)
@@ -123,6 +124,7 @@ def test_a_firm_whose_annual_rate_never_moved_shows_no_change_on_any_day(built, 
         "DOUBLES": [("2019-02-03", "raise", 1200)],
         "SPECIAL_THEN_STOPS": [("2019-04-03", "suspension", -1200)],
         "STUB_FIRST": [("2019-05-03", "initiation", 1200)],
+        "TINY_STUB": [("2019-05-03", "initiation", 1200)],
         "ROUND_STUB": [("2019-05-03", "initiation", 1200)],
         "QUICK_RAISE": [("2019-05-03", "initiation", 400), ("2019-08-03", "raise", 800)],
         "CUTS": [("2020-02-03", "cut", -400)],
