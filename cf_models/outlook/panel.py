@@ -75,7 +75,10 @@ class Panel:
         # Whether the payment is the next in an unbroken run, so that it can be compared with the last.
         self.follows = ~rows.is_break.to_numpy()
         self.run_start = self.latest(~self.follows)
-        self.ratio = rows.ratio.fillna(1).to_numpy()
+        # The way back from a one-off amount is no cut, but it is what shows a firm's amounts to be variable.
+        step = self.amount / np.roll(self.amount, 1)
+        has_fallen = self.follows & (self.frequency == np.roll(self.frequency, 1)) & (step < 1 - _SMALLEST_CHANGE)
+        self.ratio = np.where(has_fallen, step, rows.ratio.fillna(1))
         change = np.where(self.follows, self.ratio - 1, 0)
         self.rise = np.where(change > _SMALLEST_CHANGE, np.minimum(change, _LARGEST_RAISE), 0)
         self.fall = np.where(change < -_SMALLEST_CHANGE, -change, 0)

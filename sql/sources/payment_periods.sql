@@ -53,7 +53,7 @@ lagged AS (
         lag(if(is_in_between, NULL, base_amount) IGNORE NULLS) OVER history AS last_amount,
         lag(if(is_in_between, NULL, base_amount), 2 IGNORE NULLS) OVER history AS earlier_amount,
         is_uneven AND basis = lag(basis) OVER history
-            AND NOT lag(if(is_in_between, NULL, is_uneven) IGNORE NULLS) OVER history AS is_odd,
+            AND NOT bool_or(is_uneven AND NOT is_in_between) OVER (history ROWS BETWEEN 2 PRECEDING AND 1 PRECEDING) AS is_odd,
         is_uneven AND basis = lead(basis) OVER history AND NOT lead(is_uneven) OVER history AS was_odd,
         lag(if(is_in_between, NULL, frequency) IGNORE NULLS) OVER history AS last_frequency,
         lag(evidence) OVER history = 'confirmed' AND frequency = last_frequency AS keeps_rhythm,
@@ -72,10 +72,12 @@ on_the_day AS (
         base_amount / last_amount AS step,
         gap * frequency / 365 AS periods_since,
         last_amount / earlier_amount BETWEEN 0.998 AND 1.3 AS was_steady,
-        step BETWEEN 1.99 AND frequency + 1.01 AND abs(step - round(step)) < 0.01 AS is_multiple,
+        abs(last_amount / earlier_amount - 1) < 0.002 AS stood_still,
+        floor(least(step, 100) + 0.01)::INTEGER AS times,
+        times BETWEEN 2 AND frequency + 1 AND step / times < 1.12 AS is_multiple,
         CASE
             WHEN is_vouched OR NOT coalesce(keeps_rhythm AND was_steady, false) THEN 'whole'
-            WHEN is_multiple AND periods_since < 0.8 THEN 'in_advance'
+            WHEN is_multiple AND step - times < 0.01 AND periods_since < 0.8 THEN 'in_advance'
             WHEN step < 0.98 AND periods_since < 1.5 AND (is_odd OR listed_until - due_on BETWEEN -5 AND 45) THEN 'pro_rated'
             -- The old rate, for a longer period than usual.
             WHEN is_odd AND step > 1.15 AND abs(step - periods_since) < 0.04 THEN 'pro_rated'
@@ -106,7 +108,7 @@ settled AS (
             WHEN place = 1 AND periods_until < 1.5 AND (
                 was_odd AND abs(ln(next_step)) > 0.03
                 -- A round amount may be a rate, unless the stock is as new as its dividend.
-                OR next_step > 1.25 AND counted_from > due_on - 200
+                OR next_step > 1.08 AND counted_from > due_on - 200
                     AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400
             ) THEN 'pro_rated'
             WHEN abs(ln(next_step)) < 0.002 OR settled_frequency <> last_frequency THEN 'whole'
@@ -116,8 +118,8 @@ settled AS (
             WHEN reading <> 'whole' THEN reading
             -- A board does not raise for one payment, nor cut a little for one. It may well cut deeply for one.
             WHEN frequency >= 4 AND periods_until < 1.5 AND abs(ln(step)) > 0.002 AND (
-                abs(ln(both_steps)) < 0.002 AND step > 0.85
-                OR abs(ln(last_amount / earlier_amount)) < 0.002 AND both_steps BETWEEN 1 AND 1.25 AND next_step < 0.99
+                abs(ln(both_steps)) < 0.002 AND step > if(stood_still, 0.85, 1.15)
+                OR stood_still AND both_steps BETWEEN 1 AND 1.25 AND next_step < 0.99
             ) THEN 'one_off'
             ELSE 'whole'
         END AS settled_reading
@@ -142,7 +144,7 @@ rates AS (
         ]) AS usual_place,
         CASE
             WHEN n_prepaid IS NOT NULL THEN due_on + (n_prepaid + 1) * period
-            WHEN is_multiple AND keeps_rhythm THEN due_on - gap::INTEGER + (round(step)::INTEGER + 1) * period
+            WHEN is_multiple AND keeps_rhythm THEN due_on - gap::INTEGER + (times + 1) * period
             WHEN usual_place > due_on + period + 2 * period // 5 AND keeps_rhythm THEN usual_place
             ELSE due_on + period
         END AS next_due_on,

@@ -43,7 +43,7 @@ flanked AS (
                 AND abs(ln(lead(base_amount) OVER history / lag(base_amount) OVER history)) < 0.4
                 AND least(
                     abs(ln(base_amount / lag(base_amount) OVER history)), abs(ln(base_amount / lead(base_amount) OVER history))
-                ) > 0.4
+                ) > 0.1
                 AND NOT is_vouched,
             false
         ) AS was_extra
@@ -94,7 +94,7 @@ habits AS (
         END AS confirmed,
         CASE
             WHEN gap IS NULL OR gap >= 450 THEN stated
-            WHEN stated IS NOT NULL THEN NULL
+            WHEN stated IS NOT NULL THEN if(fits AND shown = 1, 1, NULL)
             WHEN shown = 12 AND last_gap >= 45 THEN NULL
             WHEN may_be_special OR shown = 12 THEN if(abs(gap - 365 / shown) <= 20 AND step BETWEEN 0.8 AND 1.25, shown, NULL)
             -- Holes only lengthen gaps, so the shorter of two is believed.

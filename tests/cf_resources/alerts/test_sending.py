@@ -17,12 +17,16 @@ TABLES = """
     CREATE TABLE about AS SELECT false AS simulated;
     CREATE TABLE sample_rules AS SELECT NULL::DATE AS last_day;
     CREATE TABLE payments (
-        security_id TEXT, known_on DATE, ex_date DATE, true_amount DOUBLE, base_amount DOUBLE, kind TEXT, ticker TEXT
+        security_id TEXT, known_on DATE, ex_date DATE, true_amount DOUBLE, base_amount DOUBLE, kind TEXT, ticker TEXT,
+        frequency INTEGER
     );
     CREATE VIEW payment_bases AS
-        SELECT rowid AS payment_id, * EXCLUDE (ticker, ex_date), ex_date AS due_on, false AS in_wrong_unit,
-            NULL::INTEGER AS frequency
+        SELECT rowid AS payment_id, * EXCLUDE (ticker, ex_date), ex_date AS due_on, false AS in_wrong_unit
         FROM payments;
+    CREATE VIEW payment_periods AS
+        SELECT security_id, ex_date AS due_on, 'whole' AS reading,
+            base_amount * frequency / lag(base_amount * frequency) OVER (PARTITION BY ticker ORDER BY ex_date) AS ratio
+        FROM payments WHERE kind = 'regular';
     CREATE VIEW screened_payments AS
         SELECT rowid AS payment_id, security_id, ticker, ticker AS firm_id, known_on AS declaration_date, ex_date,
             ex_date + 14 AS pay_date
@@ -53,9 +57,9 @@ class Market:
     def hold(self, basket, ticker, quantity=100, name="A firm"):
         self.sql(f"INSERT INTO basket_holdings VALUES ('{basket}', '{ticker}', '{ticker}', '{name}', {quantity})")
 
-    def declare(self, ticker, day, amount, factor=1, kind="regular", days_ahead=20):
+    def declare(self, ticker, day, amount, factor=1, kind="regular", days_ahead=20, frequency=4):
         row = f"'{ticker}', '{day}', DATE '{day}' + {days_ahead}, {amount}, {amount * factor}, '{kind}', '{ticker}'"
-        self.sql(f"INSERT INTO payments VALUES ({row})")
+        self.sql(f"INSERT INTO payments VALUES ({row}, {frequency})")
 
     def risk(self, day, chance):
         self.sql(f"DELETE FROM cut_risk WHERE last_day(date) = last_day(DATE '{day}')")
@@ -190,8 +194,8 @@ def test_a_split_a_special_and_a_new_rhythm_are_neither_raises_nor_cuts(market):
     market.hold("mine", "O", -10)
     market.hold("weights", "O")
     market.declare("O", "2024-11-20", 0.75)
-    market.declare("O", "2025-02-20", 0.25)
-    market.declare("O", "2025-02-20", 0.25, days_ahead=50)
+    market.declare("O", "2025-02-20", 0.25, frequency=12)
+    market.declare("O", "2025-02-20", 0.25, days_ahead=50, frequency=12)
 
     mine, weights = market.night("2025-02-20")
 
