@@ -41,7 +41,8 @@ graded AS (
         -- The decimals that the board, or a division, left.
         len(rtrim(split_part(format('{:.6f}', amount), '.', 2), '0')) AS decimals,
         -- Boards go down to eighths of a cent. Amounts that a vendor worked out from prices miss them narrowly.
-        decimals >= 4 AND abs(amount - round(800 * amount) / 800) > 4e-5 AND amount > 0.02 AS is_uneven,
+        decimals >= 4 AND amount > 0.02
+            AND abs(amount - round(800 * amount) / 800) > if(decimals = 6 AND amount > 0.1, 5e-6, 4e-5) AS is_uneven,
         -- A split leaves uneven amounts too.
         round(base_amount / amount, 6) AS basis
     FROM payment_rhythms
@@ -74,7 +75,7 @@ on_the_day AS (
         last_amount / earlier_amount BETWEEN 0.998 AND 1.3 AS was_steady,
         abs(last_amount / earlier_amount - 1) < 0.002 AS stood_still,
         floor(least(step, 100) + 0.01)::INTEGER AS times,
-        times BETWEEN 2 AND frequency + 1 AND step / times < 1.12 AS is_multiple,
+        times BETWEEN 2 AND frequency + 1 AND step / times < 1.12 AND periods_since < 1.5 AS is_multiple,
         CASE
             WHEN is_vouched OR NOT coalesce(keeps_rhythm AND was_steady, false) THEN 'whole'
             WHEN is_multiple AND step - times < 0.01 AND periods_since < 0.8 THEN 'in_advance'
