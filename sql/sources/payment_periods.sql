@@ -109,7 +109,7 @@ settled AS (
             WHEN place = 1 AND periods_until < 1.5 AND (
                 was_odd AND abs(ln(next_step)) > 0.03
                 -- A round amount may be a rate, unless the stock is as new as its dividend.
-                OR next_step > 1.08 AND counted_from > due_on - 200
+                OR next_step > 1.08 AND counted_from BETWEEN due_on - 200 AND settled_on
                     AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400
             ) THEN 'pro_rated'
             WHEN abs(ln(next_step)) < 0.002 OR settled_frequency <> last_frequency THEN 'whole'
