@@ -25,7 +25,7 @@ turns AS MATERIALIZED (
 ),
 uses AS MATERIALIZED (
     SELECT
-        turns.symbol, last_day,
+        turns.symbol, first_day, last_day,
         min(turns.security_id) AS security_id,
         arg_max(firm_id, (end_date, file, row)) AS firm_id,
         arg_max(cik, (end_date, file, row)) AS cik,
@@ -38,13 +38,20 @@ uses AS MATERIALIZED (
     WHERE periods.security_id IS NULL
     GROUP BY ALL
 ),
+strangers AS (
+    SELECT symbol FROM shared_ciks
+    WHERE NOT EXISTS (
+        FROM shared_ciks AS taken
+        WHERE taken_after NOT NULL AND shared_ciks.symbol IN (taken.symbol, taken.other_symbol)
+    )
+),
 survivors AS (
     FROM uses
     WHERE issuer IS NOT NULL AND NOT is_side_issue(symbol)
     QUALIFY count(*) OVER (PARTITION BY issuer, security_type ORDER BY end_date DESC) = 1
 ),
 successions AS MATERIALIZED (
-    SELECT old.symbol, old.last_day, old.end_date, new.symbol AS new_symbol, new.security_id AS new_id
+    SELECT old.symbol, old.last_day, old.end_date, new.symbol AS new_symbol, new.security_id AS new_id, new.first_day AS new_from
     FROM uses AS old
     JOIN survivors AS new USING (issuer, security_type)
     WHERE old.end_date < new.end_date AND NOT is_side_issue(old.symbol)
@@ -56,6 +63,7 @@ retired_classes AS (
     JOIN ticker_mentions AS old ON old.symbol = successions.symbol AND old.date <= end_date
     JOIN ticker_mentions AS new
         ON new.symbol = new_symbol AND new.record = old.record AND last_day(new.date) = last_day(old.date)
+        AND new.date >= new_from AND old.date >= new_from
     WHERE old.value > 0 AND new.value > 0
     GROUP BY successions.symbol, last_day, old.record
     HAVING median(abs(ln(new.value / old.value))) > 0.05
@@ -86,10 +94,10 @@ identified AS MATERIALIZED (
 SELECT
     symbol, first_day, last_day, cik, evidence,
     coalesce(new_id, turns.security_id) AS security_id,
-    coalesce(firm_id, new_id, turns.security_id) AS firm_id,
+    coalesce(if(firm_id = 'cik:' || cik AND symbol IN (FROM strangers), NULL, firm_id), new_id, turns.security_id) AS firm_id,
     if(uses.security_id IS NULL, 'rows', 'listing') AS identified_by
 FROM turns
-LEFT JOIN uses USING (symbol, last_day)
+LEFT JOIN uses USING (symbol, first_day, last_day)
 LEFT JOIN (FROM successions ANTI JOIN retired_classes USING (symbol, last_day)) USING (symbol, last_day)
 WHERE uses.security_id IS NOT NULL OR NOT EXISTS (
     FROM (SELECT unnest([symbol, symbol || '.' || share_class, trading_symbol]) AS name FROM identified) WHERE name = symbol

@@ -1,4 +1,4 @@
--- Each day on which a list without identifiers ends one description of a ticker and goes on with another issuer's,
+-- Each day on which a list without identifiers shows a ticker passing to another issuer,
 -- with the fields that differ across it. One field alone never makes another firm.
 --
 -- layer: staging
@@ -21,7 +21,12 @@ neighbours AS (
         -- A firm may become a REIT, and a partnership a corporation.
         (earlier.security_type = 'fund') <> (later.security_type = 'fund') AS has_new_type,
         later.start_date - earlier.end_date > 30 AS has_gap,
-        earlier.issuer = later.issuer AS keeps_cik
+        earlier.issuer = later.issuer AS keeps_cik,
+        -- A CIK that comes back was only mislaid.
+        EXISTS (
+            FROM feeds AS before JOIN feeds AS after USING (symbol, issuer)
+            WHERE before.symbol = earlier.symbol AND before.end_date <= earlier.end_date AND after.end_date >= later.end_date
+        ) AS is_undone
     FROM feeds AS earlier
     JOIN feeds AS later USING (source, symbol)
     -- One row may end on the day on which the next starts, and the next may give no start.
@@ -65,5 +70,10 @@ compared AS (
 SELECT
     symbol, last_day, array_to_string(fields, ', ') AS evidence,
     -- A merger changes the name and the count together.
-    len(fields) >= if(has_new_cik OR has_new_type OR has_gap, 2, 3) AS is_certain
+    len(fields) >= if(has_new_cik OR has_new_type OR has_gap, 2, 3) AND NOT is_undone AS is_certain
 FROM compared
+UNION ALL
+-- A buyer takes the ticker of the firm that it bought, which the list then forgets.
+SELECT DISTINCT symbol, taken_after, 'cik, dividend', true
+FROM shared_ciks
+WHERE taken_after NOT NULL AND symbol NOT IN (SELECT symbol FROM neighbours)

@@ -16,7 +16,7 @@ held AS (
         if(last_day < end_date, turns.security_id, periods.security_id) AS security_id,
         greatest(start_date, first_day) AS start_date,
         least(end_date, last_day) AS end_date,
-        if(last_day < end_date, NULL, periods.firm_id) AS firm_id,
+        if(turns.symbol IS NULL, periods.firm_id, nullif(turns.firm_id, turns.security_id)) AS firm_id,
         if(last_day < end_date, NULL, periods.cik) AS cik,
         if(last_day < end_date, NULL, name) AS name
     )

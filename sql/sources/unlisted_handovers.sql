@@ -5,7 +5,7 @@
 -- key: symbol, last_day
 -- carries: symbol
 -- last_day DATE The date of the earlier holder's last row
--- evidence VARCHAR What shows it: silence, amount, rhythm, share_count, first_price, cik
+-- evidence VARCHAR What shows it: silence, amount, rhythm, share_count, first_count, first_price, cik
 -- is_certain BOOLEAN True if the ticker changed hands; false if it only may have
 WITH symbols AS MATERIALIZED (
     SELECT DISTINCT ticker, symbol
@@ -36,64 +36,12 @@ registrations AS (
     JOIN cik_days AS low ON low.number = filer - filer % 100000
     JOIN cik_days AS high ON high.number = low.number + 100000
 ),
-split_days AS MATERIALIZED (SELECT symbol, date FROM raw_splits JOIN symbols USING (ticker)),
 counts AS MATERIALIZED (
-    SELECT symbol, date, max(shares) AS shares
-    FROM raw_shares JOIN symbols USING (ticker)
-    WHERE security_id IS NULL AND shares > 0 AND date NOT NULL AND NOT is_snapshot
-    GROUP BY ALL
+    SELECT symbol, date FROM raw_shares JOIN symbols USING (ticker) WHERE security_id IS NULL AND shares > 0 AND NOT is_snapshot
 ),
--- The count halves or doubles and stays there, with no split and in the same unit.
-steps AS MATERIALIZED (
-    FROM (
-        SELECT symbol, date AS step_on, lag(date) OVER history AS last_counted_on, ln(shares / lag(shares) OVER history) AS step
-        FROM counts
-        WINDOW history AS (PARTITION BY symbol ORDER BY date)
-        QUALIFY abs(step) BETWEEN ln(2) AND ln(200) AND abs(ln(lead(shares) OVER history / shares)) < 0.2
-            AND abs(ln(lag(shares) OVER history / lag(shares, 2) OVER history)) < 0.2
-    ) AS found
-    WHERE NOT EXISTS (FROM split_days WHERE symbol = found.symbol AND date BETWEEN last_counted_on - 400 AND step_on + 400)
-),
-payments AS (
-    SELECT
-        symbol, coalesce(ex_date, declaration_date) AS due_on, min(least(declaration_date, ex_date)) AS known_on,
-        max(amount) AS amount, max(frequency) AS frequency, bool_or(vouched.row NOT NULL) AS is_vouched
-    FROM raw_announcements
-    JOIN symbols USING (ticker)
-    LEFT JOIN (SELECT file, row FROM corrections WHERE record = 'announcement') AS vouched USING (file, row)
-    WHERE security_id IS NULL AND kind IN ('regular', 'unflagged') AND amount > 0 AND due_on NOT NULL
-    GROUP BY ALL
-),
-spaced AS (
-    SELECT
-        *,
-        lag(due_on) OVER history AS last_due_on,
-        due_on - last_due_on AS gap,
-        lead(due_on) OVER history - due_on AS next_gap,
-        row_number() OVER history - 1 AS n_earlier,
-        coalesce((last_due_on - lag(due_on, 3) OVER history) / 2, last_due_on - lag(due_on, 2) OVER history, 365) AS usual_gap,
-        ln(amount / lag(amount) OVER history) AS change,
-        amount >= 10 * max(amount) OVER (history ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS leaps,
-        frequency <> lag(frequency) OVER history AS has_new_frequency,
-        -- An extra or a stub differs from the payments on both sides of it.
-        abs(ln(lag(amount) OVER history / lag(amount, 2) OVER history)) < 0.15 AS was_steady,
-        abs(ln(lead(amount) OVER history / amount)) < 0.15 AS stays
-    FROM payments
-    WINDOW history AS (PARTITION BY symbol ORDER BY due_on)
-),
-turns AS MATERIALIZED (
-    SELECT
-        *,
-        CASE WHEN usual_gap < 45 THEN 30.44 WHEN usual_gap < 137 THEN 91.31 WHEN usual_gap < 274 THEN 182.6 ELSE 365.25 END AS period,
-        list_filter([30.44, 91.31, 182.6, 365.25], lambda days: abs(next_gap / days - 1) < 0.2)[1] AS next_period,
-        gap > 1.5 * period + 30 AS is_silent,
-        has_new_frequency OR abs(gap - period * greatest(round(gap / period), 1)) > least(period / 3, 30) AS has_new_rhythm,
-        abs(change) > 0.2 AND NOT EXISTS (
-            FROM split_days WHERE symbol = spaced.symbol AND date BETWEEN last_due_on AND due_on
-        ) AS has_new_amount
-    FROM spaced
-    WHERE NOT is_vouched AND known_on > last_due_on AND (is_silent OR symbol IN (SELECT symbol FROM steps))
-),
+first_counts AS MATERIALIZED (SELECT symbol, min(date) AS first_counted_on FROM counts GROUP BY ALL),
+steps AS MATERIALIZED (FROM count_steps SEMI JOIN symbols USING (symbol)),
+turns AS MATERIALIZED (SELECT *, due_on - last_due_on AS gap FROM dividend_turns SEMI JOIN symbols USING (symbol)),
 prices AS NOT MATERIALIZED (FROM raw_prices WHERE security_id IS NULL AND price > 0),
 trading AS MATERIALIZED (
     SELECT symbol, date, lag(date) OVER history AS last_date, lead(date) OVER history AS next_date
@@ -119,8 +67,12 @@ witnessed AS (
         (SELECT count(DISTINCT year(date)) FROM counts WHERE symbol = turns.symbol AND date BETWEEN last_due_on AND due_on)
             >= year(due_on) - year(last_due_on) - (gap > 730)::INTEGER
             AND EXISTS (FROM counts WHERE symbol = turns.symbol AND date BETWEEN last_due_on AND last_due_on + 400) AS is_counted_through,
-        EXISTS (FROM trading WHERE symbol = turns.symbol AND date BETWEEN last_due_on + 200 AND last_due_on + 400) AS trades_on
+        EXISTS (FROM trading WHERE symbol = turns.symbol AND date BETWEEN last_due_on + 200 AND last_due_on + 400) AS trades_on,
+        -- Other tickers were counted while this one paid, and it only after.
+        if(first_counted_on BETWEEN last_due_on + 1 AND known_on + 100 AND last_due_on > (SELECT quantile_disc(first_counted_on, 0.1) FROM first_counts) + 180,
+            first_counted_on, NULL) AS counted_from
     FROM turns
+    LEFT JOIN first_counts USING (symbol)
     LEFT JOIN registrations USING (symbol)
     LEFT JOIN steps ON steps.symbol = turns.symbol AND step_on BETWEEN last_due_on + 1 AND known_on + 100
 ),
@@ -131,11 +83,11 @@ weighed AS (
         has_new_amount AND was_steady AND stays AND abs(step + change) > 0.4 AND (
             step < 0 OR if(is_silent, last_counted_on < last_due_on + 200 AND step_on - last_counted_on > 180, has_new_rhythm)
         ) AS by_count,
-        is_silent AND leaps AND has_new_amount AND stays IS NOT false AS by_amount,
         coalesce(
             by_count
-            OR by_amount AND n_earlier >= 3 AND (has_new_frequency OR stays AND next_period NOT NULL AND (has_new_rhythm OR next_period <> period))
+            OR leaps AND starts_anew
             OR is_silent AND traded_from NOT NULL AND (step NOT NULL OR NOT is_counted_through)
+            OR counted_from NOT NULL AND NOT trades_on AND (has_new_rate OR is_silent AND was_regular AND stays AND (has_new_amount OR has_new_rhythm))
             OR is_silent AND registered_on NOT NULL AND NOT is_counted_through,
             false
         ) AS is_certain
@@ -144,14 +96,16 @@ weighed AS (
 found AS (
     SELECT
         symbol, is_certain, last_due_on AS earliest,
-        greatest(least(known_on, coalesce(step_on, traded_from, registered_on, last_due_on)), last_due_on + 1) AS taken_on,
+        greatest(least(known_on, coalesce(step_on, traded_from, registered_on, counted_from, last_due_on)), last_due_on + 1) AS taken_on,
         concat_ws(
-            ', ', if(is_silent, 'silence', NULL), if(by_count OR by_amount, 'amount', NULL),
-            if((by_count OR by_amount) AND has_new_rhythm, 'rhythm', NULL), if(step NOT NULL, 'share_count', NULL),
+            ', ', if(is_silent, 'silence', NULL), if(by_count OR leaps OR has_new_rate, 'amount', NULL),
+            if((by_count OR leaps) AND has_new_rhythm OR has_new_rate, 'rhythm', NULL), if(step NOT NULL, 'share_count', NULL),
+            if(counted_from NOT NULL, 'first_count', NULL),
             if(traded_from NOT NULL, 'first_price', NULL), if(registered_on NOT NULL, 'cik', NULL)
         ) AS evidence
     FROM weighed
-    WHERE is_certain OR by_amount OR gap > 1095 AND was_steady AND NOT is_counted_through AND NOT trades_on
+    WHERE is_certain OR leaps OR has_new_rate AND comes_oftener OR is_silent AND was_regular AND counted_from NOT NULL AND NOT trades_on
+        OR gap > 1095 AND was_steady AND NOT is_counted_through AND NOT trades_on
     UNION ALL
     -- An earlier holder may have left only counts.
     SELECT
@@ -160,7 +114,7 @@ found AS (
     FROM (SELECT *, step_on - registered_on BETWEEN 0 AND 365 AS is_new_filer FROM steps LEFT JOIN registrations USING (symbol)) AS steps
     LEFT JOIN debuts ON debuts.symbol = steps.symbol AND traded_from BETWEEN last_counted_on AND step_on
     WHERE (traded_from NOT NULL OR is_new_filer AND step < 0)
-        AND NOT EXISTS (FROM payments WHERE symbol = steps.symbol AND due_on <= step_on)
+        AND NOT EXISTS (FROM ticker_mentions WHERE symbol = steps.symbol AND record = 'announcement' AND date <= step_on)
 ),
 dated AS (
     SELECT found.symbol, greatest(earliest, max(date)) AS last_day, evidence, is_certain

@@ -60,6 +60,7 @@ def built():
 
     # With one listing, that of today's holder.
     traded(counted(paused(case, "IPO"), "IPO", 1000, start="2020-09-30"), "IPO", "2020-08-01")
+    counted(paused(case, "RECOUNTED"), "RECOUNTED", 1000, start="2020-09-30")
     counted(paused(case, "FILER", cik="1810000"), "FILER", 1000, start="2020-09-30")
     counted(case.pay_every("FUND", "2016-12-12", 12, [0.02, 0.05, 0.03]), "FUND", 1000)
     case.pay_every("FUND", "2021-02-16", 3, [0.9] * 7)
@@ -71,7 +72,18 @@ def built():
     traded(counted(paused(case, "RESUMED"), "RESUMED", 1000), "RESUMED", "2015-01-01")
     counted(counted(paused(case, "RESCUED", 0.02), "RESCUED", 1000, end="2019-12-31"), "RESCUED", 4000, "2020-03-31")
     traded(counted(paused(case, "REFILED", cik="1820000"), "REFILED", 1000), "REFILED", "2019-01-01")
-    counted(paused(case, "UNSEEN"), "UNSEEN", 1000, start="2020-09-30")
+    counted(paused(case, "UNSEEN", 1), "UNSEEN", 1000, start="2020-09-30")
+    case.firm("MISLAID", end_date=LAST_DAY, **new | {"cik": "61"})
+    case.firm("MISLAID", start_date=FIRST_DAY, end_date=date(2018, 7, 9), **old | {"cik": "62"})
+    case.firm("MISLAID", start_date=date(2018, 7, 10), **new | {"cik": "61"})
+    counted(case.pay_every("MISLAID", "2016-01-12", 3, [1] * 28), "MISLAID", 1000)
+    for ticker, first in (("NORTH", "2016-01-12"), ("SOUTH", "2016-02-20")):
+        case.firm(ticker, cik="71", firm_id="cik:71", name=ticker).pay_every(ticker, first, 3, [1] * 28)
+        counted(case, ticker, 1000)
+    case.firm("PEAKED", cik="81", name="Pine", end_date=LAST_DAY).pay_every("PEAKED", "2016-02-20", 3, [2] * 10)
+    case.firm("BOUGHT", cik="81", name="Pine").pay_every("BOUGHT", "2016-01-12", 3, [1] * 10)
+    counted(case.pay_every("BOUGHT", "2018-08-20", 3, [2] * 12), "BOUGHT", 1000)
+    counted(case, "PEAKED", 1000, end="2018-03-31")
     for ticker, count, amount in (("BUYER", 2500, 1.3), ("SPLIT", 250, 4)):
         case.pay_every(ticker, "2016-01-12", 3, [1] * 10 + [amount] * 18)
         counted(counted(case, ticker, 1000, end="2018-03-31"), ticker, count, start="2018-06-30")
@@ -99,8 +111,9 @@ def doubted(built):
         ("NEWCOUNT", "cik, name, share_count"),
         ("NEWRATE", "cik, dividend"),
         ("WASFUND", "name, type"),
-        ("IPO", "silence, first_price"),
-        ("FILER", "silence, cik"),
+        ("IPO", "silence, first_count, first_price"),
+        ("FILER", "silence, first_count, cik"),
+        ("RECOUNTED", "silence, first_count"),
         ("FUND", "silence, amount, rhythm"),
         ("NOGAP", "amount, share_count"),
         ("OFFBEAT", "amount, rhythm, share_count"),
@@ -123,11 +136,22 @@ def test_an_earlier_holder_that_no_list_describes_keeps_its_own_growth(built):
 
 
 @pytest.mark.parametrize(
-    "symbol", ["HOLDING", "CIKONLY", "MERGED", "RESUMED", "RESCUED", "REFILED", "UNSEEN", "BUYER", "SPLIT"]
+    "symbol", ["HOLDING", "CIKONLY", "MERGED", "RESUMED", "RESCUED", "REFILED", "UNSEEN", "BUYER", "SPLIT", "MISLAID"]
 )
 def test_a_firm_that_goes_on_keeps_its_history(built, symbol):
     assert list(holders(built, symbol).security_id) == [symbol]
     assert "initiation" not in actions(built, symbol)
+
+
+def test_a_buyer_that_takes_its_targets_ticker_keeps_its_own_history(built):
+    assert list(holders(built, "BOUGHT").security_id) == ["BOUGHT@2018-06-14", "BOUGHT"]
+    assert list(holders(built, "PEAKED").security_id) == ["BOUGHT"]
+    assert list(built.ratios("BOUGHT").values()) == [1] * 18
+
+
+def test_a_cik_alone_does_not_make_two_firms_classes_of_one(built):
+    assert [holders(built, symbol).firm_id.item() for symbol in ("NORTH", "SOUTH")] == ["NORTH", "SOUTH"]
+    assert built["class_sharing"].empty
 
 
 def test_one_field_alone_is_queued(built):
