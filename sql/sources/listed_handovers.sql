@@ -52,6 +52,7 @@ figures AS (
     SELECT
         symbol, last_day,
         bool_or(change NOT BETWEEN 0.9 AND 1.1) FILTER (record = 'share_count') AS has_new_count,
+        bool_or(change IS NULL AND record = 'share_count') AS awaits_count,
         bool_or(change NOT BETWEEN 0.8 AND 1.25 OR days > 450) FILTER (record = 'announcement') AS has_new_dividend
     FROM reports
     GROUP BY ALL
@@ -70,7 +71,9 @@ compared AS (
 SELECT
     symbol, last_day, array_to_string(fields, ', ') AS evidence,
     -- A merger changes the name and the count together.
-    len(fields) >= if(has_new_cik OR has_new_type OR has_gap, 2, 3) AND NOT is_undone AS is_certain
+    len(fields) >= if(has_new_cik OR has_new_type OR has_gap, 2, 3) AND NOT is_undone
+        -- A new parent's first count may be months away.
+        AND NOT (awaits_count IS true AND has_new_dividend IS false AND has_new_type IS NOT true AND NOT has_gap) AS is_certain
 FROM compared
 UNION ALL
 -- A buyer takes the ticker of the firm that it bought, which the list then forgets.

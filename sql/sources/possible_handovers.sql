@@ -25,7 +25,8 @@ moves AS (
         if(
             due_on - lag(due_on) OVER history > 1.75 * 365 / least(lag(frequency) OVER history, lag(frequency, 2) OVER history),
             lag(due_on) OVER history, NULL
-        ) AS paused_on
+        ) AS paused_on,
+        abs(due_on - lag(due_on) OVER history - 365 / lag(frequency) OVER history) > 21 AS is_off_schedule
     FROM dividend_events
     SEMI JOIN steps USING (security_id)
     WINDOW history AS (PARTITION BY timing, security_id ORDER BY date)
@@ -51,3 +52,4 @@ judged AS (
 SELECT timing, security_id, date, payment_id, NOT is_stark AS is_comparable
 FROM judged
 WHERE is_stark OR share_change > 0.15 AND amount_change > 0.2 AND paused_on IS NULL
+    OR is_off_schedule AND amount_change > 0.1 AND paused_on IS NULL

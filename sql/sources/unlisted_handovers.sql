@@ -87,7 +87,7 @@ weighed AS (
             by_count
             OR leaps AND starts_anew
             OR is_silent AND traded_from NOT NULL AND (step NOT NULL OR NOT is_counted_through)
-            OR counted_from NOT NULL AND NOT trades_on AND (has_new_rate OR is_silent AND was_regular AND stays AND (has_new_amount OR has_new_rhythm))
+            OR counted_from NOT NULL AND NOT trades_on AND (has_new_rate OR is_silent AND was_regular AND stays AND has_new_amount)
             OR is_silent AND registered_on NOT NULL AND NOT is_counted_through,
             false
         ) AS is_certain
