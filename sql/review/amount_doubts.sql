@@ -9,13 +9,13 @@ WITH payments AS (
         whole_id, security_id, known_on, due_on, amount, base_amount,
         round(base_amount / amount, 6) AS factor,
         -- Most boards declare in quarters of a cent, or coarser.
-        abs(400 * amount - round(400 * amount)) > 1e-6 AS is_odd,
-        coalesce(abs(base_amount / lag(base_amount) OVER history - 1) > 2e-4, true) AS is_new
+        abs(400 * amount - round(400 * amount)) > 0.03 AS is_odd,
+        coalesce(abs(base_amount / lag(base_amount) OVER history - 1) > 0.0015, true) AS is_new
     FROM whole_payments
     WHERE whole_id NOT IN (SELECT payment_id FROM inferred_specials)
     WINDOW history AS (PARTITION BY security_id ORDER BY due_on, known_on)
 ),
--- Amounts that differ only in a late decimal, as after a split, are one rate.
+-- Amounts that differ only in a late decimal, as after a split or when derived from prices, are one rate.
 rates AS (
     SELECT *, last(if(is_new, base_amount, NULL) IGNORE NULLS) OVER (PARTITION BY security_id ORDER BY due_on, known_on) AS rate
     FROM payments
