@@ -68,7 +68,7 @@ judged AS (
         whole_id,
         CASE
             -- Boards do not cut by a part of a cent, and a real rise to a round amount comes after a year at the old one.
-            WHEN unrounded = resumed OR n_repeats < 3 AND NOT is_near_split AND (
+            WHEN unrounded = resumed OR unrounded = before[1] AND unrounded = after[1] OR n_repeats < 3 AND NOT is_near_split AND (
                 unrounded IN if(unrounded > paid, before, after) AND (n_unrounded > n_repeats OR n_unrounded + n_repeats = 3)
                 OR n_repeats = 0 AND n_unrounded IN (2, 3) AND before[4] NOT NULL
             ) THEN 'rounded_amount'

@@ -8,7 +8,7 @@
 -- event_date DATE The day of the announcement that it bears on
 WITH declared AS (
     SELECT
-        whole_id, declaration_date,
+        whole_id, security_id, declaration_date,
         lag(declaration_date) OVER history - declaration_date AS days_before_last,
         abs(base_amount / lag(base_amount) OVER history - 1) > 0.002 AS has_changed
     FROM whole_payments AS wholes
@@ -54,11 +54,12 @@ found AS (
     UNION ALL
     SELECT payment_id, 'stale_declaration_date', ex_date FROM screened_payments WHERE has_stale_date
     UNION ALL
-    -- A dividend may well be declared with the one before it. That matters only if the amount changes.
+    -- A dividend may well be declared with the one before it. That matters if the amount changes, or the firm never does it again.
     SELECT whole_id, 'early_declaration', declaration_date
     FROM declared
+    JOIN (SELECT security_id, count(*) FILTER (days_before_last >= -7) AS n_at_once FROM declared GROUP BY ALL) USING (security_id)
     WHERE days_before_last BETWEEN 15 AND 500
-        OR has_changed AND days_before_last >= -7 AND whole_id IN (SELECT payment_id FROM early_declarations)
+        OR (has_changed OR n_at_once = 1) AND days_before_last >= -7 AND whole_id IN (SELECT payment_id FROM early_declarations)
     UNION ALL
     SELECT payment_id, 'capital_left_out', known_on FROM capital_payments JOIN linked_payments USING (payment_id) WHERE is_doubtful
     UNION ALL

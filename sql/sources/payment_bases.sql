@@ -63,7 +63,7 @@ requoted AS (
     FROM compared
     JOIN splits ON splits.security_id = compared.security_id AND splits.date BETWEEN known_on AND settled_on + 7
     WHERE NOT is_vouched AND abs(ln(ratio)) > if(basis_on > splits.date, 0.69, 0.4)
-        AND change * if(basis_on > splits.date, 1 / ratio, ratio) BETWEEN 0.95 AND 1.25
+        AND change * if(basis_on > splits.date, 1 / ratio, ratio) BETWEEN 0.95 AND if(basis_on <= splits.date AND ratio >= 2, 1.4, 1.25)
     GROUP BY ALL
 ),
 based AS MATERIALIZED (

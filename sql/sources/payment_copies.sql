@@ -187,6 +187,7 @@ pairs AS (
             same_amount AND (same_day OR same_period)
             -- Unless they are two parts of the usual dividend. Amounts further apart are a dividend and an extra.
             OR both_regular AND same_day AND abs(ln(winner.amount / loser.amount)) < 0.3
+                AND coalesce(winner.frequency = loser.frequency, true)
                 AND coalesce((winner.amount + loser.amount) / loser.last_amount > 1.3, true)
         )
         -- A special in one file does not replace the regular dividend in another.

@@ -9,7 +9,9 @@ WITH payments AS MATERIALIZED (
 ),
 -- Few firms ever declare two rows on a day, and only those are looked at.
 candidates AS MATERIALIZED (
-    SELECT payments.*, code, kind = 'regular' OR is_capital AS is_typed
+    SELECT
+        payments.*, code,
+        kind = 'regular' OR is_capital OR regexp_matches(coalesce(code, ''), '(?i)qualified|taxable') AS is_typed
     FROM payments
     JOIN (SELECT payment_id, code, is_capital FROM linked_payments) USING (payment_id)
     WHERE security_id IN (SELECT security_id FROM payments GROUP BY security_id, known_on HAVING count(*) > 1)

@@ -57,6 +57,7 @@ def built():
     dated("STALE_MONTHLY", {8: 5}, months=1)
     dated("STALE_HALF_YEARLY", {8: 6}, months=6)
     dated("WITH_THE_LAST", {8: 7})
+    dated("FLAT_WITH_THE_LAST", {10: 9})
     dated("TURNS_TO_FOUR_AT_ONCE", dict.fromkeys(range(8, 12), 8))
     dated("FOUR_AT_ONCE", {number: number // 4 * 4 for number in range(14)})
     dated("TWO_AT_ONCE", {number: number // 2 * 2 for number in range(14)})
@@ -103,6 +104,7 @@ def test_a_raise_with_a_stale_date_does_not_show_early(built):
     ("firm", "reasons"),
     [
         ("WITH_THE_LAST", ["early_declaration"]),
+        ("FLAT_WITH_THE_LAST", ["early_declaration"]),
         ("TURNS_TO_FOUR_AT_ONCE", []),
         ("FOUR_AT_ONCE", []),
         ("TWO_AT_ONCE", []),

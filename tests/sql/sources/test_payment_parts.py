@@ -79,6 +79,8 @@ def case():
         add(case, ticker, labels, days)
     for ticker, days in WITH_EXTRAS.items():
         add(case, ticker, LABELS["BARE"], days)
+    add(case, "YEARLY_EXTRA", [{"frequency": 4}, {"frequency": 1}], [*WHOLE, (0.8, 0.86), *WHOLE])
+    add(case, "QUALIFIED", [{}, {"kind": "unflagged", "code": "Qualified"}], [(0.6, 0.2)] * 4)
     add(case, "LUMPED", LABELS["BARE"], [(0.5,)] * 4 + [(0.5, 0.15), (0.65,), (0.5, 0.15), (0.65,)])
     add(case, "PARTS_AND_EXTRA", LABELS["BARE"], [*WHOLE, (0.5, 0.3, 2.0), *WHOLE])
     add(case, "SPLIT_AND_COPY", LABELS["ALIKE"], [*WHOLE, (0.4, 0.4), (0.4,)]).split("SPLIT_AND_COPY", "2017-01-10", 2)
@@ -143,6 +145,8 @@ def test_an_extra_or_a_copy_is_no_part(regular, firm):
     ("firm", "amounts"),
     [
         ("LUMPED", [0.5] * 5 + [0.65] * 3),
+        ("YEARLY_EXTRA", [0.8] * 9),
+        ("QUALIFIED", [0.8] * 4),
         ("PARTS_AND_EXTRA", [0.8] * 9),
         ("SPLIT_AND_COPY", [0.8] * 4 + [0.4] * 2),
         ("ONE_UNDATED", [0.8] * 9),
@@ -175,6 +179,14 @@ def test_no_part_is_rescaled(built):
     assert (
         select("FROM bases WHERE abs(true_amount / amount - 1) > 1e-9", {"bases": built["payment_bases"]}).num_rows == 0
     )
+
+
+def test_a_raise_quoted_early_for_the_shares_after_a_split_is_no_cut():
+    case = Case().pay_every("EARLY", quarter(0), 3, [0.6] * 4 + [0.27] * 3).split("EARLY", "2017-03-06", 3)
+
+    amounts = build_index(case.raw(), marts=["payment_bases"])["payment_bases"].sort_by("due_on")["base_amount"]
+
+    assert amounts.to_pylist() == pytest.approx([0.6] * 4 + [0.81] * 3)
 
 
 def test_guesses_are_queued_and_labelled_parts_are_not(built):
@@ -217,6 +229,7 @@ LAYOUTS = {
     ),
     "plain_type": ("ticker,type,amount,declaration_date,ex_date", "OAK,Regular", "OAK,Capital Gains"),
     "plain_kind": ("ticker,kind,amount,declaration_date,ex_date", "OAK,regular", "OAK,return_of_capital"),
+    "plain_qualified": ("ticker,type,amount,declaration_date,ex_date", "OAK,Regular", "OAK,Non-Qualified Dividend"),
     "polygon": ("ticker,dividend_type,cash_amount,declaration_date,ex_dividend_date", "OAK,CD", "OAK,LT"),
     "alpaca": ("symbol,special,sub_type,rate,declaration_date,ex_date", "OAK,false,", "OAK,false,return_of_capital"),
 }
