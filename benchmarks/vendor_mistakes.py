@@ -30,7 +30,8 @@ def by_kind(corruptions: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def summary(scored: Score) -> dict[str, object]:
-    errors, announcements = scored.quarters.error.abs(), scored.touched.loc["announcement"]
+    errors, reviewed = scored.quarters.error.abs(), scored.quarters.after_review.abs()
+    announcements = scored.touched.loc["announcement"]
     return {
         "rows corrupted": f"{scored.share_of_rows:.2%}",
         "corruptions": len(scored.corruptions),
@@ -38,6 +39,8 @@ def summary(scored: Score) -> dict[str, object]:
         "telling kinds left right": f"{scored.settled:.1%}",
         "worst quarter": round(errors.max(), 3),
         "quarters over 0.2": f"{(errors > 0.2).sum()} of {len(errors)}",
+        "worst after review": round(reviewed.max(), 3),
+        "over 0.2 after review": (reviewed > 0.2).sum(),
         "clean rows touched": f"{scored.share_touched:.3%}",
         "clean announcements touched": f"{announcements.touched / announcements.rows:.3%}",
         "clean false stops and starts": len(scored.false_stops_and_starts),

@@ -56,7 +56,7 @@ _SAME, _NEAR = 1e-4, 0.05
 class Score:
     share_of_rows: float
     corruptions: pd.DataFrame  # kind, variety, ticker, layout, rows, outcome, and each of WRONG
-    quarters: pd.DataFrame  # by quarter: clean, corrupted and error, in points; the largest cause and its points
+    quarters: pd.DataFrame  # by quarter: clean, corrupted, error and after_review; the largest cause and its points
     touched: pd.DataFrame  # of the clean market, by record: rows, touched
     touched_for: pd.Series  # of the clean market, rows by table and reason
     payers: pd.Series  # of the clean market, firms in the index by payments a year
@@ -231,7 +231,10 @@ def _outcomes(corrupter, changes, clean, dirty):
 
 
 def _quarters(clean, dirty, moved, corruptions):
-    """A cause's points are what the clean quarter would move by with that corruption's firm-days alone."""
+    """A cause's points are what the clean quarter would move by with that corruption's firm-days alone.
+
+    `after_review` is the error that is left once every queued corruption has been corrected.
+    """
     changes = pd.DataFrame({name: moved[name] - moved[f"{name}_clean"] for name in _DOLLARS})
     changes = changes.groupby([moved.date.dt.to_period("Q"), moved.cause]).sum()
     shifts = np.log1p(changes.div(clean.quarters, level="date"))
@@ -241,4 +244,7 @@ def _quarters(clean, dirty, moved, corruptions):
     largest["cause"] = largest.cause.map(names).fillna("a firm that was not corrupted")
     quarters = pd.DataFrame({"clean": clean.growth, "corrupted": dirty.growth})
     # A quarter that only one market has is as wrong as can be.
-    return quarters.assign(error=(quarters.corrupted - quarters.clean).fillna(np.inf)).join(largest)
+    quarters["error"] = (quarters.corrupted - quarters.clean).fillna(np.inf)
+    is_queued = changes.index.isin(corruptions.index[corruptions.outcome == "queued"], level="cause")
+    left = np.log1p(changes[~is_queued].groupby("date").sum().reindex(quarters.index, fill_value=0) / clean.quarters)
+    return quarters.assign(after_review=100 * (left.dividends - left.prior_dividends)).join(largest)
