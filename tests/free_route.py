@@ -86,7 +86,7 @@ class World:
             day = days[number % len(days)]
             dates = dict.fromkeys(("declaration_date", "ex_dividend_date", "record_date", "pay_date"), day)
             row = {"ticker": f"X{common - stocks + number % funds}", "cash_amount": 0.1, "currency": "USD"}
-            self.massive.dividends.append(row | dates | {"frequency": 12, "dividend_type": "CD"})
+            self.massive.dividends.append(row | dates | {"frequency": 12, "distribution_type": "recurring"})
 
     def _spoil(self, companies, today, unlisted):
         listings = {listing["ticker"]: listing for listing in self.massive.listings}

@@ -1,4 +1,4 @@
-"""A stand-in for Massive's API that serves the demo's firms as they stood on a given day."""
+"""A stand-in for Massive's API that serves simulated firms as they stood on a given day."""
 
 import time
 from collections import deque
@@ -25,10 +25,16 @@ def records(frame):
     return [{k: v for k, v in row.items() if pd.notna(v)} for row in frame.assign(**dates).to_dict("records")]
 
 
+def _end(listing):
+    return listing.get("delisted_utc", "9999")[:10]
+
+
 class Massive:
     """Set `history` for the free plan's limit on it, and `scale` for its rate, on a clock that many times faster.
 
     With `withholds_today`, the closes of `today` are refused. `other_bars` join every day's closes.
+    `is_late` picks the dividends that are listed only on the day after they were declared, and `garble` changes
+    the list of active tickers. A listing with `is_forgotten` shows only on its own days, and never as delisted.
     """
 
     def __init__(self, server, market, today, page_size=100):
@@ -36,15 +42,23 @@ class Massive:
         self.history, self.scale, self.latency, self.too_fast = None, None, 0, 0
         self.withholds_today, self.other_bars = False, []
         self._recent = deque(maxlen=FREE_REQUESTS_A_MINUTE)
+        self.is_late, self.garble = lambda _: False, lambda rows: rows
+        self.listings, self.dividends, self.splits, self.counts = [], [], [], {}
+        if market:
+            self._add(market)
+        # The real market always has a split to come.
+        self.splits.append({"ticker": "OTHER", "execution_date": "2099-01-02", "split_from": 1, "split_to": 2})
+        for path in (DIVIDENDS, SPLITS, TICKERS, TICKERS + "/*", CLOSES + "*"):
+            server.serve(path, self._answer)
+
+    def _add(self, market):
         tables = polygon_tables(market)
         delisted = market.firms.end.where(market.firms.end < market.firms.end.max())
         self.listings = records(tables["tickers"].assign(delisted_utc=delisted))
-        self.dividends, self.splits = records(tables["dividends"]), records(tables["splits"])
-        # The real market always has a split to come.
-        self.splits.append({"ticker": "OTHER", "execution_date": "2099-01-02", "split_from": 1, "split_to": 2})
+        kinds = tables["dividends"].pop("dividend_type").map({"CD": "recurring", "SC": "special"})
+        self.dividends = records(tables["dividends"].assign(distribution_type=kinds))
+        self.splits = records(tables["splits"])
         self.counts = {ticker: records(rows) for ticker, rows in tables["shares_and_prices"].groupby("ticker")}
-        for path in (DIVIDENDS, SPLITS, TICKERS, TICKERS + "/*", CLOSES + "*"):
-            server.serve(path, self._answer)
 
     def _answer(self, request):
         sent = request.headers.get("authorization")
@@ -80,16 +94,28 @@ class Massive:
 
     def _rows(self, path, query):
         if path == TICKERS:
-            rows = [r for r in self.listings if r["type"] == query["type"]]
-            is_active = query["active"] == "true"
-            hidden = ("sic_code", "delisted_utc") if is_active else ("sic_code",)
-            rows = [r for r in rows if (r.get("delisted_utc", "9999")[:10] > self.today) == is_active]
-            return [{k: v for k, v in row.items() if k not in hidden} for row in rows]
+            return self._tickers(query)
         events, field = (self.splits, "execution_date") if path == SPLITS else (self.dividends, "ex_dividend_date")
         rows = [r for r in events if r[field] >= query[f"{field}.gte"]]
         if path == DIVIDENDS:
-            rows = [r for r in rows if r.get("declaration_date", r[field]) <= self.today]
+            rows = [r for r in rows if (r.get("declaration_date", r[field]), self.is_late(r)) <= (self.today, False)]
         return sorted(rows, key=lambda row: row[field])
+
+    def _tickers(self, query):
+        is_active = query["active"] == "true"
+        if "date" in query:
+            rows = self._holders(query["date"]).values()
+        elif is_active:
+            rows = self.garble([r for r in self.listings if r.get("list_date", "") <= self.today < _end(r)])
+        else:
+            rows = [r for r in self.listings if _end(r) <= self.today and not r.get("is_forgotten")]
+        hidden = ("sic_code", "list_date", "is_forgotten", "delisted_utc" if is_active else None)
+        return [{k: v for k, v in row.items() if k not in hidden} for row in rows if row["type"] == query["type"]]
+
+    def _holders(self, day):
+        """Of a ticker's listings that had not ended by then, the one that ends first."""
+        listed = [r for r in self.listings if r.get("list_date", "") <= day <= _end(r)]
+        return {r["ticker"]: r for r in sorted(listed, key=_end, reverse=True)}
 
     def _closes(self, day, adjusted):
         """A price stays as the simulation last set it."""
@@ -107,9 +133,8 @@ class Massive:
         return reply | {"resultsCount": len(bars), "results": bars}
 
     def _details(self, ticker, day):
-        uses = [r for r in self.listings if r["ticker"] == ticker and r.get("delisted_utc", "9999") >= day]
+        listing = self._holders(day).get(ticker)
         counts = [row["shares"] for row in self.counts.get(ticker, ()) if row["date"] <= day]
-        if not uses or not counts:
+        if not listing or not counts:
             return Reply({"status": "NOT_FOUND", "message": "Ticker not found."}, 404)
-        listing = min(uses, key=lambda r: r.get("delisted_utc", "9999"))
         return {"status": "OK", "results": listing | {"share_class_shares_outstanding": counts[-1]}}

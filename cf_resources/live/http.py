@@ -67,7 +67,10 @@ class HttpClient:
     ) -> None:
         self._settings, self._secrets, self._diagnose = settings, secrets, diagnose
         self._was_answered = False  # only ever turned on, so threads need no lock
-        user_agent = getattr(settings, "user_agent", "") or f"cashflow/{package_version()}"
+        # FRED is reported to leave a request unanswered unless the first name is one that it knows.
+        user_agent = (
+            getattr(settings, "user_agent", "") or f"python-httpx/{httpx.__version__} cashflow/{package_version()}"
+        )
         self._client = httpx.Client(
             headers={"User-Agent": user_agent, **(headers or {})},
             timeout=settings.timeout_seconds,

@@ -39,7 +39,7 @@ class HttpSettings(LiveSettings):
 
 
 class PublicSettings(HttpSettings):
-    # The User-Agent that is sent. If empty, cashflow and its version.
+    # The User-Agent that is sent. If empty, the HTTP library's name and then cashflow's, each with its version.
     user_agent: Annotated[str, AfterValidator(_header)] = ""
 
 

@@ -82,11 +82,15 @@ class EdgarApi:
         return _if_there(lambda: self._parsed(url, "json", _parse_facts)) or {}
 
     def listed_companies(self) -> list[tuple[str, str]]:
-        """Today's tickers with their CIKs, in the SEC's order, which is roughly by market value."""
+        """Today's tickers with their CIKs."""
+        return [(ticker, cik) for ticker, cik, _ in self.named_companies()]
+
+    def named_companies(self) -> list[tuple[str, str, str | None]]:
+        """Today's tickers with their CIKs and names, in the SEC's order, which is roughly by market value."""
         reply = self._json(f"{self._settings.archive_url}/files/company_tickers_exchange.json", "fields")
         try:
-            ticker, cik = map(reply["fields"].index, ("ticker", "cik"))
-            return [(str(row[ticker]), str(int(row[cik]))) for row in reply["data"]]
+            rows = [dict(zip(reply["fields"], row, strict=False)) for row in reply["data"]]
+            return [(str(row["ticker"]), str(int(row["cik"])), row.get("name")) for row in rows]
         except (ValueError, LookupError, TypeError, AttributeError):
             raise SourceFailure("unreadable", "the SEC's list of tickers has no `ticker` or `cik` column") from None
 

@@ -4,19 +4,25 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from cf_resources.edgar.share_counts import Count, filed_counts, yearly_dividends
+from cf_resources.live.downloads import Downloads
 from cf_resources.live.edgar.api import EdgarApi
 from cf_resources.live.edgar.session import edgar_session
 from cf_resources.live.failures import SourceFailure
 from cf_resources.live.overlap import overlapped
 from cf_resources.live.source import Pull
 
-_LISTED = "sec/tickers.json"
-_LIST_LIFE = timedelta(7)
+_CIKS, _NAMES = "sec/tickers.json", "sec/names.json"
 _PROFILE_LIFE = timedelta(365)
 # For a firm that has declared nothing since. A little over a quarter, so that most payers declare first.
 _FACTS_LIFE = timedelta(100)
+
+
+class Company(NamedTuple):
+    cik: str
+    name: str | None
 
 
 @dataclass
@@ -43,22 +49,6 @@ class SecFilers:
         if cik not in self._filers:
             self._filers[cik] = _loaded(self._downloads.read(_name(cik)))
         return self._filers[cik]
-
-    def listed(self) -> dict[str, str]:
-        """The CIK of each of today's tickers, spelled as Massive does, with the largest firms first."""
-        fetched, content = self._downloads.watermark(_LISTED), self._downloads.read(_LISTED)
-        if not (content and fetched and abs(self._pull.today - date.fromisoformat(fetched)) < _LIST_LIFE):
-            try:
-                with edgar_session(self._pull) as api:
-                    renewed = {ticker.replace("-", "."): cik for ticker, cik in api.listed_companies()}
-            except SourceFailure as failure:  # if the SEC is down, the requests that matter will say so
-                self._pull.say(f"massive: the SEC's list of tickers did not come ({failure}). Massive's CIKs serve.")
-            else:
-                with self._downloads.batch() as batch:
-                    batch.save(_LISTED, content := json.dumps(renewed).encode(), is_data=False)
-                    batch.mark(_LISTED, self._pull.today)
-        ciks: dict[str, str] = json.loads(content or "{}")
-        return ciks
 
     def update(self, declared: Mapping[str, date]) -> None:
         """`declared` is each CIK's latest declaration, in the order in which to ask."""
@@ -97,6 +87,25 @@ class SecFilers:
         stored = {name: value for name, value in vars(filer).items() if name != "has_failed"}
         with self._downloads.batch() as batch:
             batch.save(_name(cik), json.dumps(stored, default=str).encode(), is_data=False)
+
+
+def todays_companies(pull: Pull) -> dict[str, Company]:
+    """By ticker, spelled as Massive does, with the largest firms first. If the list fails, the last one serves."""
+    try:
+        with edgar_session(pull) as api:
+            rows = [(ticker.replace("-", "."), cik, name) for ticker, cik, name in api.named_companies()]
+    except SourceFailure as failure:  # if the SEC is down, the requests that matter will say so
+        pull.say(f"massive: the SEC's list of tickers did not come ({failure}). The CIKs known so far serve.")
+    else:
+        with pull.downloads.batch() as batch:
+            batch.save(_CIKS, json.dumps({ticker: cik for ticker, cik, _ in rows}).encode(), is_data=False)
+            batch.save(_NAMES, json.dumps({cik: name for _, cik, name in rows}).encode(), is_data=False)
+    return held_companies(pull.downloads)
+
+
+def held_companies(downloads: Downloads) -> dict[str, Company]:
+    ciks, names = (json.loads(downloads.read(name) or "{}") for name in (_CIKS, _NAMES))
+    return {ticker: Company(cik, names.get(cik)) for ticker, cik in ciks.items()}
 
 
 def _fetch(api: EdgarApi, cik: str, part: str) -> Filer:

@@ -40,8 +40,9 @@ class MassiveApi:
     ) -> None:
         self._http, self._url, self._pages, self._on_page = http, url, pages, on_page
 
-    def tickers(self, active: bool, limit: int = TICKERS_A_PAGE) -> Iterator[Record]:
-        wanted = {"market": "stocks", "type": "CS", "active": str(active).lower()}
+    def tickers(self, active: bool, limit: int = TICKERS_A_PAGE, day: date | None = None) -> Iterator[Record]:
+        """As they are now, or were on `day`."""
+        wanted = {"market": "stocks", "type": "CS", "active": str(active).lower()} | ({"date": str(day)} if day else {})
         return self._records("/v3/reference/tickers", {**wanted, "sort": "ticker", "limit": limit}, _require_list)
 
     def events(self, kind: str, day_field: str, first: date, limit: int = EVENTS_A_PAGE) -> Iterator[Record]:

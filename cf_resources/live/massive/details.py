@@ -25,9 +25,16 @@ Details = dict[str, dict[date, Record]]  # by ticker and day
 
 
 def update_details(
-    api: MassiveApi, pull: Pull, dividends: list[Record], sizes: Mapping[str, float] | None = None
+    api: MassiveApi,
+    pull: Pull,
+    dividends: list[Record],
+    sizes: Mapping[str, float] | None = None,
+    in_full: bool = False,
 ) -> Details:
-    """Each answer is kept at once, so that a download that stops goes on from there. The largest come first."""
+    """Each answer is kept at once, so that a download that stops goes on from there. The largest come first.
+
+    As the SEC's last resort, Massive is asked only about the latest declaration, unless `in_full`.
+    """
     downloads, settings, paid = pull.downloads, pull.settings.massive, by_ticker(dividends)
     details = held_details(downloads, paid)
     free_from = pull.today - FREE_HISTORY
@@ -35,7 +42,10 @@ def update_details(
     oldest = date.min if settings.start else free_from
     at_least = _LATER_COUNTS if downloads.watermark("through") else FIRST_DOWNLOAD_COUNTS
     largest = sorted(paid, key=lambda ticker: (-(sizes or {}).get(ticker, 0), ticker))
-    due = _in_order({each: _days_to_ask(paid[each], details[each], settings, oldest, pull.today) for each in largest})
+    in_full = in_full or settings.counted_by == "massive"
+    due = _in_order(
+        {each: _days_to_ask(paid[each], details[each], settings, oldest, pull.today, in_full) for each in largest}
+    )
     _announce(pull, len(due))
     progress, left, failures = pull.progress("massive: share counts", len(due), can_wait=True), 0, []
     for position, (ticker, day) in enumerate(due):
@@ -103,17 +113,19 @@ def _announce(pull: Pull, requests: int) -> None:
 
 
 def _days_to_ask(
-    dividends: list[Record], known: dict[date, Record], settings: MassiveSettings, oldest: date, today: date
+    dividends: list[Record],
+    known: dict[date, Record],
+    settings: MassiveSettings,
+    oldest: date,
+    today: date,
+    in_full: bool,
 ) -> list[date]:
-    """Newest first, each declaration that has no recent count before it, then each day on which one was overdue.
-
-    As the SEC's last resort, Massive is asked only about the latest declaration.
-    """
+    """Newest first, each declaration that has no recent count before it, then each day on which one was overdue."""
     earliest = max(settings.share_counts_from or date.min, oldest)
     declared = sorted({day for day in map(known_on, dividends) if day <= today})
     counted = {day for day, found in known.items() if found.get(SHARES)}
     due = set()
-    wanted = [day for day in declared if day >= earliest][-1 if settings.counted_by == "sec" else 0 :]
+    wanted = [day for day in declared if day >= earliest][0 if in_full else -1 :]
     # The industry comes with the details, so every payer is asked about at least once.
     for day in wanted or ([] if known else [max(day, oldest) for day in declared[-1:]]):
         if day not in known and not any(0 <= (day - other).days < settings.share_count_days for other in counted):

@@ -5,23 +5,27 @@ Recent months are asked for again and replaced whole, which is how a corrected o
 
 import json
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cached_property
 from math import ceil
 
 from cf_resources.live.downloads import Batch, Downloads
+from cf_resources.live.edgar.filers import todays_companies
 from cf_resources.live.failures import SourceFailure
 from cf_resources.live.http import HttpClient
 from cf_resources.live.massive.api import DAY_FIELDS, EVENTS_A_PAGE, FREE_HISTORY, MassiveApi, Record, day_of
+from cf_resources.live.massive.holders import Holder
 from cf_resources.live.massive.pages import Pages
+from cf_resources.live.massive.past_holders import PastHolders
+from cf_resources.live.massive.sightings import Sightings
 from cf_resources.live.shrinkage import require_not_shrunk
 from cf_resources.live.source import Pull
 
 TICKERS = "tickers.json"
 
-_LISTING_FIELDS = ("ticker", "name", "cik", "type", "primary_exchange", "delisted_utc")
 # Lower-case letters mark when-issued and preferred shares.
 _PLAIN_TICKER = re.compile(r"[A-Z0-9][A-Z0-9.-]*")
 # For a first guess at the time: pages of listed and delisted stocks and of splits, and all tickers' dividends a year.
@@ -31,8 +35,13 @@ _DECLARED_AHEAD = timedelta(30)
 
 @dataclass(frozen=True)
 class Lists:
-    listings: list[Record]
+    holders: list[Holder]
     dividends: list[Record]
+    largest_first: list[str]  # the SEC's tickers, if it is asked
+
+    @cached_property
+    def listings(self) -> list[Record]:
+        return [holder.listing for holder in self.holders]
 
 
 def expected_pages(first: date, today: date) -> int:
@@ -56,16 +65,21 @@ def update_lists(http: HttpClient, pull: Pull, pages: Pages, batch: Batch) -> Li
         first = max(start, revisited.replace(day=1))
 
     api = MassiveApi(http, settings.url, pages, _PageCounter(pull, first))
-    listings = _listings(api, pull, chosen)
-    tickers = {listing["ticker"] for listing in listings}
+    sightings, delistings = _sightings(api, pull, chosen)
+    tickers = set(sightings.by_ticker)
     dividends = _replace_events(api, batch, "dividends", first, tickers)
     if not dividends:
         raise SourceFailure("empty_reply", f"no common stock has a dividend from {start} on")
     _replace_events(api, batch, "splits", first, tickers)
+    companies = todays_companies(pull) if settings.counted_by == "sec" else {}
+    sightings.note_companies(companies, sightings.tonight)
+    past = PastHolders(MassiveApi(http, settings.url, pages), pull, sightings, delistings)
+    past.update(batch, start, dividends, companies)
+    sightings.save(batch)
     batch.mark("start", start)
     batch.mark("tickers", " ".join(chosen))
     batch.mark("through", pull.today)
-    return Lists(listings, dividends)
+    return Lists([each for ticker in sorted(tickers) for each in past.holders(ticker)], dividends, list(companies))
 
 
 class _PageCounter:
@@ -85,32 +99,24 @@ class _PageCounter:
         self._progress.advance(total)
 
 
-def _listings(api: MassiveApi, pull: Pull, chosen: list[str]) -> list[Record]:
-    """Each use of a ticker by a common stock, past or present."""
+def _sightings(api: MassiveApi, pull: Pull, chosen: list[str]) -> tuple[Sightings, list[Record]]:
+    """Those of common stocks, with tonight's added, and tonight's delisted stocks."""
+
+    def is_wanted(ticker: str) -> bool:
+        return bool(_PLAIN_TICKER.fullmatch(ticker)) and (not chosen or ticker in chosen)
 
     def wanted(listings: Iterable[Record]) -> list[Record]:
-        return [
-            {field: listing.get(field) for field in _LISTING_FIELDS}
-            for listing in listings
-            if _PLAIN_TICKER.fullmatch(listing.get("ticker") or "") and (not chosen or listing["ticker"] in chosen)
-        ]
+        return [listing for listing in listings if is_wanted(listing.get("ticker") or "")]
 
     held, listed = wanted(_held(pull.downloads, TICKERS)), wanted(api.tickers(active=True))
     require_not_shrunk(TICKERS, sum(not listing["delisted_utc"] for listing in held), len(listed))
     # Without its last day, a past use could not be told from the present one.
-    listed += (listing for listing in wanted(api.tickers(active=False)) if listing["delisted_utc"])
-    issuers = defaultdict(set)
-    for listing in listed:
-        issuers[listing["ticker"]].add(listing["cik"])
-    # A firm that changes its ticker can just leave the list, and another may then take the ticker.
-    last_seen = pull.downloads.watermark("through") or str(pull.today)
-    for listing in held:
-        known = issuers.get(listing["ticker"])
-        if not known or (listing["cik"] and not known & {listing["cik"], None}):
-            listed.append(listing | {"delisted_utc": listing["delisted_utc"] or last_seen})
-    if unknown := sorted(set(chosen) - {listing["ticker"] for listing in listed}):
+    delisted = [listing for listing in listed + wanted(api.tickers(active=False)) if listing.get("delisted_utc")]
+    sightings = Sightings(pull.downloads, pull.today, held, is_wanted)
+    sightings.note_listings(listed + delisted, sightings.tonight)
+    if unknown := sorted(set(chosen) - set(sightings.by_ticker)):
         raise SourceFailure("not_configured", f"no common stock has the ticker {unknown[0]}. Correct `massive.tickers`")
-    return listed
+    return sightings, delisted
 
 
 def _replace_events(api: MassiveApi, batch: Batch, kind: str, first: date, tickers: set[str]) -> list[Record]:

@@ -1,7 +1,6 @@
 """The firms behind Massive's tickers. A ticker can have had several holders, and a firm several classes of stock."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -11,6 +10,7 @@ import pandas as pd
 from cf_resources.live.massive.api import Record
 from cf_resources.live.massive.details import by_ticker, known_on
 from cf_resources.live.massive.lists import Lists
+from cf_resources.live.massive.sightings import last_day
 from cf_resources.readers.values.security_types import true_types
 
 # Some firms pay a cent more on one class.
@@ -23,6 +23,7 @@ class Payer:
 
     listing: Record
     cik: str | None
+    other_ciks: dict[str, bool]  # as a Holder's
     since: date  # the day after the ticker's last holder left
     until: date
     dividends: list[Record]
@@ -48,28 +49,29 @@ class Payer:
         return float(max(paid)[1]) if paid else 0
 
 
-def common_payers(lists: Lists, sec_ciks: Mapping[str, str]) -> list[Payer]:
-    """In the order of `sec_ciks`, which also overrules Massive's CIK for a ticker that is still listed."""
+def common_payers(lists: Lists) -> list[Payer]:
+    """The largest first."""
     paid = by_ticker(lists.dividends)
     left: dict[str, date] = {}
     stocks, listed = [], defaultdict(list)
-    listings = sorted(lists.listings, key=lambda listing: listing["delisted_utc"] or "9999")
-    for listing, is_common in zip(listings, are_common(listings), strict=True):
-        ticker, own_cik = listing["ticker"], str(listing["cik"] or "").lstrip("0")
-        since, until = left.get(ticker, date.min), date.fromisoformat((listing["delisted_utc"] or str(date.max))[:10])
+    holders = sorted(lists.holders, key=lambda holder: last_day(holder.listing))
+    for holder, is_common in zip(holders, are_common([holder.listing for holder in holders]), strict=True):
+        listing, ticker = holder.listing, holder.listing["ticker"]
+        since, until = left.get(ticker, date.min), last_day(listing)
         left[ticker] = date.fromordinal(min(until.toordinal() + 1, date.max.toordinal()))
-        cik = (None if listing["delisted_utc"] else sec_ciks.get(ticker)) or (own_cik if own_cik.isdecimal() else None)
+        cik = listing["cik"] and listing["cik"].lstrip("0")
         if is_common:
             dividends = [each for each in paid.get(ticker, ()) if since <= known_on(each) <= until]
-            stocks.append(Payer(listing, cik, since, until, dividends))
+            others = {other.lstrip("0"): is_vouched for other, is_vouched in holder.other_ciks.items()}
+            stocks.append(Payer(listing, cik, others, since, until, dividends))
             if cik and not listing["delisted_utc"]:
                 listed[cik].append(stocks[-1])
     for classes in listed.values():
         for stock in classes:
             stock.classes = [other for other in classes if other is not stock]
-    ranks = {cik: rank for rank, cik in reversed(list(enumerate(sec_ciks.values())))}
+    ranks = {ticker: rank for rank, ticker in enumerate(lists.largest_first)}
     payers = [stock for stock in stocks if stock.dividends]
-    return sorted(payers, key=lambda payer: (ranks.get(payer.cik or "", len(sec_ciks)), payer.ticker))
+    return sorted(payers, key=lambda payer: (ranks.get(payer.ticker, len(ranks)), payer.ticker))
 
 
 def are_common(listings: list[Record]) -> list[bool]:

@@ -139,7 +139,7 @@ def test_the_user_agent_can_be_set(publisher, name):
     settings = ONE_FILE[name][0]
     assert [publisher.pull(name, **settings), publisher.pull(name, **settings, user_agent="other/1.0")] == [None, None]
     default, chosen = (request.headers["user-agent"] for request in publisher.requests)
-    assert (default.partition("/")[0], chosen) == ("cashflow", "other/1.0")
+    assert ([name.partition("/")[0] for name in default.split()], chosen) == (["python-httpx", "cashflow"], "other/1.0")
     with pytest.raises(ValueError, match="one line of plain ASCII"):
         Settings(**{name: {"user_agent": "two\nlines"}})
 
