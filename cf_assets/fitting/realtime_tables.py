@@ -16,7 +16,7 @@ COMPONENTS_REALTIME = TableSpec(
     _DAY
     + tuple(column for column in COMPONENTS.columns if column.name not in COMPONENTS.key)
     + columns("""
-        origin VARCHAR live if the row was added on its own night, backfilled if later, restated if `restate` wrote it
+        origin VARCHAR live if added on the first night that had its data, backfilled if later, restated by `restate`
         estimated_on DATE The day of its draws in realtime_parameters; a built-in model has learned daily since
     """),
     key=COMPONENTS.key,

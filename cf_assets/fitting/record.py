@@ -112,8 +112,8 @@ class Past:
 
     @cached_property
     def tonight(self) -> pd.Timestamp:
-        """The last trading day up to the run's own day."""
-        days, today = self.calendar.date, pd.Timestamp(self.build.workspace.today)
+        """The last trading day up to the run's own day, or the one before if a download lists declarations late."""
+        days, today = self.calendar.date, pd.Timestamp(self.build.workspace.declared_through)
         return days[self.calendar.is_trading_day & (days <= today)].max() if today <= days.max() else today
 
     @cached_property
@@ -139,7 +139,7 @@ class Past:
         """A few days without dividends are quiet days. More mean a stale source, whose days may yet arrive."""
         today, restatement = self.build.workspace.today, self.build.workspace.restatement
         fresh_until = last + timedelta(self.build.settings.nightly.stale_after_days)
-        through = today if today <= fresh_until else last
+        through = min(today if today <= fresh_until else last, self.build.workspace.declared_through)
         if restatement is None:
             return through
         # Quiet days that were recorded before the source went stale are still days. Later ones are left to a night.

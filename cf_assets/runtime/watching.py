@@ -7,7 +7,17 @@ from typing import Any
 from pydantic import BaseModel
 
 # What a workspace knows that can decide rows. The rest is where things are stored, and what the run is called.
-_DECIDING = ("settings", "today", "as_of", "nightly", "unfinished_sources", "acceptance", "restatement", "is_backfill")
+_DECIDING = (
+    "settings",
+    "today",
+    "declared_through",
+    "as_of",
+    "nightly",
+    "unfinished_sources",
+    "acceptance",
+    "restatement",
+    "is_backfill",
+)
 _PLACE_OF_WORK = "settings.cluster"
 
 

@@ -14,7 +14,7 @@ from cf_assets.runtime.restatement import Restatement
 from cf_assets.runtime.stages import Countdown
 from cf_assets.subjects import SUBJECTS, subject_modules
 from cf_resources.calendar import standing_day
-from cf_resources.live.inventory import unfinished_sources
+from cf_resources.live.inventory import declared_through, unfinished_sources
 from cf_resources.regressions.exports import write_exports
 from cf_resources.settings import Settings
 from cf_resources.storage.home import Home
@@ -56,6 +56,10 @@ class Workspace:
     @property
     def unfinished_sources(self) -> list[str]:
         return unfinished_sources(self.home, self.settings)
+
+    @property
+    def declared_through(self) -> date:
+        return declared_through(self.home, self.settings, self.today)
 
     @property
     def was_cut_short(self) -> bool:

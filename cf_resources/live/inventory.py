@@ -1,12 +1,13 @@
 """The enabled sources' files and health, for the readers and for users."""
 
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from cf_resources.live.downloads import Downloads
-from cf_resources.live.source import PARTIAL, enabled_sources
+from cf_resources.live.source import DECLARED_THROUGH, PARTIAL, enabled_sources
 from cf_resources.settings import Settings
 from cf_resources.settings.live import BackfillSettings
 from cf_resources.storage.home import Home
@@ -51,6 +52,14 @@ def unfinished_sources(home: Home, settings: Settings) -> list[str]:
         and (outcome := Downloads(home, source.name).outcome)
         and not outcome.get("succeeded_at")
     ]
+
+
+def declared_through(home: Home, settings: Settings, today: date) -> date:
+    """The last day whose declarations the downloads have in full. One that has long failed holds up nothing."""
+    oldest = str(today - timedelta(settings.nightly.stale_after_days))
+    downloads = [Downloads(home, source.name) for source in enabled_sources(settings)]
+    days = [each.watermark(DECLARED_THROUGH) for each in downloads if (each.watermark("through") or "") >= oldest]
+    return min([today, *(date.fromisoformat(day) for day in days if day)])
 
 
 def describe_outages(health: pd.DataFrame) -> list[str]:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from cf_resources.live.http import Check, HttpClient
 
 PARTIAL = "partial"
+# The watermark of a source that can tell the last day whose declarations it has in full.
+DECLARED_THROUGH = "declared_through"
 
 
 @dataclass

@@ -10,6 +10,7 @@
 -- event_date DATE The day of the announcement that it bears on
 WITH found AS (
     FROM row_doubts UNION ALL FROM period_doubts UNION ALL FROM basis_doubts UNION ALL FROM identity_doubts
+    UNION ALL FROM first_count_doubts
 ),
 reported AS (
     SELECT 'announcement' AS record, file, row, security_id, ticker, known_on AS date, amount AS value

@@ -115,8 +115,8 @@ def _fetch(api: EdgarApi, cik: str, part: str) -> Filer:
     facts = api.facts(cik)
     try:
         return Filer(counts=filed_counts(facts), yearly_dividends=yearly_dividends(facts))
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        raise SourceFailure("unreadable", f"the facts of CIK {cik} cannot be read: {error!r}") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise SourceFailure("unreadable", f"the facts of CIK {cik} have an unreadable date or value") from None
 
 
 def _name(cik: str) -> str:

@@ -18,6 +18,7 @@ from cf_resources.live.failures import SourceFailure
 from cf_resources.live.http import HttpClient
 from cf_resources.live.massive.api import DAY_FIELDS, EVENTS_A_PAGE, FREE_HISTORY, MassiveApi, Record, day_of
 from cf_resources.live.massive.holders import Holder
+from cf_resources.live.massive.lateness import mark_declared_through
 from cf_resources.live.massive.pages import Pages
 from cf_resources.live.massive.past_holders import PastHolders
 from cf_resources.live.massive.sightings import Sightings
@@ -76,6 +77,7 @@ def update_lists(http: HttpClient, pull: Pull, pages: Pages, batch: Batch) -> Li
     past = PastHolders(MassiveApi(http, settings.url, pages), pull, sightings, delistings)
     past.update(batch, start, dividends, companies)
     sightings.save(batch)
+    mark_declared_through(batch, pull, dividends, is_same_sample)
     batch.mark("start", start)
     batch.mark("tickers", " ".join(chosen))
     batch.mark("through", pull.today)

@@ -147,3 +147,22 @@ def test_prices_that_fail_and_then_arrive_start_no_series_and_hold_no_delivery(c
     assert cashflow.query("FROM delivery_log").empty
     assert (set(second.series), len(first.merge(second))) == ({"baseline"}, len(first))
     assert second.date.max() > first.date.max()
+
+
+def test_declarations_that_come_a_day_late_are_in_their_own_days_live_row(cashflow, world, monkeypatch):
+    def run(day):
+        monkeypatch.setattr("cf_resources.calendar.last_closed_day", lambda: day)
+        world.move_to(day)
+        outcome = cashflow("run", "--as-of", day, "--select", "*components_realtime")
+        assert outcome.status == 0, outcome.err
+        return cashflow.query("FROM realtime_current WHERE model = 'baseline' AND scope = 'market' ORDER BY date DESC")
+
+    world.massive.is_late = lambda _: True
+    run(TODAY)
+    live = run(TODAY + timedelta(1)).iloc[0]
+    # Another seed starts a backfilled series, and changes no figure.
+    init(cashflow, world.server, "seed=7")
+    backfilled = run(TODAY + timedelta(1)).iloc[0]
+    assert (live.date.date(), live.origin, backfilled.origin) == (TODAY, "live", "backfilled")
+    assert abs(live.shock) > 0
+    assert list(live[["mu", "mu_sd", "shock"]]) == pytest.approx(list(backfilled[["mu", "mu_sd", "shock"]]), abs=1e-9)

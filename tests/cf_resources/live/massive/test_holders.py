@@ -235,10 +235,11 @@ def test_where_the_old_filer_is_not_found_massives_counts_serve_or_the_run_warns
         market.massive.counts["ALD"] = [row for row in market.massive.counts["ALD"] if row["date"] > "2024-05"]
     market.pull(night(0))
     if massive_has_a_history:
-        market.assert_pays_as_alder_does()
+        assert market.assert_pays_as_alder_does()["review_queue"].empty
         assert market.downloads.outcome["detail"] is None
     else:
         assert "no share count of a year ago was found for ALD" in market.downloads.outcome["detail"]
+        assert list(market.built()["review_queue"].reason) == ["no_earlier_count"]
 
 
 @pytest.mark.parametrize("second_cik", [STRANGER["cik"], None])
