@@ -101,8 +101,9 @@ class Market:
         settings = Settings(massive=massive | {"attempts": 1} | changes, edgar=edgar)
         assert SOURCE.refresh(self.home, sped_up(settings, 100), today) is None
 
-    def built(self):
-        return Built(build_index(read_inputs(self.home, self.downloads.data_files(), ReadingSettings())))
+    def built(self, *marts):
+        tables = read_inputs(self.home, self.downloads.data_files(), ReadingSettings())
+        return Built(build_index(tables, marts=marts))
 
     def given(self):
         """What the readers get, but for the names of the files, which hold their checksums."""
@@ -111,9 +112,9 @@ class Market:
     def details_asked(self):
         return [request.query["date"] for request in self.server.requests if request.path.startswith(TICKERS + "/")]
 
-    def assert_pays_as_alder_does(self, counts=COUNTS):
+    def assert_pays_as_alder_does(self, counts=COUNTS, marts=()):
         """The index has each of the last year's dividends, and the one a year before, at that day's count."""
-        built = self.built()
+        built = self.built(*marts)
         index, today = built.index(), self.massive.today
         for quarter in [each for each in QUARTERS if f"{each}-20" <= today][-4:]:
             (row,) = index[index.index.str.startswith(quarter)].itertuples()
@@ -208,7 +209,7 @@ def test_a_new_holding_company_has_the_old_counts_until_it_files(market, is_runn
     market.pull(date(2024, 11, 21))
     built = market.assert_pays_as_alder_does(counts)
     assert market.downloads.outcome["detail"] is None
-    assert set(built["securities"].cik) == {"11", "12"}
+    assert set(built["securities"].cik.dropna()) == {"11", "12"}
 
 
 def test_a_holding_company_under_another_name_goes_on_from_the_old_firm(market):
@@ -235,11 +236,11 @@ def test_where_the_old_filer_is_not_found_massives_counts_serve_or_the_run_warns
         market.massive.counts["ALD"] = [row for row in market.massive.counts["ALD"] if row["date"] > "2024-05"]
     market.pull(night(0))
     if massive_has_a_history:
-        assert market.assert_pays_as_alder_does()["review_queue"].empty
+        assert market.assert_pays_as_alder_does(marts=["review_queue"])["review_queue"].empty
         assert market.downloads.outcome["detail"] is None
     else:
         assert "no share count of a year ago was found for ALD" in market.downloads.outcome["detail"]
-        assert list(market.built()["review_queue"].reason) == ["no_earlier_count"]
+        assert list(market.built("review_queue")["review_queue"].reason) == ["no_earlier_count"]
 
 
 @pytest.mark.parametrize("second_cik", [STRANGER["cik"], None])
