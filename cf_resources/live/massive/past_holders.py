@@ -1,6 +1,5 @@
 """Massive lists today's holder of a ticker, and only some earlier ones. Asking about past days finds the rest."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
 
@@ -58,9 +57,9 @@ class PastHolders:
         self._listed_on = day if listings else date.max
 
     def _date_handovers(self, paid: dict[str, list[Record]], largest_first: Iterable[str]) -> None:
-        ranks = defaultdict(lambda: float("inf"), {ticker: rank for rank, ticker in enumerate(largest_first)})
+        ranks = {ticker: rank for rank, ticker in enumerate(largest_first)}
         asked, left = 0, 0
-        for ticker in sorted(paid, key=lambda ticker: (ranks[ticker], ticker)):
+        for ticker in sorted(paid, key=lambda ticker: (ranks.get(ticker, len(ranks)), ticker)):
             while day := self._open_day(ticker, paid[ticker]):
                 if self._pull.is_out_of_time and asked >= _AT_LEAST:
                     left += 1
