@@ -76,7 +76,7 @@ described AS (
             ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
         ), true) AS is_first
     FROM listing_periods
-    WHERE security_id IS NOT NULL AND coalesce(ticker, trading_symbol) IS NOT NULL
+    WHERE security_id IS NOT NULL AND coalesce(ticker, trading_symbol) IS NOT NULL AND start_date <= end_date
 ),
 identified AS MATERIALIZED (
     SELECT

@@ -10,6 +10,9 @@ from cf_assets.report import page as page_package
 from cf_assets.runtime import sql_assets
 from cf_assets.runtime.code_reach import reached_files
 from cf_resources import tickers
+from cf_resources.inputs import find_files, read_inputs
+from cf_resources.settings import ReadingSettings
+from cf_resources.storage.home import Home
 from cf_resources.storage.sql import select
 
 SPELLINGS = {
@@ -48,3 +51,15 @@ def test_the_search_gives_the_same_symbols(browser):
 
 def test_a_change_of_spelling_renews_the_cached_sql_tables():
     assert Path(tickers.__file__) in reached_files([Path(sql_assets.__file__)])
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [(["ZEDpB", "ZEDPB"], ["ZEDpB", "ZEDPB"]), (["zed", "brk.b"], ["ZED", "BRK.B"]), (["Zed", "Hp"], ["ZED", "HP"])],
+)
+def test_a_reader_keeps_only_the_small_letters_that_mark_an_issue(tmp_path, written, read):
+    path = tmp_path / "dividends.csv"
+    path.write_text("ticker,declaration_date,amount\n" + "".join(f"{ticker},2021-03-02,0.4\n" for ticker in written))
+    tables = read_inputs(Home(tmp_path), find_files([path]), ReadingSettings())
+
+    assert tables["raw_announcements"]["ticker"].to_pylist() == read

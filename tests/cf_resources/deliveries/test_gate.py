@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cf_resources.deliveries.gate import JUDGED, Accepted, judge
+from cf_resources.deliveries.gate import JUDGED, Accepted, faults_in, judge
 from cf_resources.demo import simulate_market
 from cf_resources.demo.vendor_files import write_ciz
 from cf_resources.index import build_index
@@ -136,6 +136,16 @@ def test_a_renamed_firm_is_not_gone(sound, tmp_path):
     files = {name: rows.replace({"ticker": {GIANT: "FAAA"}}) for name, rows in market().items()}
 
     assert broken_rules(staged(files, tmp_path), sound) == []
+
+
+def test_an_accepted_fault_stays_accepted_when_its_firm_turns_out_an_earlier_holder(tmp_path):
+    tables, basis = staged(changed(stopped), tmp_path)
+    accepted = judge(tables, basis, Accepted(), forgiven=faults_in(judge(tables, basis, Accepted()).faults)).if_accepted
+    renamed = "SELECT * REPLACE (security_id || '@2023-12-29' AS security_id) FROM rows"
+    tables = tables | {name: select(renamed, {"rows": tables[name]}) for name in JUDGED}
+
+    assert broken_rules((tables, basis)) == ["silent_dollars", "silent_payers"]
+    assert broken_rules((tables, basis), accepted) == []
 
 
 def test_suspensions_that_a_list_confirms_are_no_silence(tmp_path):

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from cf_resources.index import build_index
+from cf_resources.tables.corrections import CORRECTIONS
 from tests.cases import Built, Case
 
 pytestmark = pytest.mark.xdist_group("identities")
@@ -190,3 +191,12 @@ def test_no_other_issue_counts_as_anyones_common_stock(issues):
 
     assert counted_dividends.to_dict() == {"OAK": 4000, "GUM.B": 4000}
     assert set(issues.reasons("OAK-PC")) == {"not_us_common_stock"}
+
+
+def test_keeping_the_first_dividend_after_a_break_undoes_it():
+    case = counted(paused(Case(), "FILER", cik="1810000"), "FILER", 1000, start="2020-09-30")
+    raw = case.raw()
+    first = raw["raw_announcements"].slice(6, 1).to_pandas().assign(record="announcement", action="keep")
+    kept = raw | {CORRECTIONS.name: CORRECTIONS.conform(first.reindex(columns=CORRECTIONS.column_names))}
+
+    assert [len(build_index(each, marts=("identities",))["identities"]) for each in (raw, kept)] == [2, 1]
