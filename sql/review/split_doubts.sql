@@ -15,7 +15,6 @@ WITH listed AS (
             WHEN is_spin_off THEN if(amounts_unmoved AND NOT counts_unmoved, 'split_or_spin_off', NULL)
             WHEN amount_basis <> 'as_paid' THEN 'amount_ignores_split'
             WHEN abs(counts_from - date) >= 300 THEN 'count_ignores_split'
-            WHEN evidence.is_vouched OR is_from_crsp THEN NULL
             WHEN amounts_rose THEN 'raised_or_restated'
             WHEN evidence.may_be_spin_off AND amounts_unmoved AND step_date IS NULL AND NOT recurs THEN 'split_or_spin_off'
         END AS doubt
@@ -29,7 +28,8 @@ lone_signs AS (
     SELECT security_id, signs.date - 1 AS date, 'split_or_cut' AS doubt
     FROM (FROM split_signs WHERE record = 'announcement' AND (ratio >= 1.5 OR ratio <= 0.25)) AS signs
     JOIN dividend_moves AS moves USING (security_id)
-    WHERE misfit < 0.002 AND signs.date - moves.date BETWEEN 0 AND 200 AND abs(rate_change + ln(ratio)) < 0.002
+    -- A new frequency moves the amount, and not the rate.
+    WHERE signs.date - moves.date BETWEEN 0 AND 200 AND abs(abs(rate_change + ln(ratio)) - misfit) < 0.01
     UNION ALL
     SELECT security_id, date, 'price_shows_split' FROM price_jumps WHERE verdict = 'unlisted_split'
 ),

@@ -3,7 +3,7 @@
 -- layer: staging
 -- key: security_id, date
 -- carries: security_id, date, ratio, may_be_spin_off, is_vouched, inferred_from
--- is_from_crsp BOOLEAN Whether CRSP lists it, whose amounts and counts are never restated
+-- is_from_crsp BOOLEAN Whether CRSP lists it, which states amounts and counts as they were
 SELECT
     security_id, date, product(ratio ORDER BY ratio) AS ratio,
     bool_and(may_be_spin_off) AS may_be_spin_off, bool_or(is_vouched) AS is_vouched, NULL AS inferred_from,

@@ -78,8 +78,8 @@ amounts AS (
         -- The lower of two, since either may be an extra.
         list_min(arg_max(value, seen_on, 2) FILTER (days_after BETWEEN -400 AND 0)) AS low_before,
         arg_max(value, seen_on) FILTER (days_after BETWEEN -400 AND 0) AS last_before,
-        max(decimals) FILTER (days_after BETWEEN -400 AND 0) > greatest(max(decimals) FILTER (days_after BETWEEN 1 AND 400), 3)
-            AS has_more_decimals,
+        max(decimals) FILTER (days_after BETWEEN -400 AND 0)
+            > greatest(max(decimals) FILTER (days_after BETWEEN 1 AND 400), if(max(ratio) BETWEEN 0.82 AND 1.25, 5, 3)) AS has_more_decimals,
         list_min(arg_min(value, seen_on, 2) FILTER (days_after BETWEEN 1 AND 400)) AS low_after,
         bool_or(part BETWEEN 0.5 AND 1.5 AND if(is_large, days_after BETWEEN -120 AND 200, date BETWEEN previous_date AND seen_on)) AS fell,
         bool_or(abs(part + 1) < 0.02 AND date BETWEEN previous_date AND seen_on) AS rose,

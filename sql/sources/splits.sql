@@ -34,11 +34,11 @@ explained AS (
         CASE
             WHEN is_divided THEN 'restated'
             WHEN NOT amounts_unmoved THEN 'as_paid'
-            WHEN counts_unmoved AND (amounts_rose OR NOT recurs) THEN 'restated'
+            WHEN has_more_decimals OR counts_unmoved AND (amounts_rose OR NOT recurs) THEN 'restated'
             WHEN is_stock_dividend THEN CASE
                 WHEN restates AND amounts_rose AND NOT is_from_crsp THEN 'restated' WHEN is_large THEN 'raised' ELSE 'as_paid'
             END
-            WHEN restates OR has_more_decimals THEN 'restated'
+            WHEN restates THEN 'restated'
             WHEN is_from_crsp OR abs(ln(ratio)) < 0.69 THEN 'raised'
             WHEN abs(ln(ratio)) > 0.7 OR restated_from IS NOT NULL THEN 'restated'
             ELSE 'unknown'

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from cf_resources.tables.raw import SPLITS
 from tests.cases import Case
 
 pytestmark = pytest.mark.xdist_group("stock_dividends")
@@ -143,3 +144,25 @@ def test_the_amounts_may_be_divided_by_more_stock_dividends_than_are_listed_or_f
     built = firm(Case(), "A", 1.04, DAYS["yearly"][:listed], amounts, counts).build()
 
     assert list(built.ratios("A").values()) == pytest.approx([1.04] * 15, rel=1e-4)
+
+
+@pytest.mark.parametrize("source", ["plain", "crsp_ciz"])
+def test_amounts_that_were_never_round_show_their_restatement_by_their_steps(source):
+    paid = 0.37123 * 1.0317 ** (np.arange(24) // 4)
+    factors = grown(1.05, DAYS["yearly"], DECLARED)
+    counts = SHARES * grown(1.05, DAYS["yearly"], MONTH_ENDS)
+    case = firm(Case(), "AS_PAID", 1.05, DAYS["yearly"], paid.round(4), counts)
+    firm(case, "RESTATED", 1.05, DAYS["yearly"], (paid * factors / 1.05**6).round(4), counts)
+    for split in case.rows[SPLITS]:
+        split["source"] = source
+    built = case.build()
+
+    for ticker in ("AS_PAID", "RESTATED"):
+        assert list(built.ratios(ticker).values()) == pytest.approx([1.0317 * 1.05] * 20, rel=1e-3)
+
+
+def test_a_sixth_decimal_that_ends_at_a_stock_dividend_is_a_restatement():
+    amounts = [round(0.37123 / 1.1, 6)] * 11 + [0.39246] * 13
+    built = firm(Case(), "A", 1.1, DAYS["once"], amounts, SHARES * grown(1.1, DAYS["once"], MONTH_ENDS)).build()
+
+    assert built.ratios("A")["2018-10-20"] == pytest.approx(0.39246 / 0.37123 * 1.1, rel=1e-5)
