@@ -28,8 +28,9 @@ lone_signs AS (
     SELECT security_id, signs.date - 1 AS date, 'split_or_cut' AS doubt
     FROM (FROM split_signs WHERE record = 'announcement' AND (ratio >= 1.5 OR ratio <= 0.25)) AS signs
     JOIN dividend_moves AS moves USING (security_id)
-    -- A new frequency moves the amount, and not the rate.
+    -- A new frequency moves the amount too.
     WHERE signs.date - moves.date BETWEEN 0 AND 200 AND abs(abs(rate_change + ln(ratio)) - misfit) < 0.01
+        AND coalesce(gap / last_gap > 0.6, true)
     UNION ALL
     SELECT security_id, date, 'price_shows_split' FROM price_jumps WHERE verdict = 'unlisted_split'
 ),
