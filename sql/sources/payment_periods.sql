@@ -162,9 +162,9 @@ timed AS (
         *,
         due_on - lag(settled_due_on) OVER (PARTITION BY security_id ORDER BY due_on) AS days_late,
         -- Each ratio is a pair: as known on the day, and as settled.
-        [base_amount / known_rate.amount, base_amount / settled_rate.amount] AS steps,
-        [frequency / known_rate.frequency, settled_frequency / settled_rate.frequency] AS quickenings,
-        [known_rate.is_sure, settled_rate.is_sure] AS are_sure,
+        [base_amount / known_rate['amount'], base_amount / settled_rate['amount']] AS steps,
+        [frequency / known_rate['frequency'], settled_frequency / settled_rate['frequency']] AS quickenings,
+        [known_rate['is_sure'], settled_rate['is_sure']] AS are_sure,
         [
             CASE
                 WHEN [reading, settled_reading][i] <> 'whole' THEN 1
