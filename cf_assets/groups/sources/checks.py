@@ -1,7 +1,7 @@
 """Checks on what was read. A few dirty rows are only excluded; many mean that a file is not what it seems."""
 
 from cf_assets.checks.check import Check, between, expect, non_empty
-from cf_assets.checks.ranges import COUNT, Ranges
+from cf_assets.checks.ranges import COUNT, NOT_NEGATIVE, Range, Ranges
 
 _ROW = "file, row, coalesce(ticker, security_id) AS security"
 _DAYS_TO_EX_DATE = f"""SELECT {_ROW}, declaration_date, ex_date, ex_date - declaration_date AS days_to_ex_date
@@ -262,6 +262,15 @@ CHECKS = {
 }
 
 RANGES = {
+    "payment_periods": Ranges(
+        {
+            "whole_id gap run_length": COUNT,
+            "base_amount period_amount settled_amount ratio settled_ratio": NOT_NEGATIVE,
+            "frequency settled_frequency": Range(1, 12),
+            # As the file gave it.
+            "stated_frequency": Range(-1e9, 1e9),
+        }
+    ),
     "source_file_history": Ranges({"entry": COUNT}),
     "source_freshness": Ranges({"age_days allowed_days": COUNT}),
 }
