@@ -42,7 +42,7 @@ strangers AS (
     SELECT symbol FROM shared_ciks
     WHERE NOT EXISTS (
         FROM shared_ciks AS taken
-        WHERE taken_after NOT NULL AND shared_ciks.symbol IN (taken.symbol, taken.other_symbol)
+        WHERE is_taken AND shared_ciks.symbol IN (taken.symbol, taken.other_symbol)
     )
 ),
 survivors AS (
@@ -54,7 +54,7 @@ successions AS MATERIALIZED (
     SELECT old.symbol, old.last_day, old.end_date, new.symbol AS new_symbol, new.security_id AS new_id, new.first_day AS new_from
     FROM uses AS old
     JOIN survivors AS new USING (issuer, security_type)
-    WHERE old.end_date < new.end_date AND NOT is_side_issue(old.symbol)
+    WHERE old.end_date < new.end_date AND NOT is_side_issue(old.symbol) AND old.symbol NOT IN (FROM strangers)
 ),
 -- A retired class of stock had counts or dividends of its own beside those of the class that goes on.
 retired_classes AS (

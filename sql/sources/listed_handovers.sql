@@ -77,6 +77,7 @@ SELECT
 FROM compared
 UNION ALL
 -- A buyer takes the ticker of the firm that it bought, which the list then forgets.
-SELECT DISTINCT symbol, taken_after, 'cik, dividend', true
+SELECT symbol, ends_on, if(bool_or(is_taken), 'cik, dividend', 'cik'), bool_or(is_taken)
 FROM shared_ciks
-WHERE taken_after NOT NULL AND symbol NOT IN (SELECT symbol FROM neighbours)
+WHERE ends_on NOT NULL AND symbol NOT IN (SELECT symbol FROM neighbours)
+GROUP BY symbol, ends_on

@@ -5,7 +5,8 @@
 -- key: symbol, other_symbol
 -- carries: symbol
 -- other_symbol VARCHAR The other ticker
--- taken_after DATE The other ticker's last day, if its dividend then goes on under this one; else null
+-- ends_on DATE The other ticker's last day, if this one goes on
+-- is_taken BOOLEAN Whether the other's dividend then goes on under this ticker
 WITH listed AS MATERIALIZED (
     SELECT symbol, arg_max({cik: cik, name: lower(name), end_date: end_date}, (end_date, file, row)) AS latest
     FROM listing_periods AS periods
@@ -21,13 +22,15 @@ pairs AS MATERIALIZED (
         AND NOT starts_with(one.symbol, other.symbol[:-2]) AND NOT starts_with(other.symbol, one.symbol[:-2])
 ),
 paid AS MATERIALIZED (
-    SELECT symbol, date, value FROM ticker_mentions SEMI JOIN pairs USING (symbol) WHERE record = 'announcement' AND value > 0
+    SELECT symbol, date, value, min(date) OVER (PARTITION BY symbol) AS first_date, max(date) OVER (PARTITION BY symbol) AS last_date
+    FROM ticker_mentions
+    SEMI JOIN pairs USING (symbol)
+    WHERE record = 'announcement' AND value > 0
 ),
 compared AS (
     SELECT
         pairs.symbol, other_symbol, ends_on,
-        count(DISTINCT one.date) FILTER (other.date BETWEEN one.date AND one.date + 365 AND one.date <= coalesce(ends_on, one.date))
-            AS n_beside,
+        count(DISTINCT one.date) FILTER (one.date BETWEEN other.first_date AND other.last_date) AS n_beside,
         count(DISTINCT one.date) FILTER (one.date = other.date) AS n_together,
         arg_max(one.value, one.date) FILTER (one.date <= ends_on) AS own_last,
         arg_max(other.value, other.date) FILTER (other.date <= ends_on) AS others_last,
@@ -38,7 +41,7 @@ compared AS (
     GROUP BY ALL
 )
 SELECT
-    symbol, other_symbol,
-    if(abs(ln(own_next / others_last)) < least(0.25, abs(ln(own_next / own_last))), ends_on, NULL) AS taken_after
+    symbol, other_symbol, ends_on,
+    coalesce(abs(ln(own_next / others_last)) < least(0.25, abs(ln(own_next / own_last))), false) AS is_taken
 FROM compared
-WHERE n_beside >= 3 AND n_together < n_beside / 4
+WHERE n_beside >= 2 AND n_together < n_beside / 4

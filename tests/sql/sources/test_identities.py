@@ -81,6 +81,8 @@ def built():
     for ticker, first in (("NORTH", "2016-01-12"), ("SOUTH", "2016-02-20")):
         case.firm(ticker, cik="71", firm_id="cik:71", name=ticker).pay_every(ticker, first, 3, [1] * 28)
         counted(case, ticker, 1000)
+    case.firm("WAS", cik="91", firm_id="cik:91", end_date=LAST_DAY).pay_every("WAS", "2016-01-12", 3, [1] * 10)
+    counted(case.firm("NOW", cik="91", firm_id="cik:91").pay_every("NOW", "2018-07-12", 3, [1] * 18), "NOW", 1000)
     case.firm("PEAKED", cik="81", name="Pine", end_date=LAST_DAY).pay_every("PEAKED", "2016-02-20", 3, [2] * 10)
     case.firm("BOUGHT", cik="81", name="Pine").pay_every("BOUGHT", "2016-01-12", 3, [1] * 10)
     counted(case.pay_every("BOUGHT", "2018-08-20", 3, [2] * 12), "BOUGHT", 1000)
@@ -148,6 +150,12 @@ def test_a_buyer_that_takes_its_targets_ticker_keeps_its_own_history(built):
     assert list(holders(built, "BOUGHT").security_id) == ["BOUGHT@2018-06-14", "BOUGHT"]
     assert list(holders(built, "PEAKED").security_id) == ["BOUGHT"]
     assert list(built.ratios("BOUGHT").values()) == [1] * 18
+
+
+def test_a_renamed_firm_is_one_security_of_one_firm(built):
+    rows = built["securities"].query("ticker in ('WAS', 'NOW')")
+
+    assert list(zip(rows.security_id, rows.firm_id, strict=True)) == [("NOW", "cik:91")] * 2
 
 
 def test_a_cik_alone_does_not_make_two_firms_classes_of_one(built):
