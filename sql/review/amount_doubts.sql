@@ -80,6 +80,8 @@ judged AS (
             WHEN n_repeats >= 3 THEN NULL
             -- A large move that comes straight back is change_undone.
             WHEN abs(ln(paid / before[1])) > 0.15 AND abs(ln(after[1] / before[1])) < 0.3 * abs(ln(paid / before[1])) THEN NULL
+            -- A firm whose amount moves every time has no path to stray from, and repeats one only by chance.
+            WHEN list_count(around) - list_unique(around) < least(2, list_count(around) // 2) THEN NULL
             -- Up to three amounts off the path between two rates. Further down than the main currencies go, it is a cut.
             WHEN list_bool_or([
                 after[span[2]] / before[span[1]] BETWEEN 1 AND 1.25 AND (is_odd OR paid / before[span[1]] >= 0.7)
