@@ -33,7 +33,7 @@ from cf_resources.index import build_index
 from cf_resources.tables.schema import to_frame
 from tests.corruptions import Corrupter
 from tests.corruptions.clean_market import clean_market
-from tests.ticker_feed import LISTINGS, Feed
+from tests.ticker_feed import DIVIDENDS, LISTINGS, Feed
 
 OUTCOMES = ("mended", "excluded", "queued", "missed")
 WRONG = ("wrong_days", "false_actions", "false_zeros")
@@ -80,8 +80,8 @@ class Score:
 def score(seed, folder, firms=1000, first_year=2017):
     market = clean_market(seed, firms, first_year)
     corrupter = Corrupter(market, seed)
-    clean = _Run(Feed(market), folder / "clean", corrupter.owners[: len(market.firms)])
-    dirty = _Run(corrupter.feed, folder / "corrupted", corrupter.owners)
+    clean = _Run(Feed(market), folder / "clean")
+    dirty = _Run(corrupter.feed, folder / "corrupted")
     moved = _moved_days(clean, dirty, corrupter.corruptions)
     changes = {"false_actions": _moved_actions(clean, dirty), "false_zeros": _moved_zeros(clean, dirty)}
     changes = {"wrong_days": moved} | {name: _blamed(rows, corrupter.corruptions) for name, rows in changes.items()}
@@ -104,16 +104,20 @@ def score(seed, folder, firms=1000, first_year=2017):
 
 
 class _Run:
-    def __init__(self, feed, folder, owners):
+    def __init__(self, feed, folder):
         raw, self.places = feed.read(folder)
         tables = build_index(raw, marts=_MARTS)
         index = to_frame(tables["dividend_growth_daily"]).query("scope == 'market' and variant == 'announced'")
         self.quarters = index.groupby(index.date.dt.to_period("Q"))[_DOLLARS].sum()
         self.growth = 100 * np.log(self.quarters.dividends / self.quarters.prior_dividends)
+        used = to_frame(tables["screened_payments"]).query("reason.isna()")[["file", "row", "security_id"]]
+        payments = used.merge(self.places.loc[self.places.record == DIVIDENDS], on=["file", "row"])
+        payments = payments.assign(day=pd.to_datetime(payments.declared))[["security_id", "day", "permno"]]
+        payments = payments.dropna().sort_values("day")
         matched = to_frame(tables["matched_dividends"]).query("timing == 'announced'")
-        self.firm_days = _by_firm(matched, owners, "event_date").groupby(["permno", "date"])[_DOLLARS].sum()
-        self.actions = _by_firm(to_frame(tables["dividend_actions"]), owners, "date")
-        self.zeros = _by_firm(to_frame(tables["suspension_zeros"]), owners, "prior_date")
+        self.firm_days = _by_firm(matched, payments, "event_date").groupby(["permno", "date"])[_DOLLARS].sum()
+        self.actions = _by_firm(to_frame(tables["dividend_actions"]), payments, "date")
+        self.zeros = _by_firm(to_frame(tables["suspension_zeros"]), payments, "prior_date")
         left_out = to_frame(tables["exclusions"]).query("timing != 'paid' and reason not in @ORDINARY")
         flags = {"exclusions": left_out, "repairs": to_frame(tables["repairs"]), "doubts": to_frame(tables["doubts"])}
         flags = pd.concat(
@@ -126,17 +130,14 @@ class _Run:
         return set(self.flags.id[self.flags.table == table])
 
 
-def _by_firm(rows, owners, dated_by):
-    """The rows with their simulated firm, however the index has come to name it."""
-    owners = pd.DataFrame(owners, columns=["ticker", "since", "permno"])
-    rows, owners = (
-        each.assign(symbol=each.ticker.str.replace(r"\W", "", regex=True).str.upper())
-        for each in (rows.reset_index(), owners)
+def _by_firm(rows, payments, dated_by):
+    """Each row with the simulated firm that made its security's latest payment, however the index names that firm."""
+    rows = rows.assign(day=rows[dated_by].astype(payments.day.dtype)).sort_values("day", ignore_index=True)
+    earlier, nearest = (
+        pd.merge_asof(rows, payments, on="day", by="security_id", direction=way).permno
+        for way in ("backward", "nearest")
     )
-    held = rows.merge(owners.drop(columns="ticker"), on="symbol")
-    held = held[held.since <= held[dated_by]].sort_values("since").drop_duplicates("index", keep="last")
-    assert len(held) == len(rows), f"No simulated firm has the tickers {set(rows.symbol) - set(held.symbol)}"
-    return held.sort_values("date", ignore_index=True)
+    return rows.assign(permno=earlier.fillna(nearest).astype(int)).sort_values("date", ignore_index=True)
 
 
 def _blamed(changes, corruptions):

@@ -16,7 +16,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from tests.corruptions import amounts, basis, copies, dates, labels, names, periods, shared_tickers
-from tests.corruptions.site import ALWAYS, Among, Corruption, Site, Unsuitable
+from tests.corruptions.site import Among, Corruption, Site, Unsuitable
 from tests.ticker_feed import Feed
 
 EACH_VARIETY, EACH_KIND = 2, 8
@@ -33,8 +33,6 @@ class Corrupter:
     def __init__(self, market, seed):
         self.feed, self.rng = Feed(market), np.random.default_rng([seed, *b"corruptions"])
         self.corruptions, self.claims = [], defaultdict(list)
-        # A ticker, the day from which it is a firm's, and that firm.
-        self.owners = [(firm.ticker, ALWAYS[0], firm.permno) for firm in market.firms.itertuples()]
         for kind, varieties in KINDS.items():
             plants = {name: self._planter(kind, name, plant) for name, plant in varieties.items()}
             for variety in islice(cycle(varieties), max(EACH_KIND, EACH_VARIETY * len(varieties))):

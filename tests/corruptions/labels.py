@@ -29,7 +29,7 @@ def debt_as_common(site, letter, titles):
     rows, counts = site.regular()[-site.rng.integers(8, 17) :], site.rows(COUNTS)
     require(len(rows) >= 8)
     site.claim()
-    ticker, rate = site.goes_by(site.firm.ticker + letter), site.pick(4.75, 5.5, 6.25, 7.875)
+    ticker, rate = site.firm.ticker + letter, site.pick(4.75, 5.5, 6.25, 7.875)
     name = f"{site.firm['name']} {site.pick(*titles).format(rate)}"
     site.add(LISTINGS, site.rows(LISTINGS).assign(ticker=ticker, name=name))
     site.add(DIVIDENDS, rows.assign(ticker=ticker, cash_amount=25 * rate / 400, **moved(rows, days(site.pick(0, 21)))))

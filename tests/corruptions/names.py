@@ -12,7 +12,7 @@ def class_spelling(site, odd_one):
     """The firm's ticker has a class, which one file spells in its own way. Only that file's rows are at fault."""
     require(len(site.rows(odd_one)))
     site.claim()
-    usual, odd = (site.goes_by(f"{site.firm.ticker}{mark}B") for mark in site.pick(".-", "./", "-.", ". "))
+    usual, odd = (f"{site.firm.ticker}{mark}B" for mark in site.pick(".-", "./", "-.", ". "))
     for record in (DIVIDENDS, COUNTS, SPLITS, LISTINGS):
         if record == odd_one:
             site.change(record, site.rows(record), ticker=odd)
@@ -24,7 +24,7 @@ def rename(site, backfilled, has_id=False, keeps_old_rows=False):
     """The list shows the rename, by one security_id or one CIK. One file has the earlier rows under the new ticker."""
     day, listing = site.midlife(), site.rows(LISTINGS)
     site.claim()
-    new = site.goes_by("Y" + site.firm.ticker[1:])
+    new = "Y" + site.firm.ticker[1:]
     if has_id:
         site.feed.remove(listing)
         listing = listing.drop(columns=["cik", "name"])

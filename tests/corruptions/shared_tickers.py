@@ -13,7 +13,6 @@ def reused_ticker(site, lists_both, days_free=(20, 330)):
     """A new firm takes the ticker of one that left within the year. Some lists keep only its present holder."""
     gone = site.other_firm((site.firm.start - site.feed.firms.end).between(*map(days, days_free)))
     site.claim()
-    site.goes_by(gone.ticker, since=gone.end + days(min(15, days_free[0])))
     for record in site.feed.clean:
         site.change(record, site.rows(record), ticker=gone.ticker)
     if not lists_both:
@@ -29,7 +28,6 @@ def ticker_taken_over(site, counts_follow):
     gone = site.other_firm(firms.end.between(site.firm.start + days(400), site.firm.end - days(400)))
     site.claim()
     day = gone.end + days(1)
-    site.goes_by(gone.ticker, since=day)
     site.spend(site.feed.remove(site.feed.rows(LISTINGS, gone.permno)))
     site.feed.change(LISTINGS, listing, delisted_utc=gone.end)
     site.feed.add(LISTINGS, listing.assign(ticker=gone.ticker))

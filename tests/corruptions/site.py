@@ -107,16 +107,11 @@ class Site:
     def spend(self, rows):
         self.made.rows += list(rows.index)
 
-    def goes_by(self, ticker, since=ALWAYS[0], permno=None):
-        self._corrupter.owners.append((ticker, since, permno or self.firm.permno))
-        return ticker
-
     def respell(self, ticker, permno=None):
         """Give a firm another ticker in every file, which is no fault and costs nothing."""
         permno = permno or self.firm.permno
         for record in self.feed.clean:
             self.feed.change(record, self.feed.rows(record, permno), ticker=ticker)
-        return self.goes_by(ticker, permno=permno)
 
 
 def require(condition):
