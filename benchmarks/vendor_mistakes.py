@@ -12,7 +12,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from tests.corruption_scores import OUTCOMES, WRONG, Score, score
+from tests.corruption_scores import OUTCOMES, WRONG, Score, scorer
+from tests.corruptions import BASIC_KINDS, KINDS
 
 
 def by_kind(corruptions: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -47,9 +48,9 @@ def summary(scored: Score) -> dict[str, object]:
     }
 
 
-def score_seed(seed: int, firms: int, first_year: int) -> Score:
+def score_seed(seed: int, firms: int, first_year: int, basic: bool) -> Score:
     with tempfile.TemporaryDirectory() as scratch:
-        return score(seed, Path(scratch), firms, first_year)
+        return scorer(seed, Path(scratch), firms, first_year)(BASIC_KINDS if basic else KINDS)
 
 
 def main() -> None:
@@ -58,9 +59,10 @@ def main() -> None:
     parser.add_argument("--firms", type=int, default=1000)
     parser.add_argument("--first-year", type=int, default=2017)
     parser.add_argument("--varieties", action="store_true", help="a row for each variety, and each miss by name")
+    parser.add_argument("--basic", action="store_true", help="plant only the basic kinds")
     parser.add_argument("--jobs", type=int, default=1, help="markets to score at once")
     options = parser.parse_args()
-    scoring = partial(score_seed, firms=options.firms, first_year=options.first_year)
+    scoring = partial(score_seed, firms=options.firms, first_year=options.first_year, basic=options.basic)
     with ProcessPoolExecutor(options.jobs, multiprocessing.get_context("spawn")) as pool:
         scores = dict(zip(options.seeds, pool.map(scoring, options.seeds), strict=True))
 

@@ -25,6 +25,7 @@ A row that is excluded or doubted in the clean market too shows nothing, and ear
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -77,11 +78,15 @@ class Score:
         return self.touched.touched.sum() / self.touched.rows.sum()
 
 
-def score(seed, folder, firms=1000, first_year=2017):
+def scorer(seed, folder, firms=1000, first_year=2017):
+    """Builds the clean market once, and returns a function that scores it corrupted with the kinds given."""
     market = clean_market(seed, firms, first_year)
-    corrupter = Corrupter(market, seed)
-    clean = _Run(Feed(market), folder / "clean")
-    dirty = _Run(corrupter.feed, folder / "corrupted")
+    return partial(_score, market, _Run(Feed(market), folder / "clean"), folder)
+
+
+def _score(market, clean, folder, kinds):
+    corrupter = Corrupter(market, market.settings.seed, kinds)
+    dirty = _Run(corrupter.feed, folder / f"corrupted_{len(kinds)}_ways")
     moved = _moved_days(clean, dirty, corrupter.corruptions)
     changes = {"false_actions": _moved_actions(clean, dirty), "false_zeros": _moved_zeros(clean, dirty)}
     changes = {"wrong_days": moved} | {name: _blamed(rows, corrupter.corruptions) for name, rows in changes.items()}
@@ -91,7 +96,7 @@ def score(seed, folder, firms=1000, first_year=2017):
         rows.assign(touched=rows.id.isin(clean.flags.id)).groupby("record").touched.agg(rows="size", touched="sum")
     )
     # Growth needs a year before it.
-    quarters = _quarters(clean, dirty, moved, corruptions).loc[pd.Period(f"{first_year + 1}Q1") :]
+    quarters = _quarters(clean, dirty, moved, corruptions).loc[pd.Period(f"{market.settings.first_year + 1}Q1") :]
     return Score(
         corrupter.share_of_rows,
         corruptions,

@@ -23,6 +23,12 @@ EACH_VARIETY, EACH_KIND = 2, 8
 # Those that need a firm of a rare sort choose first.
 _SUBJECTS = (basis, shared_tickers, periods, names, copies, labels, amounts, dates)
 KINDS = {kind: varieties for subject in _SUBJECTS for kind, varieties in subject.KINDS.items()}
+# Copies, units, restated history, renames and impossible dates: the index must stand these with no review.
+BASIC_KINDS = (
+    "restated amounts", "restated counts", "count unit", "firm's count unit", "old count", "reused ticker",
+    "class spelling", "rename", "new CIK", "dividend copy", "stale amount", "split copy", "spurious split",
+    "correction file", "labelled regular", "typed CS", "wrong unit", "impossible date",
+)  # fmt: skip
 # Most varieties are about tickers, or about splits that are not stock dividends.
 _MOST_FIRMS = "layout != 'crsp' and stock_dividends == 0"
 
@@ -30,10 +36,11 @@ _MOST_FIRMS = "layout != 'crsp' and stock_dividends == 0"
 class Corrupter:
     """Corrupts a clean market's feed as it is made. `corruptions` is the record of that."""
 
-    def __init__(self, market, seed):
+    def __init__(self, market, seed, kinds):
         self.feed, self.rng = Feed(market), np.random.default_rng([seed, *b"corruptions"])
         self.corruptions, self.claims = [], defaultdict(list)
-        for kind, varieties in KINDS.items():
+        for kind in kinds:
+            varieties = KINDS[kind]
             plants = {name: self._planter(kind, name, plant) for name, plant in varieties.items()}
             for variety in islice(cycle(varieties), max(EACH_KIND, EACH_VARIETY * len(varieties))):
                 next(plants[variety], None)

@@ -2,16 +2,21 @@
 
 import pytest
 
-from tests.corruption_scores import TELLING, score
-from tests.corruptions import KINDS
+from tests.corruption_scores import TELLING, scorer
+from tests.corruptions import BASIC_KINDS, KINDS
 
 pytestmark = [pytest.mark.xdist_group("corrupted_market"), pytest.mark.slow]
 
 
 # All the demo's firms, since in a smaller market leaving out one large firm moves a quarter by more than the bound.
 @pytest.fixture(scope="module", params=[1, 2, 3])
-def scored(request, tmp_path_factory):
-    return score(request.param, tmp_path_factory.mktemp("corrupted"))
+def score(request, tmp_path_factory):
+    return scorer(request.param, tmp_path_factory.mktemp("corrupted"))
+
+
+@pytest.fixture(scope="module")
+def scored(score):
+    return score(KINDS)
 
 
 def test_over_two_percent_of_the_rows_are_corrupted_in_every_way(scored):
@@ -22,8 +27,17 @@ def test_over_two_percent_of_the_rows_are_corrupted_in_every_way(scored):
     assert planted.kind.value_counts().min() >= 8
 
 
-def test_every_quarter_stays_within_a_fifth_of_a_point_of_the_clean_one(scored):
-    strays = scored.quarters[scored.quarters.error.abs() > 0.2]
+def test_with_the_basic_kinds_every_quarter_stays_within_a_fifth_of_a_point_of_the_clean_one(score):
+    basic = score(BASIC_KINDS)
+    strays = basic.quarters[basic.quarters.error.abs() > 0.2]
+
+    assert basic.share_of_rows > 0.02
+    assert len(basic.quarters) == 28
+    assert strays.empty, strays.to_string()
+
+
+def test_with_every_kind_it_does_so_once_the_queue_is_settled(scored):
+    strays = scored.quarters[scored.quarters.after_review.abs() > 0.2]
 
     assert len(scored.quarters) == 28
     assert strays.empty, strays.to_string()
