@@ -53,8 +53,8 @@ lagged AS (
         *,
         lag(if(is_in_between, NULL, base_amount) IGNORE NULLS) OVER history AS last_amount,
         lag(if(is_in_between, NULL, base_amount), 2 IGNORE NULLS) OVER history AS earlier_amount,
-        is_uneven AND basis = lag(basis) OVER history
-            AND NOT bool_or(is_uneven AND NOT is_in_between) OVER (history ROWS BETWEEN 2 PRECEDING AND 1 PRECEDING) AS is_odd,
+        NOT bool_or(is_uneven AND NOT is_in_between) OVER (history ROWS BETWEEN 2 PRECEDING AND 1 PRECEDING) AS were_even,
+        is_uneven AND were_even AND basis = lag(basis) OVER history AS is_odd,
         is_uneven AND basis = lead(basis) OVER history AND NOT lead(is_uneven) OVER history AS was_odd,
         lag(if(is_in_between, NULL, frequency) IGNORE NULLS) OVER history AS last_frequency,
         lag(evidence) OVER history = 'confirmed' AND frequency = last_frequency AS keeps_rhythm,
@@ -76,10 +76,11 @@ on_the_day AS (
         abs(last_amount / earlier_amount - 1) < 0.002 AS stood_still,
         floor(least(step, 100) + 0.01)::INTEGER AS times,
         times BETWEEN 2 AND frequency + 1 AND step / times < 1.12 AND periods_since < 1.5 AS is_multiple,
+        listed_until - due_on BETWEEN -5 AND least(45, 300 / frequency) AS is_leaving,
         CASE
             WHEN is_vouched OR NOT coalesce(keeps_rhythm AND was_steady, false) THEN 'whole'
             WHEN is_multiple AND step - times < 0.01 AND periods_since < 0.8 THEN 'in_advance'
-            WHEN step < 0.98 AND periods_since < 1.5 AND (is_odd OR listed_until - due_on BETWEEN -5 AND 45) THEN 'pro_rated'
+            WHEN step < 0.98 AND periods_since < 1.5 AND (is_odd OR is_leaving AND (were_even OR stood_still)) THEN 'pro_rated'
             -- The old rate, for a longer period than usual.
             WHEN is_odd AND step > 1.15 AND abs(step - periods_since) < 0.04 THEN 'pro_rated'
             ELSE 'whole'

@@ -24,10 +24,15 @@ _REPEATS = """
 
 _CHANGES = """
     WITH visible AS (FROM earlier WHERE coalesce(declaration_date, due_on) <= DATE '{as_of}'),
+    -- A dividend that is found to be of a ticker's earlier holder has only another security_id.
     gone AS (
         FROM visible ANTI JOIN later USING (security_id, due_on) ANTI JOIN ({repeats}) USING (security_id, due_on)
+        ANTI JOIN later AS renamed USING (ticker, due_on, amount)
     ),
-    come AS (FROM later ANTI JOIN earlier USING (security_id, due_on)),
+    come AS (
+        FROM later ANTI JOIN earlier USING (security_id, due_on)
+        ANTI JOIN earlier AS renamed USING (ticker, due_on, amount)
+    ),
     pairs AS (
         SELECT later AS new, earlier AS old FROM later JOIN earlier USING (security_id, due_on)
         WHERE (later.amount, later.declaration_date, later.pay_date, later.kind)

@@ -22,6 +22,13 @@ def test_late_corrected_and_withdrawn_announcements_are_told_apart():
     assert "GONE" not in changes_between(earlier, later, date(2020, 1, 6))["ticker"].to_pylist()
 
 
+def test_a_dividend_that_only_gets_another_security_id_is_neither_withdrawn_nor_late():
+    payments = Case().pay("OLD", "2020-01-06", 1).pay("NEXT", "2020-02-03", 1).build().tables["screened_payments"]
+    renamed = select("SELECT * REPLACE (security_id || '@2020-06-30' AS security_id) FROM t", {"t": payments})
+
+    assert len(changes_between(*map(known_announcements, (payments, renamed)), None)) == 0
+
+
 def test_a_row_that_comes_to_count_as_a_repeat_is_not_withdrawn():
     payments = Case().pay("KEPT", "2020-01-06", 1).pay("TWIN", "2020-01-07", 1).build().tables["screened_payments"]
     rescreened = select("SELECT * REPLACE (if(ticker = 'TWIN', 'repeat', reason) AS reason) FROM t", {"t": payments})
