@@ -37,7 +37,7 @@ def summary(scored: Score) -> dict[str, object]:
         "rows corrupted": f"{scored.share_of_rows:.2%}",
         "corruptions": len(scored.corruptions),
         "caught": f"{scored.caught:.1%}",
-        "telling kinds left right": f"{scored.settled:.1%}",
+        "telling kinds left right": "" if pd.isna(scored.settled) else f"{scored.settled:.1%}",
         "worst quarter": round(errors.max(), 3),
         "quarters over 0.2": f"{(errors > 0.2).sum()} of {len(errors)}",
         "worst after review": round(reviewed.max(), 3),
