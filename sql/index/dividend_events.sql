@@ -7,7 +7,7 @@
 -- n_payments INTEGER Number of periods declared or paid at once
 -- frequency INTEGER Payments a year, as known on the day; null where nothing tells it yet
 -- frequency_is_stated BOOLEAN Whether the source gives that frequency
--- carries: stated_frequency, reading, settled_reading, settled_frequency
+-- carries: stated_frequency, evidence, reading, settled_reading, settled_frequency
 -- shares_from_later BOOLEAN True when no share count precedes the event, so the first later one is used
 -- dollars DOUBLE The dividend in dollars; null without a share count
 WITH payments AS NOT MATERIALIZED (
@@ -43,7 +43,7 @@ SELECT
     timing, summed.security_id, date, payment_id, due_on, amount, base_amount, n_payments,
     if(evidence = 'assumed', NULL, frequency) AS frequency,
     coalesce(stated_frequency = frequency, false) AS frequency_is_stated,
-    stated_frequency, reading, settled_reading, settled_frequency,
+    stated_frequency, evidence, reading, settled_reading, settled_frequency,
     base_shares, counted_on, n_classes,
     coalesce(used_from = DATE '1800-01-01', false) AS shares_from_later,
     base_amount * base_shares AS dollars

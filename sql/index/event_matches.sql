@@ -58,6 +58,7 @@ candidates AS MATERIALIZED (
         least(now.amount, prior.amount) AS lesser_amount,
         prior.due_on AS prior_due_on,
         now.stated_frequency NOT IN (now.frequency, prior.stated_frequency) AS is_disputed,
+        now.evidence = 'confirmed' AND prior.evidence = 'confirmed' AS is_sure,
         CASE
             WHEN 'pro_rated' IN (now.reading, prior.settled_reading) THEN 'pro_rated'
             WHEN 'in_advance' IN (now.reading, prior.settled_reading) THEN 'paid_in_advance'
@@ -137,7 +138,8 @@ SELECT
         WHEN prior_date IS NULL AND anniversary < first_day THEN 'first_year'
         WHEN prior_date IS NULL THEN 'no_dividend_a_year_before'
         WHEN event_id IN (FROM later_claims) THEN 'prior_already_matched'
-        WHEN (length_ratio <> 1 OR is_disputed) AND NOT is_rescaled AND abs(ln(amount_ratio)) > 0.25 THEN 'frequency_changed'
+        WHEN NOT is_rescaled AND (length_ratio <> 1 AND is_sure OR (length_ratio <> 1 OR is_disputed) AND abs(ln(amount_ratio)) > 0.25)
+            THEN 'frequency_changed'
         WHEN odd_period IS NOT NULL AND NOT keep_specials THEN odd_period
         WHEN payment_id IN (SELECT payment_id FROM linked_payments WHERE is_vouched) THEN NULL
         WHEN share_ratio NOT BETWEEN 0.1 AND 10 THEN 'implausible_share_change'

@@ -17,10 +17,15 @@ WITH found AS (
     SELECT payment_id, 'perhaps_another_firm', date FROM possible_handovers WHERE timing = 'announced'
     UNION ALL
     SELECT arg_min(payment_id, (known_on, payment_id)), 'perhaps_another_firm', min(known_on)
-    FROM (FROM listed_handovers UNION ALL FROM unlisted_handovers) AS handovers
+    FROM (
+        FROM listed_handovers WHERE NOT is_certain
+        UNION ALL
+        -- With no pause in the dividends, a break may hide a real cut.
+        FROM unlisted_handovers WHERE NOT is_certain OR evidence LIKE 'amount%'
+    ) AS handovers
     JOIN (SELECT DISTINCT ticker, symbol FROM ticker_mentions) USING (symbol)
     JOIN linked_payments USING (ticker)
-    WHERE NOT is_certain AND known_on > last_day AND fault IS NULL AND link = 'unlinked'
+    WHERE known_on > last_day AND fault IS NULL AND link = 'unlinked'
     GROUP BY symbol, last_day
 )
 SELECT 'announcement' AS record, file, row, reason, max(event_date) AS event_date

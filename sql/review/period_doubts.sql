@@ -40,7 +40,7 @@ found AS (
         CASE
             WHEN reason IN ('implausible_amount_change', 'implausible_share_change') THEN reason
             WHEN reason = 'perhaps_another_firm' THEN NULL
-            WHEN has_new_frequency AND abs(ln(dollars / prior_dollars)) > 0.3 THEN 'new_frequency'
+            WHEN reason = 'frequency_changed' OR has_new_frequency AND abs(ln(dollars / prior_dollars)) > 0.3 THEN 'new_frequency'
             WHEN gap < 0.6 * least(last_gap, 91) AND last_gap < 120 AND abs(rate_change) > 0.03 THEN 'off_schedule'
             WHEN abs(rate_change) > 0.15 AND abs(rate_change + next_rate_change) < 0.3 * abs(rate_change) THEN 'change_undone'
             WHEN abs(rate_change) > 0.3 AND (size > 0.0025 OR coalesce(abs(next_rate_change) > 0.15, true))

@@ -87,9 +87,12 @@ grouped AS MATERIALIZED (
 recent AS (
     SELECT
         *,
-        [lag(base_amount, 1) OVER history, lag(base_amount, 2) OVER history,
-            lag(base_amount, 3) OVER history, lag(base_amount, 4) OVER history] AS amounts,
-        count(*) OVER (PARTITION BY security_id, known_on) AS n_declared
+        [
+            lag(base_amount, 1) OVER history, lag(base_amount, 2) OVER history, lag(base_amount, 3) OVER history,
+            lag(base_amount, 4) OVER history, lag(base_amount, 5) OVER history, lag(base_amount, 6) OVER history
+        ] AS amounts,
+        count(*) OVER declared AS n_declared,
+        max(due_on) OVER declared - min(due_on) OVER declared >= 14 AS is_staggered
     FROM (
         SELECT
             group_id, security_id, known_on, due_on, sum(base_amount ORDER BY base_amount) AS base_amount,
@@ -97,15 +100,22 @@ recent AS (
         FROM grouped
         GROUP BY group_id, security_id, known_on, due_on
     )
-    WINDOW history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount, group_id)
+    WINDOW
+        history AS (PARTITION BY security_id ORDER BY known_on, due_on, base_amount, group_id),
+        declared AS (PARTITION BY security_id, known_on)
     QUALIFY n_declared > 1
 ),
--- The lower median of four survives two specials. Just after a cut, the last amount is the better guide.
+-- Extras with ex-dates of their own tend to come in runs, among which the base recurs. Otherwise the lower median of four
+-- survives two specials. Just after a cut, the last amount is the better guide.
 compared AS (
     SELECT
         *,
-        list_aggregate(first_value(amounts) OVER same_day, 'quantile_disc', 0.5) AS usual,
-        least(usual, first_value(amounts[1]) OVER same_day) AS lowered
+        first_value(amounts) OVER same_day AS earlier,
+        coalesce(
+            list_min([one FOR one IN earlier IF is_staggered AND len([other FOR other IN earlier IF other = one]) >= 3]),
+            list_aggregate(earlier[:4], 'quantile_disc', 0.5)
+        ) AS usual,
+        least(usual, earlier[1]) AS lowered
     FROM recent
     WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on, base_amount, group_id)
 ),

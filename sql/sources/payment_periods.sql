@@ -21,8 +21,8 @@ first_counts AS (
     SELECT security_id, min(date) AS counted_from FROM share_counts GROUP BY ALL
 ),
 -- A special of just a few periods' dividend may be those periods paid in advance. It is one if they do not come.
-advances AS (
-    SELECT whole_id, max(floor(extras.base_amount / regular.base_amount + 0.01))::INTEGER AS n_prepaid
+specials AS (
+    SELECT whole_id, floor(extras.base_amount / regular.base_amount + 0.01) AS n_periods
     FROM (FROM payment_bases WHERE kind = 'special' OR payment_id IN (SELECT payment_id FROM inferred_specials)) AS extras
     ASOF JOIN (
         FROM payment_rhythms
@@ -33,7 +33,18 @@ advances AS (
         AND extras.base_amount / regular.base_amount BETWEEN 0.99 AND regular.frequency + 1.5
         -- It may be at next year's higher rate.
         AND extras.base_amount / regular.base_amount / floor(extras.base_amount / regular.base_amount + 0.01) < 1.12
+),
+-- So may a row that was dropped as a copy, if it has an ex-date of its own.
+twins AS (
+    SELECT kept.payment_id AS whole_id, count(DISTINCT copy.due_on) AS n_periods
+    FROM (FROM payment_copies WHERE reason = 'repeat')
+    JOIN linked_payments AS copy USING (payment_id)
+    JOIN linked_payments AS kept ON kept.payment_id = winner_id
+    WHERE abs(copy.due_on - kept.due_on) >= 5 AND copy.amount = kept.amount AND copy.pay_date IS DISTINCT FROM kept.pay_date
     GROUP BY ALL
+),
+advances AS (
+    SELECT whole_id, sum(n_periods)::INTEGER AS n_prepaid FROM (FROM specials UNION ALL FROM twins) GROUP BY ALL
 ),
 graded AS (
     SELECT
@@ -110,7 +121,7 @@ settled AS (
             WHEN place = 1 AND periods_until < 1.5 AND (
                 was_odd AND abs(ln(next_step)) > 0.03
                 -- A round amount may be a rate, unless the stock is as new as its dividend.
-                OR next_step > 1.08 AND counted_from BETWEEN due_on - 200 AND settled_on
+                OR next_step NOT BETWEEN 0.93 AND 1.08 AND counted_from BETWEEN due_on - 200 AND settled_on
                     AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400
             ) THEN 'pro_rated'
             WHEN abs(ln(next_step)) < 0.002 OR settled_frequency <> last_frequency THEN 'whole'
@@ -145,11 +156,10 @@ rates AS (
             if(lag(frequency, 3) OVER history = frequency, lag(due_on, 3) OVER history + 4 * period, NULL)
         ]) AS usual_place,
         CASE
-            WHEN n_prepaid IS NOT NULL THEN due_on + (n_prepaid + 1) * period
             WHEN is_multiple AND keeps_rhythm THEN due_on - gap::INTEGER + (times + 1) * period
             WHEN usual_place > due_on + period + 2 * period // 5 AND keeps_rhythm THEN usual_place
             ELSE due_on + period
-        END AS next_due_on,
+        END + least(coalesce(n_prepaid, 0), frequency + 1) * period AS next_due_on,
         CASE
             WHEN settled_reading = 'in_advance' THEN due_on + next_gap::INTEGER
             WHEN settled_frequency = frequency THEN next_due_on
@@ -161,7 +171,11 @@ rates AS (
 timed AS (
     SELECT
         *,
-        due_on - lag(settled_due_on) OVER (PARTITION BY security_id ORDER BY due_on) AS days_late,
+        least(
+            due_on - lag(settled_due_on) OVER (PARTITION BY security_id ORDER BY due_on),
+            -- The first payment of a slower rhythm may cover the time since the last.
+            if(frequency < last_frequency AND step * frequency / last_frequency > 0.9, gap - period, NULL)
+        ) AS days_late,
         -- Each ratio is a pair: as known on the day, and as settled.
         [base_amount / known_rate['amount'], base_amount / settled_rate['amount']] AS steps,
         [frequency / known_rate['frequency'], settled_frequency / settled_rate['frequency']] AS quickenings,

@@ -71,7 +71,9 @@ classed AS (
             WHEN gap < 45 THEN 12 WHEN gap < 137 THEN 4 WHEN gap < 274 THEN 2 WHEN gap < 450 THEN 1
         END AS shown,
         coalesce(gap * shown / 365 BETWEEN 0.8 AND 1.2, false) AS fits,
-        kind = 'unflagged' AND amount >= 2 AND NOT is_vouched AS may_be_special
+        kind = 'unflagged' AND amount >= 2 AND NOT is_vouched AS may_be_special,
+        -- After years away, the firm may come back with another rhythm, and the old one is only a guess.
+        count(*) FILTER (gap >= 450) OVER (PARTITION BY security_id ORDER BY place) AS era
     FROM spaced
 ),
 -- What the payments show with no regard to the rhythm so far.
@@ -95,10 +97,10 @@ habits AS (
         CASE
             WHEN gap IS NULL OR gap >= 450 THEN stated
             WHEN stated IS NOT NULL THEN if(fits AND shown = 1, 1, NULL)
-            WHEN shown = 12 AND last_gap >= 45 THEN NULL
+            WHEN shown = 12 AND last_gap BETWEEN 45 AND 449 THEN NULL
             WHEN may_be_special OR shown = 12 THEN if(abs(gap - 365 / shown) <= 20 AND step BETWEEN 0.8 AND 1.25, shown, NULL)
             -- Holes only lengthen gaps, so the shorter of two is believed.
-            ELSE greatest(shown, if(last_gap >= 45, last_shown, NULL))
+            ELSE greatest(shown, if(last_gap >= 45, nullif(last_shown, 0), NULL))
         END AS hinted
     FROM classed
     WINDOW history AS (PARTITION BY security_id ORDER BY place)
@@ -125,6 +127,7 @@ decided AS (
         END AS claimed,
         [each * claimed / habit FOR each IN [step, two_steps] IF abs(ln(each)) > 0.35] AS annual_steps,
         CASE
+            WHEN gap >= 450 THEN if(stated = habit, stated, NULL)
             WHEN stated = shown AND claimed = stated THEN stated
             WHEN claimed <> habit AND list_bool_or([
                 each BETWEEN if(stated IS NULL, 0.8, 0.65) AND if(stated IS NULL AND claimed < 3 * habit, 1.3, 1.6)
@@ -134,20 +137,21 @@ decided AS (
             WHEN fits AND shown = habit THEN habit
             -- No hole shortens a gap: a new amount that is repeated early is on a quicker rhythm.
             WHEN fits AND shown > habit AND stated IS NULL AND abs(ln(step)) < 0.002 AND abs(ln(two_steps)) > 0.35 THEN shown
-            -- After years away, the firm may come back with another rhythm.
-            WHEN gap >= 450 AND habit IS NOT NULL THEN stated
         END AS verdict
     FROM expected
 ),
 carried AS (
     SELECT
         whole_id, security_id, place, gap, was_extra,
-        coalesce(verdict, lag(if(was_extra, NULL, verdict) IGNORE NULLS) OVER history) AS sure,
-        coalesce(hinted, lag(if(was_extra, NULL, hinted) IGNORE NULLS) OVER history) AS guessed,
+        coalesce(verdict, lag(if(was_extra, NULL, verdict) IGNORE NULLS) OVER lately) AS sure,
+        coalesce(
+            hinted, lag(if(was_extra, NULL, hinted) IGNORE NULLS) OVER lately,
+            lag(if(was_extra, NULL, verdict) IGNORE NULLS) OVER history, lag(if(was_extra, NULL, hinted) IGNORE NULLS) OVER history
+        ) AS guessed,
         coalesce(sure, guessed, if(amount < 2, 4, NULL)) AS found,
         CASE WHEN sure IS NOT NULL THEN 'confirmed' WHEN guessed IS NOT NULL THEN 'one_sign' ELSE 'assumed' END AS basis
     FROM decided
-    WINDOW history AS (PARTITION BY security_id ORDER BY place)
+    WINDOW history AS (PARTITION BY security_id ORDER BY place), lately AS (PARTITION BY security_id, era ORDER BY place)
 )
 SELECT
     whole_id, ordered.security_id, due_on, base_amount, amount, is_vouched, known_on, gap,

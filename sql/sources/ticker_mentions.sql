@@ -38,6 +38,7 @@ alike AS MATERIALIZED (
     SELECT
         one.ticker, marked.ticker AS marked_ticker, marked.dotted AS symbol, one.dotted <> marked.dotted AS is_bare,
         greatest(one.place, marked.place) = 1 AS both_listed,
+        one.place = 1 AND marked.dotted[:-3] IN (SELECT dotted FROM tickers WHERE place = 1) AS has_listed_root,
         least(one.last_paid, marked.last_paid) - greatest(one.first_paid, marked.first_paid) > 0
             AND one.amounts NOT NULL AND marked.amounts NOT NULL AND NOT list_has_any(one.amounts, marked.amounts) AS pay_apart
     FROM tickers AS one
@@ -65,7 +66,7 @@ perhaps_preferred AS (
 apart AS MATERIALIZED (
     SELECT ticker, symbol
     FROM alike
-    WHERE pay_apart OR is_bare AND (both_listed OR marked_ticker IN (FROM perhaps_preferred))
+    WHERE pay_apart OR is_bare AND (both_listed OR has_listed_root OR marked_ticker IN (FROM perhaps_preferred))
     UNION
     SELECT alike.ticker, symbol
     FROM alike

@@ -90,6 +90,9 @@ weighed AS (
             OR counted_from NOT NULL AND NOT trades_on AND (has_new_rate OR is_silent AND was_regular AND stays AND has_new_amount)
             OR is_silent AND registered_on NOT NULL AND NOT is_counted_through,
             false
+        ) AND NOT EXISTS (
+            FROM listing_periods JOIN symbols USING (ticker)
+            WHERE symbols.symbol = witnessed.symbol AND start_date BETWEEN DATE '1900-01-02' AND last_due_on AND end_date >= due_on
         ) AS is_certain
     FROM witnessed
 ),
@@ -104,7 +107,7 @@ found AS (
             if(traded_from NOT NULL, 'first_price', NULL), if(registered_on NOT NULL, 'cik', NULL)
         ) AS evidence
     FROM weighed
-    WHERE is_certain OR leaps OR has_new_rate AND comes_oftener OR is_silent AND was_regular AND counted_from NOT NULL AND NOT trades_on
+    WHERE is_certain OR by_count OR leaps OR has_new_rate AND comes_oftener OR is_silent AND was_regular AND counted_from NOT NULL AND NOT trades_on
         OR gap > 1095 AND was_steady AND NOT is_counted_through AND NOT trades_on
     UNION ALL
     -- An earlier holder may have left only counts.

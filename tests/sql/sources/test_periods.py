@@ -57,6 +57,15 @@ def market():
     quarterly("EARLY", "2016-02-03", [0.3] * 12)
     quarterly("EARLY", "2018-12-10", [0.3])
     quarterly("EARLY", "2019-05-03", [0.3] * 19)
+    quarterly("TWO_EARLY", "2016-02-03", [0.3] * 12)
+    case.pay("TWO_EARLY", "2018-12-04", 0.3).pay("TWO_EARLY", "2018-12-04", 0.3, ex=22)
+    quarterly("TWO_EARLY", "2019-08-03", [0.3] * 18)
+    quarterly("IN_ARREARS", "2016-02-03", [0.3] * 12, frequency=4)
+    case.pay_every("IN_ARREARS", "2019-11-04", 12, [1.2] * 5, frequency=1)
+    case.pay_every("BACK_SLOWER", "2016-02-03", 1, [0.1] * 30, **UNFLAGGED).suspend("BACK_SLOWER", "2018-08-01")
+    quarterly("BACK_SLOWER", "2021-02-03", [0.25] * 12, **UNFLAGGED)
+    quarterly("LONG_FIRST", "2019-05-03", [0.41] + [0.3] * 18)
+    case.shares("LONG_FIRST", "2019-03-29", 1000)
     quarterly("DOUBLES", "2016-02-03", [0.3] * 12 + [0.6] * 20)
     quarterly("SPECIAL_THEN_STOPS", "2016-02-03", [0.3] * 12)
     case.pay("SPECIAL_THEN_STOPS", "2018-12-04", 5, kind="special")
@@ -101,7 +110,7 @@ def actions(built, ticker):
 
 STEADY = [
     *("BAD_CELLS", "BAD_COLUMN", "YEARLY", "YEARLY_LARGE", "HALF_YEARLY", "UNEVEN", "TO_MONTHLY", "TO_YEARLY"),
-    *("AHEAD", "AHEAD_FLAGGED", "AHEAD_CD", "EARLY", "STUB_LAST", "BOUGHT", "EXTRAS", "LIKE_EXTRAS"),
+    *("AHEAD", "AHEAD_FLAGGED", "AHEAD_CD", "EARLY", "TWO_EARLY", "STUB_LAST", "BOUGHT", "EXTRAS", "LIKE_EXTRAS"),
 ]
 
 
@@ -121,6 +130,9 @@ def test_a_firm_whose_annual_rate_never_moved_shows_no_change_on_any_day(built, 
         "CELL_AND_RAISE": [("2019-02-03", "raise", 160)],
         "YEARLY_NEW": [("2019-04-03", "initiation", 3000)],
         "HALVES_IT": [("2019-05-03", "cut", -600)],
+        "IN_ARREARS": [],
+        "BACK_SLOWER": [("2018-08-01", "suspension", -1200), ("2021-02-03", "resumption", 1000)],
+        "LONG_FIRST": [("2019-05-03", "initiation", 1200)],
         "DOUBLES": [("2019-02-03", "raise", 1200)],
         "SPECIAL_THEN_STOPS": [("2019-04-03", "suspension", -1200)],
         "STUB_FIRST": [("2019-05-03", "initiation", 1200)],
@@ -164,6 +176,7 @@ def test_what_is_withdrawn_is_taken_off_the_daily_totals(built):
         ("ROUND_STUB", "pro_rated", "pro_rated"),
         ("STUB_LAST", "pro_rated", "pro_rated"),
         ("BOUGHT", "pro_rated", "pro_rated"),
+        ("HALVES_IT", "frequency_changed", "new_frequency"),
         ("DOUBLE", "paid_in_advance", "paid_in_advance"),
         ("EXTRAS", "inferred_special", "taken_for_special"),
     ],
