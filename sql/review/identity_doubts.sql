@@ -18,9 +18,9 @@ WITH found AS (
     UNION ALL
     SELECT arg_min(payment_id, (known_on, payment_id)), 'perhaps_another_firm', min(known_on)
     FROM (
-        FROM listed_handovers WHERE NOT is_certain
+        -- A break with no new count, or with no pause in the dividends, may hide a real cut.
+        FROM listed_handovers WHERE NOT is_certain OR evidence IN ('cik, dividend', 'cik, name, dividend')
         UNION ALL
-        -- With no pause in the dividends, a break may hide a real cut.
         FROM unlisted_handovers WHERE NOT is_certain OR evidence LIKE 'amount%'
     ) AS handovers
     JOIN (SELECT DISTINCT ticker, symbol FROM ticker_mentions) USING (symbol)

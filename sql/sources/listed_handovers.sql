@@ -72,10 +72,8 @@ SELECT
     symbol, last_day, array_to_string(fields, ', ') AS evidence,
     -- A merger changes the name and the count together.
     len(fields) >= if(has_new_cik OR has_new_type OR has_gap, 2, 3) AND NOT is_undone
-        -- A new parent has the same shares, whatever it pays. Its first count may be months away.
-        AND NOT (
-            (has_new_count IS false OR awaits_count IS true AND has_new_dividend IS false) AND has_new_type IS NOT true AND NOT has_gap
-        ) AS is_certain
+        -- A new parent's first count may be months away.
+        AND NOT (awaits_count IS true AND has_new_dividend IS false AND has_new_type IS NOT true AND NOT has_gap) AS is_certain
 FROM compared
 UNION ALL
 -- A buyer takes the ticker of the firm that it bought, which the list then forgets.

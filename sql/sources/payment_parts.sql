@@ -120,6 +120,7 @@ compared AS (
     WINDOW same_day AS (PARTITION BY security_id, known_on ORDER BY due_on, base_amount, group_id)
 ),
 -- Of the payments declared together, the one nearest the usual amount is the regular dividend.
+-- Boards raise far more often than they cut, so a fall counts double.
 together AS (
     SELECT
         *,
@@ -131,7 +132,10 @@ together AS (
         PARTITION BY security_id, known_on
         ORDER BY
             NOT is_vouched, kind = 'unflagged',
-            round(least(abs(ln(base_amount / usual)), if(abs(base_amount / lowered - 1) < 0.002, 0.001, NULL)), 6),
+            round(least(
+                abs(ln(base_amount / usual)) * if(base_amount < usual, 2, 1),
+                if(abs(base_amount / lowered - 1) < 0.002, 0.001, NULL)
+            ), 6),
             due_on, base_amount, group_id
     )
 ),

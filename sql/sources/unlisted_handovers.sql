@@ -28,13 +28,16 @@ cik_days (number, day) AS (
         (1900000, DATE '2021-12-01'), (2000000, DATE '2023-11-01'), (2100000, DATE '2025-12-01')
 ),
 registrations AS (
-    SELECT symbol, low.day + ((high.day - low.day) * (filer - low.number) // 100000)::INTEGER AS registered_on
+    SELECT
+        symbol,
+        if(filer < 1000000, DATE '1900-01-01', low.day + ((high.day - low.day) * (filer - low.number) // 100000)::INTEGER)
+            AS registered_on
     FROM (
         SELECT symbol, arg_max(try_cast(cik AS BIGINT), (end_date, file, row)) AS filer
         FROM listing_periods JOIN symbols USING (ticker) GROUP BY ALL
     )
-    JOIN cik_days AS low ON low.number = filer - filer % 100000
-    JOIN cik_days AS high ON high.number = low.number + 100000
+    LEFT JOIN cik_days AS low ON low.number = filer - filer % 100000
+    LEFT JOIN cik_days AS high ON high.number = low.number + 100000
 ),
 counts AS MATERIALIZED (
     SELECT symbol, date FROM raw_shares JOIN symbols USING (ticker) WHERE security_id IS NULL AND shares > 0 AND NOT is_snapshot
@@ -61,6 +64,8 @@ witnessed AS (
         turns.*, step, step_on, last_counted_on,
         (SELECT max(traded_from) FROM debuts WHERE symbol = turns.symbol AND traded_from BETWEEN last_due_on + 1 AND known_on - 5)
             AS traded_from,
+        -- Prices may begin late in a file, and a firm may be listed again.
+        coalesce(registrations.registered_on < last_due_on - 365, false) AS filed_before,
         -- A buyer may register its new company some months before the old one's last dividend.
         if(gap > 730 AND registered_on BETWEEN last_due_on - 365 AND known_on, registered_on, NULL) AS registered_on,
         -- A firm that has only suspended its dividend goes on reporting its shares, and trading.
@@ -86,7 +91,7 @@ weighed AS (
         coalesce(
             by_count
             OR leaps AND starts_anew
-            OR is_silent AND traded_from NOT NULL AND (step NOT NULL OR NOT is_counted_through)
+            OR is_silent AND traded_from NOT NULL AND (step NOT NULL OR NOT is_counted_through AND NOT filed_before)
             OR counted_from NOT NULL AND NOT trades_on AND (has_new_rate OR is_silent AND was_regular AND stays AND has_new_amount)
             OR is_silent AND registered_on NOT NULL AND NOT is_counted_through,
             false
@@ -108,6 +113,7 @@ found AS (
         ) AS evidence
     FROM weighed
     WHERE is_certain OR by_count OR leaps OR has_new_rate AND comes_oftener OR is_silent AND was_regular AND counted_from NOT NULL AND NOT trades_on
+        OR is_silent AND traded_from NOT NULL AND NOT is_counted_through
         OR gap > 1095 AND was_steady AND NOT is_counted_through AND NOT trades_on
     UNION ALL
     -- An earlier holder may have left only counts.
