@@ -15,7 +15,7 @@ SELECT
     if(is_dividend, 'unflagged', kind) AS kind,
     CASE
         WHEN fault NOT NULL AND is_dividend IS NOT true THEN fault
-        WHEN is_stale AND ex_date > (SELECT last_day FROM sample_rules) THEN 'not_yet_ex'
+        WHEN is_stale AND ex_date >= (SELECT least(ex_dates_set_aside_from, last_day + 31) FROM sample_rules) THEN 'not_yet_ex'
     END AS fault
 FROM linked_payments
 LEFT JOIN capital_payments USING (payment_id)

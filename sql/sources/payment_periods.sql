@@ -53,7 +53,7 @@ graded AS (
         len(rtrim(split_part(format('{:.6f}', amount), '.', 2), '0')) AS decimals,
         -- Boards go down to eighths of a cent. Amounts that a vendor worked out from prices miss them narrowly.
         decimals >= 4 AND amount > 0.02
-            AND abs(amount - round(800 * amount) / 800) > if(decimals = 6 AND amount > 0.1, 5e-6, 4e-5) AS is_uneven,
+            AND abs(amount - round(800 * amount) / 800) > if(amount > 0.1 AND amount <> round(amount, 5), 1e-6, 4e-5) AS is_uneven,
         -- A split leaves uneven amounts too.
         round(base_amount / amount, 6) AS basis
     FROM payment_rhythms

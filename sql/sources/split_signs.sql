@@ -17,6 +17,11 @@ ratios AS (
 large AS MATERIALIZED (
     FROM split_witnesses
     WHERE abs(step) > 0.1 AND security_id IN (SELECT security_id FROM screened_payments WHERE is_firm_dividend)
+        -- CRSP lists every split among its distributions.
+        AND NOT EXISTS (
+            FROM (SELECT security_id, max(ex_date) AS listed_until FROM screened_payments WHERE source LIKE 'crsp%' GROUP BY ALL) AS crsp
+            WHERE crsp.security_id = split_witnesses.security_id AND date <= listed_until + 100
+        )
 ),
 -- An extra, or one wrong count, steps there and back.
 lasting AS (
