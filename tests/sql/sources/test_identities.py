@@ -3,6 +3,7 @@
 from datetime import date
 
 import pandas as pd
+import pyarrow.compute as pc
 import pytest
 
 from cf_resources.index import build_index
@@ -208,3 +209,29 @@ def test_keeping_the_first_dividend_after_a_break_undoes_it():
     kept = raw | {CORRECTIONS.name: CORRECTIONS.conform(first.reindex(columns=CORRECTIONS.column_names))}
 
     assert [len(build_index(each, marts=("identities",))["identities"]) for each in (raw, kept)] == [2, 1]
+
+
+def test_a_break_that_may_hide_a_cut_is_queued(built):
+    assert {"NEWRATE", "NOGAP"} <= doubted(built)
+    assert "NEWCOUNT" not in doubted(built)
+
+
+def test_a_dated_listing_or_an_old_cik_turns_a_break_into_a_doubt():
+    case = Case()
+    traded(counted(case.pay_every("CALM", "2016-01-12", 3, [1] * 28), "CALM", 1000), "CALM", "2015-01-01")
+    case.firm("SHRANK", start_date=date(2001, 1, 2)).pay_every("SHRANK", "2016-01-12", 3, [1] * 10 + [0.6] * 18)
+    counted(counted(case, "SHRANK", 1000, end="2018-03-31"), "SHRANK", 300, start="2018-06-30")
+    traded(counted(paused(case, "RELISTED", 1, cik="4321"), "RELISTED", 1000, "2020-09-30"), "RELISTED", "2020-08-01")
+    built = build(case)
+
+    assert (actions(built, "SHRANK"), actions(built, "RELISTED")) == ({"cut"}, {"resumption"})
+    assert doubted(built) == {"SHRANK", "RELISTED"}
+
+
+def test_a_class_of_one_listed_firm_is_not_another_listed_firm():
+    case = Case().firm("OAK").firm("OAKB").shares("OAKB", "2015-12-31", 5000)
+    case.pay_every("OAK.B", "2016-01-12", 3, [1] * 8).pay_every("CALM", "2016-01-12", 3, [1] * 8)
+    raw = case.raw()
+    raw["raw_securities"] = raw["raw_securities"].filter(pc.field("ticker") != "OAK.B")
+
+    assert Built(build_index(raw)).reasons("OAK.B") == ["not_a_listed_security"] * 8
