@@ -95,7 +95,9 @@ def later_rows_deleted(whole: Path, data: Path, folder: Path) -> None:
             "Hidden by --as-of": run(folder / f"as_of_{day}", [data / name for name in PRICED], day, assets=ASSETS),
         }
         for (name, home), (table, (key, figure)) in product(homes.items(), RECORDS.items()):
-            sql = f"SELECT {', '.join(key)}, {figure} FROM {table} WHERE date <= '{day}'"
+            # A ticker's earlier holder gets an id of its own once the next one shows.
+            columns = ", ".join(key).replace("security_id", "split_part(security_id, '@', 1) AS security_id")
+            sql = f"SELECT {columns}, {figure} FROM {table} WHERE date <= '{day}'"
             ours, theirs = (query(each, sql).set_index(key)[figure] for each in (home, whole))
             gaps = 100 * (ours.reindex(theirs.index) - theirs).abs()
             print(

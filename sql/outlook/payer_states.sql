@@ -45,8 +45,20 @@ spans AS MATERIALIZED (
     FROM declarations
     WINDOW history AS (PARTITION BY security_id ORDER BY date)
 ),
+-- That a ticker changed hands with no word from a list is known only once its next holder pays.
+successions AS (
+    SELECT earlier.security_id, min(known_on) AS succeeded_on
+    FROM identities AS earlier
+    JOIN identities AS later ON later.symbol = earlier.symbol AND later.first_day > earlier.last_day
+    JOIN regular_dividends ON regular_dividends.security_id = later.security_id AND known_on > earlier.last_day
+    WHERE earlier.identified_by = 'rows'
+    GROUP BY ALL
+),
 listings AS (
-    SELECT security_id, max(end_date) + 1 AS delisted_on FROM securities GROUP BY ALL
+    SELECT security_id, coalesce(max(succeeded_on), max(end_date) + 1) AS delisted_on
+    FROM securities
+    LEFT JOIN successions USING (security_id)
+    GROUP BY ALL
 ),
 stops AS (
     SELECT

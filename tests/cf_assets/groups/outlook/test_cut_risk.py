@@ -71,7 +71,9 @@ def test_on_real_prices_it_beats_the_yield_and_knows_a_split_from_distress(price
 def test_deleting_later_real_prices_dividends_and_counts_changes_no_row(priced_home, shared_data, tmp_path):
     cut = run(tmp_path / "home", without_later_rows(shared_data, tmp_path / "files", "2020-06-30"), assets=ASSETS)
 
-    for table in ("cut_risk", "dividend_outlook"):
+    # A ticker's earlier holder gets an id of its own, and loses the name, once the next one shows.
+    risks = "(SELECT * EXCLUDE (name) REPLACE (split_part(security_id, '@', 1) AS security_id) FROM cut_risk)"
+    for table in (risks, "dividend_outlook"):
         kept, whole = (
             query(home, f"FROM {table} WHERE date <= '2020-06-30' ORDER BY ALL") for home in (cut, priced_home)
         )
