@@ -11,10 +11,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.realtime import RECORDS, known_between, rewritten, run
+from cf_assets.running import run_job
 from cf_models.forecasts import HORIZONS
 from cf_models.learning import Learner, LearningPriors, Series
 from cf_models.learning.series import covid_series, pst_series
+from cf_resources.deliveries.held import held_delivery
+from cf_resources.errors import CashflowError
 from cf_resources.series import index_series
+from cf_resources.storage.home import Home
 from tests.support import query
 
 MARKET = "FROM {} WHERE scope = 'market' AND model = '{}' ORDER BY date"
@@ -68,6 +72,17 @@ def band(home: Path) -> None:
     print(f"The band holds the smoothed mu on {held.mean():.1%} of days, and {years.min():.0%} in {years.idxmin()}")
 
 
+def run_accepting(home: Path, files: Path) -> Path:
+    """The gate holds a history that ends soon after a huge real special, such as KDP's of 2018."""
+    try:
+        return run(home, [files], assets="*components_realtime")
+    except CashflowError:
+        if held_delivery(Home(home)) is None:
+            raise
+    run_job(Home(home), "main", [str(files)], None, "*components_realtime", orders={"accept": "The sample is real"})
+    return home
+
+
 def short_histories(whole: Path, data: Path, folder: Path) -> None:
     smoothed = market(whole, table="components").mu
     for name, lead in (("announcements", 0), ("index", 1)):
@@ -75,7 +90,7 @@ def short_histories(whole: Path, data: Path, folder: Path) -> None:
         for year in range(2013, 2023):
             kept = known_between(str(year - lead), f"{year + 2}-12-31")
             files = rewritten(data, folder / f"{name}_{year}_files", kept)
-            mu = market(run(folder / f"{name}_{year}", [files], assets="*components_realtime")).mu
+            mu = market(run_accepting(folder / f"{name}_{year}", files)).mu
             gaps[year] = round(100 * float(np.sqrt(((mu - smoothed) ** 2).mean())), 2)
         print(f"Three years of {name}, root mean square gap in points: {gaps}", flush=True)
 
