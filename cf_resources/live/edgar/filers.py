@@ -50,6 +50,10 @@ class SecFilers:
             self._filers[cik] = _loaded(self._downloads.read(_name(cik)))
         return self._filers[cik]
 
+    def listed(self) -> dict[str, str]:
+        """The CIK of each of today's tickers, with the largest firms first."""
+        return {ticker: company.cik for ticker, company in todays_companies(self._pull).items()}
+
     def update(self, declared: Mapping[str, date]) -> None:
         """`declared` is each CIK's latest declaration, in the order in which to ask."""
         due = [(cik, part) for cik, day in declared.items() for part in self._due(self[cik], day)]

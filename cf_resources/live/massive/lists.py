@@ -6,10 +6,9 @@ Recent months are asked for again and replaced whole, which is how a corrected o
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from functools import cached_property
 from math import ceil
 
 from cf_resources.live.downloads import Batch, Downloads
@@ -36,13 +35,10 @@ _DECLARED_AHEAD = timedelta(30)
 
 @dataclass(frozen=True)
 class Lists:
-    holders: list[Holder]
+    listings: list[Record]
     dividends: list[Record]
-    largest_first: list[str]  # the SEC's tickers, if it is asked
-
-    @cached_property
-    def listings(self) -> list[Record]:
-        return [holder.listing for holder in self.holders]
+    holders: Sequence[Holder] = ()  # the listings with their other CIKs, where those were sought
+    largest_first: Sequence[str] = ()  # the SEC's tickers, if it is asked
 
 
 def expected_pages(first: date, today: date) -> int:
@@ -81,7 +77,8 @@ def update_lists(http: HttpClient, pull: Pull, pages: Pages, batch: Batch) -> Li
     batch.mark("start", start)
     batch.mark("tickers", " ".join(chosen))
     batch.mark("through", pull.today)
-    return Lists([each for ticker in sorted(tickers) for each in past.holders(ticker)], dividends, list(companies))
+    holders = [each for ticker in sorted(tickers) for each in past.holders(ticker)]
+    return Lists([holder.listing for holder in holders], dividends, holders, list(companies))
 
 
 class _PageCounter:

@@ -1,6 +1,7 @@
 """The firms behind Massive's tickers. A ticker can have had several holders, and a firm several classes of stock."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -9,6 +10,7 @@ import pandas as pd
 
 from cf_resources.live.massive.api import Record
 from cf_resources.live.massive.details import by_ticker, known_on
+from cf_resources.live.massive.holders import Holder
 from cf_resources.live.massive.lists import Lists
 from cf_resources.live.massive.sightings import last_day
 from cf_resources.readers.values.security_types import true_types
@@ -23,11 +25,11 @@ class Payer:
 
     listing: Record
     cik: str | None
-    other_ciks: dict[str, bool]  # as a Holder's
     since: date  # the day after the ticker's last holder left
     until: date
     dividends: list[Record]
     classes: list["Payer"] = field(default_factory=list)  # the firm's other listed common stocks
+    other_ciks: dict[str, bool] = field(default_factory=dict)  # as a Holder's
 
     @property
     def ticker(self) -> str:
@@ -49,27 +51,31 @@ class Payer:
         return float(max(paid)[1]) if paid else 0
 
 
-def common_payers(lists: Lists) -> list[Payer]:
-    """The largest first."""
+def common_payers(lists: Lists, sec_ciks: Mapping[str, str] | None = None) -> list[Payer]:
+    """The largest first. `sec_ciks`, if given, sets the order, and the CIK of each ticker that is still listed."""
+    sec_ciks = sec_ciks or {}
     paid = by_ticker(lists.dividends)
     left: dict[str, date] = {}
     stocks, listed = [], defaultdict(list)
-    holders = sorted(lists.holders, key=lambda holder: last_day(holder.listing))
+    holders = sorted(
+        lists.holders or [Holder(listing, {}) for listing in lists.listings], key=lambda each: last_day(each.listing)
+    )
     for holder, is_common in zip(holders, are_common([holder.listing for holder in holders]), strict=True):
         listing, ticker = holder.listing, holder.listing["ticker"]
         since, until = left.get(ticker, date.min), last_day(listing)
         left[ticker] = date.fromordinal(min(until.toordinal() + 1, date.max.toordinal()))
-        cik = listing["cik"] and listing["cik"].lstrip("0")
+        own_cik = listing["cik"] and listing["cik"].lstrip("0")
+        cik = own_cik if listing["delisted_utc"] else sec_ciks.get(ticker, own_cik)
         if is_common:
             dividends = [each for each in paid.get(ticker, ()) if since <= known_on(each) <= until]
             others = {other.lstrip("0"): is_vouched for other, is_vouched in holder.other_ciks.items()}
-            stocks.append(Payer(listing, cik, others, since, until, dividends))
+            stocks.append(Payer(listing, cik, since, until, dividends, other_ciks=others))
             if cik and not listing["delisted_utc"]:
                 listed[cik].append(stocks[-1])
     for classes in listed.values():
         for stock in classes:
             stock.classes = [other for other in classes if other is not stock]
-    ranks = {ticker: rank for rank, ticker in enumerate(lists.largest_first)}
+    ranks = {ticker: rank for rank, ticker in enumerate(sec_ciks or lists.largest_first)}
     payers = [stock for stock in stocks if stock.dividends]
     return sorted(payers, key=lambda payer: (ranks.get(payer.ticker, len(ranks)), payer.ticker))
 
