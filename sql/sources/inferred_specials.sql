@@ -54,9 +54,10 @@ judged AS (
             WHEN kind = 'unflagged' AND amount >= 10 AND coalesce(usual_gap, gap) > 200 AND gap > 200
                 AND NOT (repeats_last AND abs(gap - 365) <= 20) THEN 'windfall'
             WHEN repeats_last THEN NULL
-            -- The firm's only payment so far is no guide if it may have been pro-rated: it is uneven, or the firm is new.
+            -- The firm's only payment so far is no guide if it may have been pro-rated: only it is uneven, or the firm is new.
             WHEN len(amounts) = 1 AND multiple BETWEEN 1 AND 40 AND gap BETWEEN 20 AND 137 AND (
-                abs(8 * usual_cents - round(8 * usual_cents)) > 0.04 OR known_on > (SELECT min(known_on) FROM whole_payments) + 500
+                abs(8 * usual_cents - round(8 * usual_cents)) > 0.04 AND abs(400 * amount - round(400 * amount)) < 1e-4
+                OR known_on > (SELECT min(known_on) FROM whole_payments) + 500
             ) THEN NULL
             -- Too soon after a regular payment, and unlike it.
             WHEN (usual_gap < 200 OR kind = 'regular') AND last_amount / usual BETWEEN 0.8 AND 1.4 AND NOT is_scheduled

@@ -54,6 +54,7 @@ graded AS (
         -- Boards go down to eighths of a cent. Amounts that a vendor worked out from prices miss them narrowly.
         decimals >= 4 AND amount > 0.02
             AND abs(amount - round(800 * amount) / 800) > if(amount > 0.1 AND amount <> round(amount, 5), 1e-6, 4e-5) AS is_uneven,
+        decimals < 4 OR abs(800 * amount - round(800 * amount)) < 1e-4 AS is_round,
         -- A split leaves uneven amounts too.
         round(base_amount / amount, 6) AS basis
     FROM payment_rhythms
@@ -64,9 +65,9 @@ lagged AS (
         *,
         lag(if(is_in_between, NULL, base_amount) IGNORE NULLS) OVER history AS last_amount,
         lag(if(is_in_between, NULL, base_amount), 2 IGNORE NULLS) OVER history AS earlier_amount,
-        NOT bool_or(is_uneven AND NOT is_in_between) OVER (history ROWS BETWEEN 2 PRECEDING AND 1 PRECEDING) AS were_even,
+        bool_and(is_round OR is_in_between) OVER (history ROWS BETWEEN 2 PRECEDING AND 1 PRECEDING) AS were_even,
         is_uneven AND were_even AND basis = lag(basis) OVER history AS is_odd,
-        is_uneven AND basis = lead(basis) OVER history AND NOT lead(is_uneven) OVER history AS was_odd,
+        is_uneven AND basis = lead(basis) OVER history AND lead(is_round) OVER history AS was_odd,
         lag(if(is_in_between, NULL, frequency) IGNORE NULLS) OVER history AS last_frequency,
         lag(evidence) OVER history = 'confirmed' AND frequency = last_frequency AS keeps_rhythm,
         lead(known_on) OVER history AS settled_on,
@@ -74,6 +75,7 @@ lagged AS (
         lead(base_amount) OVER history / base_amount AS next_step,
         lead(frequency) OVER history AS next_frequency,
         lead(evidence) OVER history AS next_evidence,
+        known_on - (SELECT min(known_on) FROM payment_rhythms) AS days_into_feed,
         row_number() OVER history AS place
     FROM graded
     WINDOW history AS (PARTITION BY security_id ORDER BY due_on)
@@ -119,10 +121,10 @@ settled AS (
             WHEN is_vouched OR settled_on IS NULL THEN reading
             WHEN place = 1 AND next_step < 1 / 3 THEN 'extra'
             WHEN place = 1 AND periods_until < 1.5 AND (
-                was_odd AND abs(ln(next_step)) > 0.03
+                -- In the feed's first months, a firm's first row is seldom its first dividend.
+                was_odd AND abs(ln(next_step)) > if(days_into_feed > 100, 0.03, 0.15)
                 -- A round amount may be a rate, unless the stock is as new as its dividend.
-                OR next_step NOT BETWEEN 0.93 AND 1.08 AND counted_from BETWEEN due_on - 200 AND settled_on
-                    AND known_on > (SELECT min(known_on) FROM payment_rhythms) + 400
+                OR next_step NOT BETWEEN 0.93 AND 1.08 AND counted_from BETWEEN due_on - 200 AND settled_on AND days_into_feed > 400
             ) THEN 'pro_rated'
             WHEN abs(ln(next_step)) < 0.002 OR settled_frequency <> last_frequency THEN 'whole'
             WHEN reading = 'pro_rated' AND both_steps < 0.9 AND periods_until < 1.5 THEN 'whole'
